@@ -1,0 +1,20 @@
+//! The typed intermediate representation, where every front end meets every backend.
+//!
+//! A [`Program`] is whole and monomorphic. Every intermediate value has a name, no variable is
+//! ever assigned twice, and statements run in the order written, so no meaning is left to a host.
+
+mod builder;
+mod limits;
+mod primitive;
+mod print;
+mod tree;
+mod types;
+mod verify;
+mod visit;
+
+pub use builder::{FunctionBuilder, ProgramBuilder};
+pub use limits::Limits;
+pub use primitive::{Effect, Primitive, Shape, Signature};
+pub use tree::*;
+pub use types::*;
+pub use verify::verify;

@@ -1,0 +1,271 @@
+//! The closed table of operations that cannot be written in TedLang. Every backend matches it exhaustively.
+//!
+//! "Needs" marks a precondition that the front end or the library has already checked. A primitive
+//! that can fail takes the place to report as its last argument, `Site`. Where one has nothing to
+//! give it returns an empty list, else a list of one, since the IR knows no `Option`.
+
+use super::{Type, TypeId, Types};
+
+/// A type in a signature. `T` is the signature's one type parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Void,
+    Bool,
+    Int,
+    Double,
+    Str,
+    /// A string that names a line; the library never writes this argument itself.
+    Site,
+    T,
+    List(&'static Shape),
+    Array(&'static Shape),
+    Cell(&'static Shape),
+    Mailbox(&'static Shape),
+    Function(&'static [Shape], &'static Shape),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Can be dropped when its result is unused.
+    Pure,
+    /// Pure, except that it can fail.
+    Fails,
+    /// Must stay in order, but is invisible outside the program.
+    Ordered,
+    /// Input, output or processes.
+    World,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Signature {
+    pub parameters: &'static [Shape],
+    pub result: Shape,
+    pub effect: Effect,
+}
+
+macro_rules! primitives {
+    ($($(#[$doc:meta])* $variant:ident $name:literal ($($parameter:expr),*) -> $result:expr, $effect:ident;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Primitive { $($(#[$doc])* $variant,)* }
+
+        impl Primitive {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// The library calls it as `Primitive.NAME`.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            pub fn signature(self) -> Signature {
+                use Shape::*;
+                match self {
+                    $(Self::$variant => const {
+                        Signature { parameters: &[$($parameter),*], result: $result, effect: Effect::$effect }
+                    },)*
+                }
+            }
+        }
+    };
+}
+
+primitives! {
+    BoolNot "bool_not" (Bool) -> Bool, Pure;
+    BoolEqual "bool_equal" (Bool, Bool) -> Bool, Pure;
+
+    IntAdd "int_add" (Int, Int) -> Int, Pure;
+    IntSubtract "int_subtract" (Int, Int) -> Int, Pure;
+    IntMultiply "int_multiply" (Int, Int) -> Int, Pure;
+    /// Truncates toward zero. Needs a divisor other than 0.
+    IntQuotient "int_quotient" (Int, Int) -> Int, Pure;
+    /// Has the sign of the dividend. Needs a divisor other than 0.
+    IntRemainder "int_remainder" (Int, Int) -> Int, Pure;
+    IntEqual "int_equal" (Int, Int) -> Bool, Pure;
+    IntLess "int_less" (Int, Int) -> Bool, Pure;
+    IntLessOrEqual "int_less_or_equal" (Int, Int) -> Bool, Pure;
+    /// The bit operations work in two's complement of unlimited width.
+    IntAnd "int_and" (Int, Int) -> Int, Pure;
+    IntOr "int_or" (Int, Int) -> Int, Pure;
+    IntXor "int_xor" (Int, Int) -> Int, Pure;
+    /// Needs a count from 0 to 2^30.
+    IntShiftLeft "int_shift_left" (Int, Int) -> Int, Pure;
+    /// Rounds down. Needs a count from 0 to 2^30.
+    IntShiftRight "int_shift_right" (Int, Int) -> Int, Pure;
+    /// The number of binary digits, 0 for 0. Needs a number that is not negative.
+    IntBitLength "int_bit_length" (Int) -> Int, Pure;
+    /// Rounds to nearest even. Fails with `result is not a finite number`.
+    IntToDouble "int_to_double" (Int, Site) -> Double, Fails;
+    /// Decimal digits, after a `-` if negative.
+    IntToStr "int_to_str" (Int) -> Str, Pure;
+
+    /// The four operations fail with `result is not a finite number`.
+    DoubleAdd "double_add" (Double, Double, Site) -> Double, Fails;
+    DoubleSubtract "double_subtract" (Double, Double, Site) -> Double, Fails;
+    DoubleMultiply "double_multiply" (Double, Double, Site) -> Double, Fails;
+    /// Needs a divisor other than zero.
+    DoubleDivide "double_divide" (Double, Double, Site) -> Double, Fails;
+    /// As C's `fmod`. Needs a divisor other than zero.
+    DoubleRemainder "double_remainder" (Double, Double) -> Double, Pure;
+    /// Flips the sign, of a zero too.
+    DoubleNegate "double_negate" (Double) -> Double, Pure;
+    /// Correctly rounded. Needs a number that is not below zero.
+    DoubleSqrt "double_sqrt" (Double) -> Double, Pure;
+    /// The two zeros are equal.
+    DoubleEqual "double_equal" (Double, Double) -> Bool, Pure;
+    DoubleLess "double_less" (Double, Double) -> Bool, Pure;
+    DoubleLessOrEqual "double_less_or_equal" (Double, Double) -> Bool, Pure;
+    /// The exact whole part.
+    DoubleTruncate "double_truncate" (Double) -> Int, Pure;
+    /// The upper 32 of the 64 bits, unsigned. Halves stay small integers on every host.
+    DoubleHighWord "double_high_word" (Double) -> Int, Pure;
+    DoubleLowWord "double_low_word" (Double) -> Int, Pure;
+    /// From the upper and the lower word. Needs the words of a finite number.
+    DoubleFromWords "double_from_words" (Int, Int) -> Double, Pure;
+
+    /// Appending again and again to the latest result takes time linear in the final length.
+    StrConcat "str_concat" (Str, Str) -> Str, Pure;
+    /// The pieces, with the separator between them, in linear time.
+    StrJoin "str_join" (List(&Str), Str) -> Str, Pure;
+    StrEqual "str_equal" (Str, Str) -> Bool, Pure;
+    /// -1, 0 or 1, by scalar values.
+    StrCompare "str_compare" (Str, Str) -> Int, Pure;
+    /// Lengths and positions count scalar values.
+    StrLength "str_length" (Str) -> Int, Pure;
+    /// Needs 0 <= from <= to <= length.
+    StrSlice "str_slice" (Str, Int, Int) -> Str, Pure;
+    /// The first position of the second string in the first, or -1. The empty string is at 0.
+    StrFind "str_find" (Str, Str) -> Int, Pure;
+    /// Cuts at each separator, from the left, keeping empty pieces. Needs a separator that is not empty.
+    StrSplit "str_split" (Str, Str) -> List(&Str), Pure;
+    StrToCodes "str_to_codes" (Str) -> List(&Int), Pure;
+    /// Needs scalar values.
+    StrFromCodes "str_from_codes" (List(&Int)) -> Str, Pure;
+    /// Needs one or more ASCII digits and nothing else.
+    StrToInt "str_to_int" (Str) -> Int, Pure;
+
+    ListCons "list_cons" (T, List(&T)) -> List(&T), Pure;
+    ListIsEmpty "list_is_empty" (List(&T)) -> Bool, Pure;
+    /// Needs a list that is not empty.
+    ListHead "list_head" (List(&T)) -> T, Pure;
+    /// Needs a list that is not empty.
+    ListTail "list_tail" (List(&T)) -> List(&T), Pure;
+
+    /// Needs a length from 0 to 2^30.
+    ArrayMake "array_make" (Int, T) -> Array(&T), Pure;
+    ArrayFromList "array_from_list" (List(&T)) -> Array(&T), Pure;
+    ArrayLength "array_length" (Array(&T)) -> Int, Pure;
+    /// Needs an index in range. Get, set and push are at worst logarithmic, on old versions too.
+    ArrayGet "array_get" (Array(&T), Int) -> T, Pure;
+    /// Needs an index in range.
+    ArraySet "array_set" (Array(&T), Int, T) -> Array(&T), Pure;
+    ArrayPush "array_push" (Array(&T), T) -> Array(&T), Pure;
+
+    CellNew "cell_new" (T) -> Cell(&T), Ordered;
+    CellGet "cell_get" (Cell(&T)) -> T, Ordered;
+    CellSet "cell_set" (Cell(&T), T) -> Void, Ordered;
+    CellSame "cell_same" (Cell(&T), Cell(&T)) -> Bool, Pure;
+
+    /// Calls the first function; if that fails, calls the second with the message instead.
+    /// A stack overflow, a deadlock and `Exit` pass through.
+    Attempt "attempt" (Function(&[], &T), Function(&[Str], &T)) -> T, Ordered;
+
+    /// Buffered UTF-8 on standard output. No other process can split one write.
+    Write "write" (Str) -> Void, World;
+    /// As `Write`, with a `\n` after the text.
+    WriteLine "write_line" (Str) -> Void, World;
+    /// The text and a `\n` on standard error, after all earlier output.
+    WriteErrorLine "write_error_line" (Str) -> Void, World;
+    /// As `WriteErrorLine`; the VM adds its own state.
+    Debug "debug" (Str) -> Void, World;
+    /// The next line without its `\n` or `\r\n`; nothing at the end. Each maximal ill-formed
+    /// piece of UTF-8 (Unicode 3.9) becomes U+FFFD.
+    ReadLine "read_line" () -> List(&Str), World;
+    Arguments "arguments" () -> List(&Str), World;
+    /// Ends the program, from any process. Needs a status from 0 to 255.
+    Exit "exit" (Int) -> Void, World;
+    /// Needs a name that is not empty and holds no `=` or NUL.
+    EnvGet "env_get" (Str) -> List(&Str), World;
+    /// Milliseconds since 1970.
+    TimeNow "time_now" () -> Int, World;
+    /// Nanoseconds since the run began.
+    TimeMonotonic "time_monotonic" () -> Int, World;
+
+    /// The file primitives fail with one word, which the library turns into a sentence: `not_found`,
+    /// `denied`, `is_folder`, `not_folder`, `no_space`, `not_utf8` or `other`.
+    /// They need a path that is not empty and holds no NUL.
+    FileReadText "file_read_text" (Str, Site) -> Str, World;
+    FileReadBytes "file_read_bytes" (Str, Site) -> List(&Int), World;
+    /// Path, text, and whether to append.
+    FileWriteText "file_write_text" (Str, Str, Bool, Site) -> Void, World;
+    /// Needs numbers from 0 to 255.
+    FileWriteBytes "file_write_bytes" (Str, List(&Int), Site) -> Void, World;
+    FileExists "file_exists" (Str) -> Bool, World;
+
+    /// A new mailbox of the calling process.
+    MailboxNew "mailbox_new" () -> Mailbox(&T), World;
+    /// -1, 0 or 1, in an order that is fixed for the run.
+    MailboxCompare "mailbox_compare" (Mailbox(&T), Mailbox(&T)) -> Int, Pure;
+    /// Starts a process with a new mailbox, which is also the result. The flag says whether an
+    /// error that ends it is written to standard error. Fails when the host has no room for it.
+    Spawn "spawn" (Function(&[Mailbox(&T)], &Void), Bool, Site) -> Mailbox(&T), World;
+    /// As `Spawn`, on the named Erlang node. Fails with a sentence. Other targets refuse the program.
+    SpawnOn "spawn_on" (Str, Function(&[Mailbox(&T)], &Void), Site) -> Mailbox(&T), World;
+    Send "send" (Mailbox(&T), T) -> Void, World;
+    /// Fails with `only its owner may receive from an inbox`.
+    Receive "receive" (Mailbox(&T), Site) -> T, World;
+    /// As `Receive`; nothing after so many milliseconds. Needs a time from 0 to 2^31 - 1.
+    ReceiveWithin "receive_within" (Mailbox(&T), Int, Site) -> List(&T), World;
+    /// Needs a time from 0 to 2^31 - 1 milliseconds.
+    Sleep "sleep" (Int) -> Void, World;
+    /// A new mailbox of the caller, which gets one message when the owner of the given mailbox has
+    /// ended, or at once if it had: nothing for a normal end, else the message of its error.
+    /// That message arrives after all that the process sent to the caller.
+    Watch "watch" (Mailbox(&T)) -> Mailbox(&List(&Str)), World;
+
+    /// A socket is a number that any process of the run may use. The socket primitives fail with one
+    /// word: `refused`, `in_use`, `unknown_host`, `denied`, `closed`, `too_long` or `other`.
+    /// This one takes an address and a port, and needs a port from 0 (any) to 65535.
+    NetListen "net_listen" (Str, Int, Site) -> Int, World;
+    NetConnect "net_connect" (Str, Int, Site) -> Int, World;
+    NetAccept "net_accept" (Int, Site) -> Int, World;
+    /// The port at this end.
+    NetPort "net_port" (Int, Site) -> Int, World;
+    /// As `ReadLine`. Fails with `too_long` when more than so many bytes stand before the `\n`.
+    NetReadLine "net_read_line" (Int, Int, Site) -> List(&Str), World;
+    NetWrite "net_write" (Int, Str, Site) -> Void, World;
+    /// Whoever waits on the socket, or uses it later, fails with `closed`.
+    NetClose "net_close" (Int, Site) -> Void, World;
+}
+
+impl Primitive {
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|primitive| primitive.name() == name)
+    }
+
+    pub fn takes_site(self) -> bool {
+        self.signature().parameters.last() == Some(&Shape::Site)
+    }
+}
+
+impl Shape {
+    /// Whether `ty` has this shape. The first `T` that is met sets `parameter`.
+    pub fn accepts(self, ty: TypeId, parameter: &mut Option<TypeId>, types: &Types) -> bool {
+        match (self, &types[ty]) {
+            (Self::T, _) => *parameter.get_or_insert(ty) == ty,
+            (Self::Void, Type::Void)
+            | (Self::Bool, Type::Bool)
+            | (Self::Int, Type::Int)
+            | (Self::Double, Type::Double)
+            | (Self::Str | Self::Site, Type::Str) => true,
+            (Self::List(shape), Type::List(inner))
+            | (Self::Array(shape), Type::Array(inner))
+            | (Self::Cell(shape), Type::Cell(inner))
+            | (Self::Mailbox(shape), Type::Mailbox(inner)) => shape.accepts(*inner, parameter, types),
+            (Self::Function(shapes, shape), Type::Function { parameters, result }) => {
+                shapes.len() == parameters.len()
+                    && shapes.iter().zip(parameters).all(|(shape, ty)| shape.accepts(*ty, parameter, types))
+                    && shape.accepts(*result, parameter, types)
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The types of the IR. They are interned: two types are the same exactly when their ids are.
+
+use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+use std::ops::Index;
+
+define_index_type! { pub struct TypeId = u32; }
+define_index_type! { pub struct DataId = u32; }
+define_index_type! { pub struct VariantId = u32; }
+
+impl TypeId {
+    pub const VOID: Self = Self::from_raw_unchecked(0);
+    pub const BOOL: Self = Self::from_raw_unchecked(1);
+    pub const INT: Self = Self::from_raw_unchecked(2);
+    pub const DOUBLE: Self = Self::from_raw_unchecked(3);
+    pub const STR: Self = Self::from_raw_unchecked(4);
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// Has one value, which is stored and passed like any other.
+    Void,
+    Bool,
+    /// A whole number of any size.
+    Int,
+    /// A finite IEEE-754 binary64.
+    Double,
+    /// A sequence of Unicode scalar values.
+    Str,
+    List(TypeId),
+    Array(TypeId),
+    /// The one mutable thing. A cell never leaves the process that made it.
+    Cell(TypeId),
+    /// A queue of messages that belongs to one process.
+    Mailbox(TypeId),
+    Function {
+        parameters: Vec<TypeId>,
+        result: TypeId,
+    },
+    Data(DataId),
+}
+
+/// A tuple, an enum or a whole class hierarchy: every value is exactly one of the variants.
+#[derive(Clone, Debug)]
+pub struct Data {
+    /// For people only: it may hold any character, and is not unique.
+    pub name: String,
+    pub is_tuple: bool,
+    pub variants: Vec<VariantId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub data: DataId,
+    /// The position in [`Data::variants`].
+    pub tag: u32,
+    /// For people only: it may hold any character, and is not unique.
+    pub name: String,
+    /// An earlier variant of the same data type, whose fields are the first ones of this variant.
+    pub parent: Option<VariantId>,
+    /// All the fields, the inherited ones included.
+    pub fields: Vec<TypeId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Types {
+    types: IndexVec<TypeId, Type>,
+    interned: FxHashMap<Type, TypeId>,
+    tuples: FxHashMap<Vec<TypeId>, VariantId>,
+    pub data: IndexVec<DataId, Data>,
+    pub variants: IndexVec<VariantId, Variant>,
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        let mut types = Self {
+            types: IndexVec::new(),
+            interned: FxHashMap::default(),
+            tuples: FxHashMap::default(),
+            data: IndexVec::new(),
+            variants: IndexVec::new(),
+        };
+        for scalar in [Type::Void, Type::Bool, Type::Int, Type::Double, Type::Str] {
+            types.intern(scalar);
+        }
+        types
+    }
+}
+
+impl Types {
+    pub fn intern(&mut self, ty: Type) -> TypeId {
+        *self.interned.entry(ty).or_insert_with_key(|ty| self.types.push(ty.clone()))
+    }
+
+    /// Adds a data type without variants, so that its variants can mention it.
+    pub fn add_data(&mut self, name: impl Into<String>) -> DataId {
+        let data = self.data.push(Data { name: name.into(), is_tuple: false, variants: Vec::new() });
+        self.intern(Type::Data(data));
+        data
+    }
+
+    pub fn add_variant(
+        &mut self,
+        data: DataId,
+        name: impl Into<String>,
+        parent: Option<VariantId>,
+        fields: Vec<TypeId>,
+    ) -> VariantId {
+        let tag = self.data[data].variants.len() as u32;
+        let variant = self.variants.push(Variant { data, tag, name: name.into(), parent, fields });
+        self.data[data].variants.push(variant);
+        variant
+    }
+
+    /// The only variant of the tuple type with these fields.
+    pub fn tuple(&mut self, fields: Vec<TypeId>) -> VariantId {
+        if let Some(&variant) = self.tuples.get(&fields) {
+            return variant;
+        }
+        let data = self.add_data("Tuple");
+        self.data[data].is_tuple = true;
+        let variant = self.add_variant(data, "Tuple", None, fields.clone());
+        self.tuples.insert(fields, variant);
+        variant
+    }
+
+    pub fn of_data(&self, data: DataId) -> TypeId {
+        self.interned[&Type::Data(data)]
+    }
+
+    pub fn of_variant(&self, variant: VariantId) -> TypeId {
+        self.of_data(self[variant].data)
+    }
+}
+
+impl Index<TypeId> for Types {
+    type Output = Type;
+    fn index(&self, id: TypeId) -> &Type {
+        &self.types[id]
+    }
+}
+
+impl Index<DataId> for Types {
+    type Output = Data;
+    fn index(&self, id: DataId) -> &Data {
+        &self.data[id]
+    }
+}
+
+impl Index<VariantId> for Types {
+    type Output = Variant;
+    fn index(&self, id: VariantId) -> &Variant {
+        &self.variants[id]
+    }
+}

@@ -1,0 +1,151 @@
+//! Walks over the tree, so that a pass names only the nodes it cares about.
+
+use super::{Block, Call, Callee, Expression, FunctionId, Operand, Statement, Terminator, Var};
+
+/// Defines a walk twice: once to look, and once to change.
+macro_rules! walks {
+    ($operands:ident, $children:ident, $each_block:ident, $each_operand:ident $(, $mut:tt)?) => {
+        impl Call {
+            pub fn $operands(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Operand)) {
+                if let Callee::Closure(closure) = &$($mut)? self.callee {
+                    visit(closure);
+                }
+                (&$($mut)? self.arguments).into_iter().for_each(visit);
+            }
+        }
+
+        impl Expression {
+            pub fn $operands(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Operand)) {
+                match self {
+                    Self::Primitive { arguments: operands, .. }
+                    | Self::Closure { captures: operands, .. }
+                    | Self::Construct { fields: operands, .. } => operands.into_iter().for_each(visit),
+                    Self::Call(call) => call.$operands(visit),
+                    Self::Field { value, .. } => visit(value),
+                    Self::WithField { value, field, .. } => {
+                        visit(value);
+                        visit(field);
+                    }
+                    Self::Global(_) => {}
+                }
+            }
+        }
+
+        impl Statement {
+            /// The operands of the statement itself, without those of the block inside it.
+            pub fn $operands(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Operand)) {
+                match self {
+                    Self::Let { value, .. } => value.$operands(visit),
+                    Self::If { condition, .. } => visit(condition),
+                    Self::Join { .. } => {}
+                }
+            }
+
+            pub fn $children(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Block)) {
+                match self {
+                    Self::Let { .. } => {}
+                    Self::If { then: block, .. } | Self::Join { body: block, .. } => visit(block),
+                }
+            }
+        }
+
+        impl Terminator {
+            /// The operands of the terminator itself, without those of the blocks inside it.
+            pub fn $operands(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Operand)) {
+                match self {
+                    Self::Return(value) | Self::Switch { value, .. } => visit(value),
+                    Self::TailCall(call) => call.$operands(visit),
+                    Self::Jump { arguments: operands, .. } | Self::Loop { initial: operands, .. } => {
+                        operands.into_iter().for_each(visit)
+                    }
+                    Self::Fail { message, site } => {
+                        visit(message);
+                        visit(site);
+                    }
+                    Self::Unreachable => {}
+                }
+            }
+
+            pub fn $children(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Block)) {
+                match self {
+                    Self::Loop { body, .. } => visit(body),
+                    Self::Switch { arms, default, .. } => {
+                        arms.into_iter().for_each(|(_, arm)| visit(arm));
+                        if let Some(default) = default {
+                            visit(default);
+                        }
+                    }
+                    Self::Return(_) | Self::TailCall(_) | Self::Jump { .. } | Self::Fail { .. } | Self::Unreachable => {}
+                }
+            }
+        }
+
+        impl Block {
+            /// This block and then every block inside it.
+            pub fn $each_block(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Block)) {
+                visit(self);
+                for statement in &$($mut)? self.statements {
+                    statement.$children(&mut |block| block.$each_block(visit));
+                }
+                self.end.$children(&mut |block| block.$each_block(visit));
+            }
+
+            /// Every operand, at any depth.
+            pub fn $each_operand(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Operand)) {
+                self.$each_block(&mut |block| {
+                    for statement in &$($mut)? block.statements {
+                        statement.$operands(visit);
+                    }
+                    block.end.$operands(visit);
+                });
+            }
+        }
+    };
+}
+
+walks!(operands, children, each_block, each_operand);
+walks!(operands_mut, children_mut, each_block_mut, each_operand_mut, mut);
+
+impl Statement {
+    /// The variables that are in scope after this statement and were not before it.
+    pub fn defined(&self) -> &[Var] {
+        match self {
+            Self::Let { target, .. } => std::slice::from_ref(target),
+            Self::If { .. } => &[],
+            Self::Join { results, .. } => results,
+        }
+    }
+}
+
+impl Block {
+    /// Every expression, at any depth.
+    pub fn each_expression(&self, visit: &mut impl FnMut(&Expression)) {
+        self.each_block(&mut |block| {
+            for statement in &block.statements {
+                if let Statement::Let { value, .. } = statement {
+                    visit(value);
+                }
+            }
+        });
+    }
+
+    /// Every function that is called directly or made into a closure, at any depth.
+    pub fn each_function(&self, visit: &mut impl FnMut(FunctionId)) {
+        self.each_block(&mut |block| {
+            for statement in &block.statements {
+                if let Statement::Let {
+                    value:
+                        Expression::Closure { function, .. }
+                        | Expression::Call(Call { callee: Callee::Direct(function), .. }),
+                    ..
+                } = statement
+                {
+                    visit(*function);
+                }
+            }
+            if let Terminator::TailCall(Call { callee: Callee::Direct(function), .. }) = &block.end {
+                visit(*function);
+            }
+        });
+    }
+}

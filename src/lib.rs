@@ -1,0 +1,7 @@
+//! TedLang: write a program once, and run it on the JVM, on the BEAM and on its own VM.
+
+mod backend;
+mod frontend;
+mod ir;
+mod passes;
+mod source;
