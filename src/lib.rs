@@ -1,7 +1,11 @@
 //! TedLang: write a program once, and run it on the JVM, on the BEAM and on its own VM.
 
 mod backend;
+mod cli;
+mod driver;
 mod frontend;
 mod ir;
 mod passes;
 mod source;
+
+pub use cli::main;

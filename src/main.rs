@@ -1,1 +1,5 @@
-fn main() {}
+//! The `ted` command.
+
+fn main() -> std::process::ExitCode {
+    tedlang::main()
+}

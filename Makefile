@@ -1,0 +1,30 @@
+CARGO ?= cargo
+TED := target/release/ted
+DEMO ?= examples/shapes.ted
+
+.PHONY: help setup build demo test lint
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
+
+setup: ## Install a JDK and Erlang, where they are missing
+	@ci/setup
+
+build: ## Build target/release/ted
+	$(CARGO) build --release --locked
+
+demo: setup build ## Compile one program for the VM, the JVM and the BEAM, and run each result
+	$(TED) build -t vm $(DEMO)
+	$(TED) run build/$(basename $(notdir $(DEMO))).tbc
+	$(TED) build -t jvm $(DEMO)
+	java -jar build/$(basename $(notdir $(DEMO))).jar
+	$(TED) build -t beam $(DEMO)
+	escript build/$(basename $(notdir $(DEMO))).escript
+	$(TED) diff $(DEMO)
+
+test: setup ## Run every test, on all three backends
+	$(CARGO) test --locked
+
+lint: ## Check the Rust, the Java and the Erlang, with warnings as errors
+	@ci/setup --lint
+	ci/lint

@@ -1,0 +1,74 @@
+//! The `ted` command: one file a subcommand. Each turns its options into calls of the driver, and prints.
+
+mod build;
+mod check;
+mod doctor;
+mod emit;
+mod options;
+mod output;
+mod run;
+
+use crate::driver;
+use clap::{Parser, Subcommand};
+use output::{MessageFormat, Reporter};
+use std::process::ExitCode;
+
+/// The status for a program that does not compile, a wrong command line, and any other trouble of `ted`'s own.
+const TROUBLE: u8 = 2;
+
+/// Compiles one program for the JVM, the BEAM and its own VM, with the same output on each
+#[derive(Parser)]
+#[command(name = "ted", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// How to write errors and warnings
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human", display_order = 100)]
+    message_format: MessageFormat,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile a program and run it
+    Run(run::Run),
+    /// Compile a program to files that run without its source
+    Build(build::Build),
+    /// Report the errors and warnings of programs, without running them
+    Check(check::Check),
+    /// Show a program as the compiler or a backend sees it
+    Emit(emit::Emit),
+    /// Say which Java and Erlang tools are installed
+    Doctor,
+}
+
+/// Why a command could not do its work.
+enum Failure {
+    /// The diagnostics have said it.
+    Reported,
+    Driver(driver::Error),
+    Output(std::io::Error),
+}
+
+impl From<driver::Error> for Failure {
+    fn from(error: driver::Error) -> Self {
+        Self::Driver(error)
+    }
+}
+
+/// The exit status of a command that did its work.
+type Outcome = Result<u8, Failure>;
+
+/// Runs the `ted` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    std::panic::set_hook(Box::new(output::report_panic));
+    let cli = Cli::parse();
+    let reporter = Reporter::new(cli.message_format);
+    let outcome = driver::on_big_stack(|| match cli.command {
+        Command::Run(command) => command.execute(&reporter),
+        Command::Build(command) => command.execute(&reporter),
+        Command::Check(command) => command.execute(&reporter),
+        Command::Emit(command) => command.execute(&reporter),
+        Command::Doctor => doctor::execute(),
+    });
+    ExitCode::from(outcome.unwrap_or_else(|failure| reporter.failure(failure)))
+}

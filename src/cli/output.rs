@@ -1,0 +1,73 @@
+//! All that `ted` itself writes. A stream that is closed or full is an outcome here, never a panic.
+
+use super::{Failure, TROUBLE};
+use crate::source::{Diagnostic, Sources};
+use std::io::{self, IsTerminal, Write};
+use std::panic::PanicHookInfo;
+
+/// What a shell shows for a process that wrote to a closed pipe.
+const CLOSED_PIPE: u8 = 141;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum MessageFormat {
+    /// Text with the source line
+    Human,
+    /// One JSON object a line
+    Json,
+}
+
+pub struct Reporter {
+    format: MessageFormat,
+    colour: bool,
+}
+
+impl Reporter {
+    pub fn new(format: MessageFormat) -> Self {
+        let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+        Self { format, colour: !declined && io::stderr().is_terminal() }
+    }
+
+    pub fn diagnostics(&self, diagnostics: &[Diagnostic], sources: &Sources) {
+        for diagnostic in diagnostics {
+            match self.format {
+                MessageFormat::Human => note(&format!("{}\n", diagnostic.render(sources, self.colour))),
+                MessageFormat::Json => note(&diagnostic.to_json(sources).to_string()),
+            }
+        }
+    }
+
+    /// Reports a failure, and gives the exit status for it.
+    pub fn failure(&self, failure: Failure) -> u8 {
+        let message = match failure {
+            Failure::Reported => return TROUBLE,
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return CLOSED_PIPE,
+            Failure::Output(_) => "cannot write to standard output".into(),
+            Failure::Driver(error) => error.to_string(),
+        };
+        match self.format {
+            MessageFormat::Human => note(&format!("error: {message}")),
+            MessageFormat::Json => self.diagnostics(&[Diagnostic::error(message)], &Sources::default()),
+        }
+        TROUBLE
+    }
+}
+
+/// Writes a line on standard output.
+pub fn say(text: &str) -> Result<(), Failure> {
+    writeln!(io::stdout().lock(), "{text}").map_err(Failure::Output)
+}
+
+/// Writes a line on standard error. If that fails, there is nowhere left to say so.
+pub fn note(text: &str) {
+    let _ = writeln!(io::stderr().lock(), "{text}");
+}
+
+/// Ends the process from any thread, so that no other waits for the one that panicked.
+pub fn report_panic(panic: &PanicHookInfo) {
+    let place = panic.location().map_or_else(String::new, |place| format!(" ({}:{})", place.file(), place.line()));
+    let message = panic.payload_as_str().unwrap_or("no message");
+    note(&format!("error: internal compiler error: {message}{place}"));
+    note("  this is a fault in ted, not in your program; please report it with the program that caused it");
+    std::process::exit(TROUBLE.into());
+}

@@ -1,0 +1,44 @@
+//! `ted run`
+
+use super::options::{Imports, Optimisation};
+use super::{Outcome, Reporter};
+use crate::driver::{self, Cache, Error, Target};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::Command;
+
+#[derive(clap::Args)]
+pub struct Run {
+    /// Where to run it
+    #[arg(short, long, default_value = "vm")]
+    target: Target,
+    #[command(flatten)]
+    imports: Imports,
+    #[command(flatten)]
+    optimisation: Optimisation,
+    /// A source file, or a .tbc file
+    file: PathBuf,
+    /// Arguments for the program; put `--` first if one starts with `-`
+    #[arg(value_name = "ARGS")]
+    arguments: Vec<OsString>,
+}
+
+impl Run {
+    pub fn execute(self, reporter: &Reporter) -> Outcome {
+        let program = self.imports.load(&self.file, reporter)?;
+        let units = driver::emit(program, self.target, self.optimisation.level())?;
+        let cache = Cache::open();
+        let command = self.target.host().command(&units, &self.arguments, &cache)?;
+        Ok(hand_over(command, &cache)?)
+    }
+}
+
+/// Becomes the host's process where it can, so that signals and the status need no forwarding.
+fn hand_over(mut command: Command, cache: &Cache) -> Result<u8, Error> {
+    let program = PathBuf::from(command.get_program());
+    #[cfg(unix)]
+    if !cache.has_stand_ins() {
+        return Err(Error::io("start", &program)(std::os::unix::process::CommandExt::exec(&mut command)));
+    }
+    command.status().map(driver::status_number).map_err(Error::io("start", &program))
+}

@@ -1,0 +1,74 @@
+//! A path in, an artifact or a run out. This is where the compiler meets the disk and the hosts' tools.
+
+mod cache;
+mod disk;
+mod error;
+mod host;
+mod toolchain;
+
+pub use cache::{Cache, Key};
+pub use disk::{Disk, write_artifacts};
+pub use error::Error;
+pub use host::{Artifact, Host, Target, shell_word};
+pub use toolchain::{Found, Tool};
+
+use crate::backend::{Refusal, Unit};
+use crate::frontend::{self, Request};
+use crate::ir::Program;
+use crate::passes::{self, Level};
+use crate::source::{Diagnostic, Sources};
+use std::path::{Path, PathBuf};
+
+/// Enough for the deepest nesting that a front end accepts. Only the pages in use cost memory.
+const COMPILER_STACK: usize = 512 << 20;
+
+/// What a front end made of a file. There is a program exactly when no diagnostic is an error.
+pub struct Checked {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    pub program: Option<Program>,
+}
+
+/// Runs `work` on a stack that holds any accepted program. Everything that walks the IR needs one.
+pub fn on_big_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, work)
+}
+
+pub fn check(entry: &Path, search: &[PathBuf]) -> Checked {
+    let mut sources = Sources::default();
+    let outcome = frontend::lower(&Request { entry, search, files: &Disk }, &mut sources);
+    Checked { sources, diagnostics: outcome.diagnostics, program: outcome.program }
+}
+
+/// The program as the backend of `target` receives it.
+pub fn prepare(program: Program, target: Target, level: Level) -> Program {
+    passes::run(program, level, target.host().backend().limits())
+}
+
+pub fn emit(program: Program, target: Target, level: Level) -> Result<Vec<Unit>, Error> {
+    let program = prepare(program, target, level);
+    target.host().backend().emit(&program).map_err(|refusal| refused(&program, refusal))
+}
+
+pub fn listing(program: Program, target: Target, level: Level) -> Result<String, Error> {
+    let program = prepare(program, target, level);
+    target.host().backend().listing(&program).map_err(|refusal| refused(&program, refusal))
+}
+
+fn refused(program: &Program, refusal: Refusal) -> Error {
+    Error::Refused { message: refusal.message, site: program.site_text(refusal.at) }
+}
+
+/// Whether run-time errors are to list the calls that led to them.
+pub fn tracing() -> bool {
+    std::env::var_os("TED_TRACE").is_some_and(|value| value == "1")
+}
+
+/// The status of a process as a shell shows it.
+pub fn status_number(status: std::process::ExitStatus) -> u8 {
+    #[cfg(unix)]
+    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+        return 128 + signal as u8;
+    }
+    status.code().unwrap_or(1) as u8
+}

@@ -1,0 +1,46 @@
+//! Reads sources from the disk, and writes outputs so that none is ever half there.
+
+use super::{Artifact, Error};
+use crate::source::{Files, MAX_FILE_SIZE};
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        fs::File::open(path)?.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn locate(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok().filter(|path| !path.is_dir())
+    }
+}
+
+/// Writes every file beside its place before it renames any, so a full disk leaves an earlier build whole.
+pub fn write_artifacts(folder: &Path, artifacts: &[Artifact]) -> Result<(), Error> {
+    let mut staged = Vec::new();
+    for artifact in artifacts {
+        let path = folder.join(&artifact.path);
+        let parent = path.parent().unwrap_or(folder);
+        fs::create_dir_all(parent).map_err(Error::io("make the folder", parent))?;
+        staged.push((stage(parent, &path, artifact).map_err(Error::io("write", &path))?, path));
+    }
+    staged.into_iter().try_for_each(|(file, path)| file.persist(&path).map_err(|e| Error::io("write", &path)(e.error)))
+}
+
+fn stage(parent: &Path, path: &Path, artifact: &Artifact) -> io::Result<TempPath> {
+    if path.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    let mut options = fs::OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, if artifact.executable { 0o777 } else { 0o666 });
+    let mut file = tempfile::Builder::new().make_in(parent, |path| options.write(true).create_new(true).open(path))?;
+    file.as_file_mut().write_all(&artifact.bytes)?;
+    Ok(file.into_temp_path())
+}

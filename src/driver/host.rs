@@ -1,0 +1,72 @@
+//! The targets, and what the driver needs of each beyond its backend.
+
+use super::{Cache, Error};
+use crate::backend::{Backend, Unit};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Target {
+    /// The built-in virtual machine, which needs nothing installed
+    Vm,
+    /// Java 17 or later
+    Jvm,
+    /// Erlang/OTP 25 or later
+    Beam,
+}
+
+impl Target {
+    pub const ALL: [Self; 3] = [Self::Vm, Self::Jvm, Self::Beam];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Vm => "vm",
+            Self::Jvm => "jvm",
+            Self::Beam => "beam",
+        }
+    }
+
+    pub fn host(self) -> &'static dyn Host {
+        match self {
+            Self::Vm => unimplemented!("the vm host"),
+
+            Self::Jvm => unimplemented!("the jvm host"),
+
+            Self::Beam => unimplemented!("the beam host"),
+        }
+    }
+}
+
+/// One file that `ted build` writes.
+pub struct Artifact {
+    /// Relative to the output folder.
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub executable: bool,
+}
+
+/// Takes the units of one backend the rest of the way: to files, or to a process.
+pub trait Host: Sync {
+    fn backend(&self) -> &dyn Backend;
+
+    /// The files that run without the source. `name` is that of the source file, less its extension.
+    fn package(&self, name: &str, units: &[Unit], cache: &Cache) -> Result<Vec<Artifact>, Error>;
+
+    /// What a user types to run the files that `package` gave, once they are in `folder`.
+    fn usage(&self, name: &str, folder: &Path) -> String;
+
+    /// A process that runs the program. The caller sets its streams and its folder, and keeps `cache` until it ends.
+    fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error>;
+}
+
+/// A path as one word of a shell command, which no program takes for an option.
+pub fn shell_word(path: &Path) -> String {
+    let text = path.display().to_string();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text };
+    if text.chars().all(|c| c.is_alphanumeric() || "/._-+".contains(c)) {
+        text
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}
