@@ -1,0 +1,120 @@
+package ted.runtime;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** A process. Its monitor guards its mailboxes, its watchers and what it waits for. */
+final class Actor implements Runnable {
+    private static final ThreadLocal<Actor> CURRENT = new ThreadLocal<>();
+
+    final Run run;
+    /** The thread that runs it now, which changes while it recurses deeply. */
+    volatile Thread thread;
+    boolean onLargeStack;
+    volatile Mailbox awaited;
+    /** Whether it waits without a time limit, and so cannot end a deadlock. */
+    boolean stuck;
+    boolean ended;
+
+    private Closure body;
+    private Mailbox inbox;
+    private int room;
+    private boolean reportsError;
+    private RefList outcome;
+    private List<Mailbox> watchers;
+
+    Actor(Run run, boolean onLargeStack) {
+        this.run = run;
+        this.onLargeStack = onLargeStack;
+    }
+
+    static Actor current() {
+        return CURRENT.get();
+    }
+
+    /** Makes the calling thread act for a process, or for none. */
+    static void become(Actor actor) {
+        CURRENT.set(actor);
+    }
+
+    void prepare(Closure newBody, Mailbox newInbox, int newRoom, boolean reports) {
+        body = newBody;
+        inbox = newInbox;
+        room = newRoom;
+        reportsError = reports;
+    }
+
+    void start(Thread first) {
+        thread = first;
+        first.setDaemon(true);
+        first.start();
+    }
+
+    @Override
+    public void run() {
+        become(this);
+        Throwable cause = null;
+        try {
+            callBody();
+        } catch (RuntimeException | Error thrown) {
+            cause = thrown;
+        }
+        if (this != run.main) {
+            finish(cause);
+        } else if (cause == null) {
+            run.end(0, null);
+        } else {
+            run.fail(cause);
+        }
+    }
+
+    /** Lets go of the body and the inbox, which whoever holds this process's address would otherwise keep alive. */
+    private void callBody() {
+        Closure function = body;
+        Mailbox argument = inbox;
+        body = null;
+        inbox = null;
+        function.invoke(room, argument);
+    }
+
+    private void finish(Throwable cause) {
+        try {
+            if (cause instanceof OutOfMemoryError) {
+                throw run.fail(cause);
+            }
+            if (cause != null && reportsError) {
+                run.output.writeErrorLine(TedError.report(cause));
+            }
+            announce(cause == null ? null : RefList.cons(Text.of(TedError.message(cause)), null));
+        } catch (Stopped over) {
+            // The run has ended, so nobody is left to tell.
+        } finally {
+            thread = null;
+            run.scheduler().remove(this);
+        }
+    }
+
+    private void announce(RefList result) {
+        List<Mailbox> waiting;
+        synchronized (this) {
+            ended = true;
+            outcome = result;
+            waiting = watchers == null ? List.of() : watchers;
+            watchers = null;
+        }
+        for (Mailbox watcher : waiting) {
+            Mailbox.send(watcher, result);
+        }
+    }
+
+    void watch(Mailbox watcher) {
+        synchronized (this) {
+            if (!ended) {
+                watchers = watchers == null ? new ArrayList<>(1) : watchers;
+                watchers.add(watcher);
+                return;
+            }
+        }
+        Mailbox.send(watcher, outcome);
+    }
+}

@@ -1,0 +1,110 @@
+package ted.runtime;
+
+import java.io.ByteArrayOutputStream;
+import java.io.File;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.URI;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.HexFormat;
+
+/** Files. A failure is one word, which the library turns into a sentence. */
+public final class Disk {
+    private Disk() {}
+
+    public static Text readText(Text path, Text site) {
+        Text text = Utf8.strict(read(path, site));
+        if (text == null) {
+            throw TedError.of("not_utf8", site);
+        }
+        return text;
+    }
+
+    public static IntList readBytes(Text path, Text site) {
+        byte[] bytes = read(path, site);
+        IntList list = null;
+        for (int i = bytes.length - 1; i >= 0; i--) {
+            list = IntList.cons(bytes[i] & 0xff, null, list);
+        }
+        return list;
+    }
+
+    public static void writeText(Text path, Text text, boolean append, Text site) {
+        write(path, text.bytes, text.size, append, site);
+    }
+
+    public static void writeBytes(Text path, IntList list, Text site) {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        for (IntList rest = list; rest != null; rest = rest.tail) {
+            bytes.write((int) rest.head);
+        }
+        write(path, bytes.toByteArray(), bytes.size(), false, site);
+    }
+
+    public static boolean exists(Text path) {
+        try {
+            return Files.exists(locate(path));
+        } catch (InvalidPathException invalid) {
+            return false;
+        }
+    }
+
+    private static byte[] read(Text path, Text site) {
+        try {
+            return Files.readAllBytes(locate(path));
+        } catch (IOException error) {
+            throw TedError.of(cause(error, locate(path)), site);
+        } catch (InvalidPathException invalid) {
+            throw TedError.of("other", site);
+        }
+    }
+
+    private static void write(Text path, byte[] bytes, int size, boolean append, Text site) {
+        StandardOpenOption mode = append ? StandardOpenOption.APPEND : StandardOpenOption.TRUNCATE_EXISTING;
+        try (OutputStream file = Files.newOutputStream(locate(path), StandardOpenOption.CREATE, mode)) {
+            file.write(bytes, 0, size);
+        } catch (IOException error) {
+            throw TedError.of(cause(error, locate(path)), site);
+        } catch (InvalidPathException invalid) {
+            throw TedError.of("other", site);
+        }
+    }
+
+    /** Java drops a final slash and encodes names by the locale; a dot keeps the one, and a URI avoids the other. */
+    private static Path locate(Text path) {
+        String name = path.toString();
+        String ending = name.endsWith("/") ? "." : "";
+        if (path.size == path.length || File.separatorChar != '/') {
+            return Path.of(name + ending);
+        }
+        StringBuilder uri = new StringBuilder(name.startsWith("/") ? "file://" : Path.of("").toUri().toString());
+        for (int i = 0; i < path.size; i++) {
+            uri.append(path.bytes[i] == '/' ? "/" : "%" + HexFormat.of().toHexDigits(path.bytes[i]));
+        }
+        return Path.of(URI.create(uri + ending));
+    }
+
+    private static String cause(IOException error, Path path) {
+        if (error instanceof NoSuchFileException) {
+            return "not_found";
+        }
+        if (Files.isDirectory(path)) {
+            return "is_folder";
+        }
+        if (error instanceof AccessDeniedException) {
+            return "denied";
+        }
+        for (Path folder = path.getParent(); folder != null; folder = folder.getParent()) {
+            if (Files.exists(folder) && !Files.isDirectory(folder)) {
+                return "not_folder";
+            }
+        }
+        String message = String.valueOf(error.getMessage());
+        return message.contains("No space") ? "no_space" : message.contains("not permitted") ? "denied" : "other";
+    }
+}

@@ -1,0 +1,29 @@
+package ted.runtime;
+
+import java.math.BigInteger;
+
+/** A list of unboxed whole numbers. The empty list is null. */
+public final class IntList {
+    public final long head;
+    public final BigInteger headBig;
+    public final IntList tail;
+
+    private IntList(long head, BigInteger headBig, IntList tail) {
+        this.head = head;
+        this.headBig = headBig;
+        this.tail = tail;
+    }
+
+    public static IntList cons(long head, BigInteger headBig, IntList tail) {
+        return new IntList(head, headBig, tail);
+    }
+
+    /** From a list of at most one boxed number. */
+    public static IntList unbox(RefList boxed) {
+        if (boxed == null) {
+            return null;
+        }
+        long head = Ints.unbox(boxed.head);
+        return new IntList(head, Ints.big(head), null);
+    }
+}

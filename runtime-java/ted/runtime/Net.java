@@ -1,0 +1,170 @@
+package ted.runtime;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.BindException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketException;
+import java.net.UnknownHostException;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** The TCP sockets of one run, by number. A failure is one word, which the library turns into a sentence. */
+public final class Net implements Closeable {
+    private static final int BACKLOG = 1024;
+
+    private record Connection(Socket socket, LineReader lines, Lock writing) implements Closeable {
+        @Override
+        public void close() throws IOException {
+            socket.close();
+        }
+    }
+
+    private final Map<Long, Closeable> sockets = new ConcurrentHashMap<>();
+    private final AtomicLong numbers = new AtomicLong();
+
+    private Net() {}
+
+    /** Any use of a socket may block, so the pending output is shown first. */
+    private static Net current() {
+        Run run = Actor.current().run;
+        run.output.flush();
+        synchronized (run) {
+            Net net = run.owned(Net.class);
+            return net != null ? net : run.own(new Net());
+        }
+    }
+
+    public static long listen(Text address, long port, Text site) {
+        try {
+            return current().add(new ServerSocket((int) port, BACKLOG, resolve(address)));
+        } catch (IOException error) {
+            throw failure(error, site);
+        }
+    }
+
+    public static long connect(Text address, long port, Text site) {
+        Net net = current();
+        try {
+            InetSocketAddress peer = new InetSocketAddress(resolve(address), (int) port);
+            Socket socket = new Socket();
+            socket.connect(peer);
+            return net.connected(socket);
+        } catch (IOException error) {
+            throw failure(error, site);
+        }
+    }
+
+    public static long accept(long listener, Text site) {
+        Net net = current();
+        try {
+            return net.connected(net.find(listener, ServerSocket.class, site).accept());
+        } catch (IOException error) {
+            throw failure(error, site);
+        }
+    }
+
+    public static long port(long number, Text site) {
+        Closeable socket = current().find(number, Closeable.class, site);
+        return socket instanceof Connection open ? open.socket.getLocalPort() : ((ServerSocket) socket).getLocalPort();
+    }
+
+    public static RefList readLine(long number, long limit, Text site) {
+        Connection connection = current().find(number, Connection.class, site);
+        try {
+            return connection.lines.next(limit);
+        } catch (IOException error) {
+            throw failure(error, site);
+        }
+    }
+
+    public static void write(long number, Text text, Text site) {
+        Connection connection = current().find(number, Connection.class, site);
+        connection.writing.lock();
+        try {
+            connection.socket.getOutputStream().write(text.bytes, 0, text.size);
+        } catch (IOException error) {
+            throw failure(error, site);
+        } finally {
+            connection.writing.unlock();
+        }
+    }
+
+    public static void close(long number, Text site) {
+        Closeable socket = current().sockets.remove(number);
+        if (socket == null) {
+            throw TedError.of("closed", site);
+        }
+        try {
+            socket.close();
+        } catch (IOException error) {
+            throw failure(error, site);
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        for (Closeable socket : sockets.values()) {
+            socket.close();
+        }
+    }
+
+    /** Java would take the empty name for the loopback address. */
+    private static InetAddress resolve(Text address) throws UnknownHostException {
+        if (address.size == 0) {
+            throw new UnknownHostException();
+        }
+        return InetAddress.getByName(address.toString());
+    }
+
+    private long connected(Socket socket) throws IOException {
+        socket.setTcpNoDelay(true);
+        return add(new Connection(socket, new LineReader(socket.getInputStream()), new ReentrantLock()));
+    }
+
+    private long add(Closeable socket) {
+        long number = numbers.incrementAndGet();
+        sockets.put(number, socket);
+        return number;
+    }
+
+    private <T> T find(long number, Class<T> kind, Text site) {
+        Closeable socket = sockets.get(number);
+        if (!kind.isInstance(socket)) {
+            throw TedError.of(socket == null ? "closed" : "other", site);
+        }
+        return kind.cast(socket);
+    }
+
+    private static RuntimeException failure(IOException error, Text site) {
+        return TedError.of(cause(error), site);
+    }
+
+    private static String cause(IOException error) {
+        String message = String.valueOf(error.getMessage());
+        if (error instanceof LineReader.TooLong) {
+            return "too_long";
+        }
+        if (error instanceof UnknownHostException) {
+            return "unknown_host";
+        }
+        if (message.contains("Permission denied")) {
+            return "denied";
+        }
+        if (error instanceof BindException) {
+            return message.contains("assign") ? "other" : "in_use";
+        }
+        if (error instanceof ConnectException) {
+            return message.contains("timed out") ? "other" : "refused";
+        }
+        boolean gone = message.contains("closed") || message.contains("reset") || message.contains("pipe");
+        return error instanceof SocketException && gone ? "closed" : "other";
+    }
+}

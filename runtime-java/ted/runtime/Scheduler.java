@@ -1,0 +1,209 @@
+package ted.runtime;
+
+import java.io.Closeable;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * The processes of one run: virtual threads where the JVM has them, else platform threads.
+ *
+ * <p>Nothing pre-empts a virtual thread. So programs that spawn call {@link #poll} in every loop and recursion, and
+ * while all the cores are taken a timer asks whichever process polls next to step aside.
+ */
+public final class Scheduler implements Closeable {
+    /** Operating systems refuse threads not far above this, and the JVM then writes warnings to standard output. */
+    private static final int MAX_PLATFORM_PROCESSES = 20_000;
+    private static final long SLICE_NANOSECONDS = 2_000_000;
+    private static final int CORES = Runtime.getRuntime().availableProcessors();
+    private static final ThreadFactory VIRTUAL = virtualThreads();
+
+    /** Shared by all the runs in a JVM, since a needless pause does no harm. */
+    private static volatile boolean pauseWanted;
+
+    private final Run run;
+    private final Set<Actor> actors = ConcurrentHashMap.newKeySet();
+    private final AtomicLong mailboxes = new AtomicLong();
+    /** The processes that are not waiting for a message without a time limit. None is a deadlock. */
+    private final AtomicInteger active = new AtomicInteger(1);
+    /** Those of the active ones that are known to need no carrier thread now. */
+    private final AtomicInteger resting = new AtomicInteger();
+    private ExecutorService largeStacks;
+    private boolean timerStarted;
+    private int pauses;
+
+    Scheduler(Run run) {
+        this.run = run;
+    }
+
+    /** Found by reflection, so that the same classes run on Java 17. Null there. */
+    private static ThreadFactory virtualThreads() {
+        try {
+            Object builder = Thread.class.getMethod("ofVirtual").invoke(null);
+            return (ThreadFactory) Class.forName("java.lang.Thread$Builder").getMethod("factory").invoke(builder);
+        } catch (ReflectiveOperationException absent) {
+            return null;
+        }
+    }
+
+    public static void poll() {
+        if (pauseWanted) {
+            Actor actor = Actor.current();
+            actor.run.scheduler().pause(actor);
+        }
+    }
+
+    private void pause(Actor actor) {
+        stopIfEnded();
+        if (VIRTUAL != null && !actor.onLargeStack) {
+            pauseWanted = false;
+            // A yield may go no further than the carrier's own queue; a timed wait also lets the shared one move.
+            if (pauses++ % 4 == 0) {
+                LockSupport.parkNanos(1000);
+            } else {
+                Thread.yield();
+            }
+        }
+    }
+
+    private void keepTime() {
+        while (!run.hasEnded()) {
+            LockSupport.parkNanos(SLICE_NANOSECONDS);
+            pauseWanted = active.get() - resting.get() >= CORES;
+        }
+    }
+
+    long nextMailboxNumber() {
+        return mailboxes.getAndIncrement();
+    }
+
+    void start(Actor actor, Text site) {
+        stopIfEnded();
+        if (VIRTUAL == null && actors.size() >= MAX_PLATFORM_PROCESSES) {
+            throw tooMany(site);
+        }
+        // The main process spawns first, so this needs no lock.
+        if (VIRTUAL != null && !timerStarted) {
+            timerStarted = true;
+            daemon(this::keepTime, Stack.SMALL_BYTES).start();
+        }
+        actors.add(actor);
+        active.incrementAndGet();
+        try {
+            actor.start(VIRTUAL != null ? VIRTUAL.newThread(actor) : daemon(actor, Stack.SMALL_BYTES));
+        } catch (OutOfMemoryError refused) {
+            remove(actor);
+            throw tooMany(site);
+        }
+    }
+
+    private RuntimeException tooMany(Text site) {
+        String advice = VIRTUAL == null ? "; Java 21 or later has room for far more" : "";
+        return TedError.of("too many processes: this JVM has no room beyond " + actors.size() + advice, site);
+    }
+
+    private static Thread daemon(Runnable task, long stackBytes) {
+        Thread thread = new Thread(null, task, "process", stackBytes);
+        thread.setDaemon(true);
+        return thread;
+    }
+
+    void remove(Actor actor) {
+        actors.remove(actor);
+        if (stick()) {
+            deadlock();
+        }
+    }
+
+    /** One more process can do nothing by itself. Tells whether it was the last that could. */
+    boolean stick() {
+        return active.decrementAndGet() == 0;
+    }
+
+    void unstick() {
+        active.incrementAndGet();
+    }
+
+    Error deadlock() {
+        return run.end(1, "error: deadlock");
+    }
+
+    void stopIfEnded() {
+        if (run.hasEnded()) {
+            throw new Stopped();
+        }
+    }
+
+    void waitAtMost(Actor actor, long milliseconds) {
+        long left = milliseconds * 1_000_000;
+        long deadline = System.nanoTime() + left;
+        resting.incrementAndGet();
+        for (; left > 0 && actor.awaited != null; left = deadline - System.nanoTime()) {
+            LockSupport.parkNanos(left);
+            stopIfEnded();
+        }
+        resting.decrementAndGet();
+    }
+
+    /** Makes the call on a platform thread with a large stack, while the process's own thread waits. */
+    Object onLargeStack(Actor actor, Thunk call) {
+        Thread own = actor.thread;
+        actor.onLargeStack = true;
+        resting.incrementAndGet();
+        try {
+            Future<Object> result = largeStacks().submit(() -> {
+                actor.thread = Thread.currentThread();
+                Actor.become(actor);
+                try {
+                    return Thunk.finish(call, Stack.room(Stack.LARGE_BYTES));
+                } finally {
+                    Actor.become(null);
+                }
+            });
+            return result.get();
+        } catch (ExecutionException failed) {
+            if (failed.getCause() instanceof RuntimeException error) {
+                throw error;
+            }
+            throw (Error) failed.getCause();
+        } catch (InterruptedException interrupted) {
+            throw new Stopped();
+        } finally {
+            resting.decrementAndGet();
+            actor.onLargeStack = false;
+            actor.thread = own;
+        }
+    }
+
+    /** A thread stays a moment for the next deep call, and then gives its stack back. */
+    private synchronized ExecutorService largeStacks() {
+        if (largeStacks == null) {
+            largeStacks = new ThreadPoolExecutor(0, Integer.MAX_VALUE, 200, TimeUnit.MILLISECONDS,
+                new SynchronousQueue<>(), task -> daemon(task, Stack.LARGE_BYTES));
+        }
+        return largeStacks;
+    }
+
+    /** Wakes every process of the ended run, and gives them a second to notice. */
+    @Override
+    public void close() {
+        for (int tries = 0; tries < 1000 && (!actors.isEmpty() || run.main.thread.isAlive()); tries++) {
+            pauseWanted = true;
+            LockSupport.unpark(run.main.thread);
+            for (Actor actor : actors) {
+                LockSupport.unpark(actor.thread);
+            }
+            LockSupport.parkNanos(1_000_000);
+        }
+        pauseWanted = false;
+    }
+}

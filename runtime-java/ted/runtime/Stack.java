@@ -1,0 +1,35 @@
+package ted.runtime;
+
+/**
+ * Deep recursion. Every function that can recurse takes the room that is left on the stack as its first argument,
+ * in units of about 32 bytes, and subtracts its frame. Counting is needed because the JVM's own overflow takes
+ * gigabytes to report on a large stack, and because a process has to notice in time that its small stack is full.
+ */
+public final class Stack {
+    static final long LARGE_BYTES = 1536L << 20;
+    static final long SMALL_BYTES = 1L << 20;
+    static final int SMALL_ROOM = 6 << 10;
+
+    private Stack() {}
+
+    /** Less than the stack holds, since the size of a frame is only an estimate. */
+    static int room(long bytes) {
+        return (int) (bytes / 80);
+    }
+
+    /** A program's only process has run out of room. The run ends at once, as unwinding would take seconds. */
+    public static Error overflow() {
+        StackOverflowError error = new StackOverflowError();
+        Actor actor = Actor.current();
+        return actor == actor.run.main ? actor.run.fail(error) : error;
+    }
+
+    /** A process has run out of room. If its stack is a small one, the call goes on on a large one. */
+    public static Object deeper(Thunk call) {
+        Actor actor = Actor.current();
+        if (actor.onLargeStack) {
+            throw overflow();
+        }
+        return actor.run.scheduler().onLargeStack(actor, call);
+    }
+}

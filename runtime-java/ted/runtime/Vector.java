@@ -1,0 +1,204 @@
+package ted.runtime;
+
+import java.lang.invoke.VarHandle;
+import java.math.BigInteger;
+
+/**
+ * A persistent array: one version of a {@link Store}. The newest version is read and written in place. Any other
+ * use is logarithmic and earns credit, and enough credit pays for a fresh flat copy, which is fast again.
+ *
+ * <p>An element is a word, a reference, or both for a big int. A bool is a word, and so are the bits of a double.
+ */
+public final class Vector {
+    /** Replaced by a store with the same elements at the same version, so a stale value does no harm. */
+    private Store store;
+    private final int version;
+    private final int length;
+
+    private Vector(Store store, int version, int length) {
+        this.store = store;
+        this.version = version;
+        this.length = length;
+    }
+
+    private Vector(Store store, int length) {
+        this(store, store.version, length);
+    }
+
+    public static long length(Vector vector) {
+        return vector.length;
+    }
+
+    public static Vector makeBool(long length, boolean value) {
+        return filled(Store.FLAGS, (int) length, value ? 1 : 0, null);
+    }
+
+    public static Vector makeInt(long length, long value, BigInteger big) {
+        return filled(Store.WORDS, (int) length, value, big);
+    }
+
+    public static Vector makeDouble(long length, double value) {
+        return filled(Store.WORDS, (int) length, Double.doubleToRawLongBits(value), null);
+    }
+
+    public static Vector makeRef(long length, Object value) {
+        return filled(Store.REFS, (int) length, 0, value);
+    }
+
+    private static Vector filled(int kind, int length, long word, Object ref) {
+        Store store = new Store(kind, length, length, 0);
+        store.fill(word, ref);
+        return new Vector(store, length);
+    }
+
+    public static Vector fromBool(RefList list) {
+        Vector vector = makeBool(0, false);
+        for (RefList rest = list; rest != null; rest = rest.tail) {
+            vector = pushBool(vector, (Boolean) rest.head);
+        }
+        return vector;
+    }
+
+    public static Vector fromInt(IntList list) {
+        Vector vector = makeInt(0, 0, null);
+        for (IntList rest = list; rest != null; rest = rest.tail) {
+            vector = pushInt(vector, rest.head, rest.headBig);
+        }
+        return vector;
+    }
+
+    public static Vector fromDouble(DoubleList list) {
+        Vector vector = makeDouble(0, 0);
+        for (DoubleList rest = list; rest != null; rest = rest.tail) {
+            vector = pushDouble(vector, rest.head);
+        }
+        return vector;
+    }
+
+    public static Vector fromRef(RefList list) {
+        Vector vector = makeRef(0, null);
+        for (RefList rest = list; rest != null; rest = rest.tail) {
+            vector = pushRef(vector, rest.head);
+        }
+        return vector;
+    }
+
+    public static boolean getBool(Vector vector, long index) {
+        Store store = vector.store;
+        if ((int) index < store.flags.length) {
+            byte flag = store.flags[(int) index];
+            if (vector.isNewest(store)) {
+                return flag != 0;
+            }
+        }
+        return vector.element((int) index).word() != 0;
+    }
+
+    public static long getInt(Vector vector, long index) {
+        long word = vector.word((int) index);
+        return Ints.isSmall(word) ? word : Ints.result((BigInteger) getRef(vector, index));
+    }
+
+    public static double getDouble(Vector vector, long index) {
+        return Double.longBitsToDouble(vector.word((int) index));
+    }
+
+    public static Object getRef(Vector vector, long index) {
+        Store store = vector.store;
+        Object[] refs = store.refs;
+        if ((int) index < refs.length) {
+            Object ref = refs[(int) index];
+            if (vector.isNewest(store)) {
+                return ref;
+            }
+        }
+        return vector.element((int) index).ref();
+    }
+
+    private long word(int index) {
+        Store store = this.store;
+        if (index < store.words.length) {
+            long word = store.words[index];
+            if (isNewest(store)) {
+                return word;
+            }
+        }
+        return element(index).word();
+    }
+
+    /** Asked after the read, since the store's owner may be another thread that is writing just now. */
+    private boolean isNewest(Store store) {
+        VarHandle.acquireFence();
+        return store.version == version;
+    }
+
+    private Store.Element element(int index) {
+        Store store = this.store;
+        if (store.earn(1, length)) {
+            store = store.copy(version, length, length);
+            VarHandle.releaseFence();
+            this.store = store;
+        }
+        return store.element(version, index);
+    }
+
+    public static Vector setBool(Vector vector, long index, boolean value) {
+        return vector.set((int) index, value ? 1 : 0, null);
+    }
+
+    public static Vector setInt(Vector vector, long index, long value, BigInteger big) {
+        return vector.set((int) index, value, big);
+    }
+
+    public static Vector setDouble(Vector vector, long index, double value) {
+        return vector.set((int) index, Double.doubleToRawLongBits(value), null);
+    }
+
+    public static Vector setRef(Vector vector, long index, Object value) {
+        return vector.set((int) index, 0, value);
+    }
+
+    private Vector set(int index, long word, Object ref) {
+        Store store = this.store;
+        if (store.isWritable(version) && store.overwrite(index, word, ref)) {
+            return new Vector(store, version + 1, length);
+        }
+        return branch(index, word, ref, length, length);
+    }
+
+    public static Vector pushBool(Vector vector, boolean value) {
+        return vector.push(value ? 1 : 0, null);
+    }
+
+    public static Vector pushInt(Vector vector, long value, BigInteger big) {
+        return vector.push(value, big);
+    }
+
+    public static Vector pushDouble(Vector vector, double value) {
+        return vector.push(Double.doubleToRawLongBits(value), null);
+    }
+
+    public static Vector pushRef(Vector vector, Object value) {
+        return vector.push(0, value);
+    }
+
+    private Vector push(long word, Object ref) {
+        Store store = this.store;
+        if (store.isWritable(version) && store.append(length, word, ref)) {
+            return new Vector(store, version, length + 1);
+        }
+        return branch(length, word, ref, length + 1, (int) Math.min(2L * length + 4, Integer.MAX_VALUE));
+    }
+
+    /** A change that cannot be made in place. Each store pays for one copy; further ones need credit. */
+    private Vector branch(int index, long word, Object ref, int newLength, int capacity) {
+        Store store = this.store;
+        if (!store.retire() && !store.earn(Store.PATCH_COST, length)) {
+            return new Vector(store.patched(version, length, index, new Store.Element(word, ref)), newLength);
+        }
+        Store copy = store.copy(version, length, capacity);
+        copy.renew(newLength);
+        copy.put(index, word, ref);
+        return new Vector(copy, newLength);
+    }
+}
