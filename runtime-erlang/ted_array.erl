@@ -1,0 +1,86 @@
+%% Persistent arrays: a tree of tuples of up to 16, in which each four bits of an index choose a branch.
+%% Only the tuples along the right edge are short. Generated code reads the length, the first element, itself.
+-module(ted_array).
+
+-export([make/2, from_list/1, get/2, set/3, push/2]).
+-export_type([array/0]).
+
+%% The length, how far to shift an index for the branch at the root, and the root.
+-type array() :: {non_neg_integer(), shift(), tuple()}.
+-type shift() :: non_neg_integer().
+
+-define(SLOT(Index, Shift), ((Index bsr Shift) band 15 + 1)).
+-define(CHILD(Index, Shift, Node), element(?SLOT(Index, Shift), Node)).
+
+-spec make(non_neg_integer(), term()) -> array().
+make(Length, Item) ->
+    make(Length, Length, 0, Item, Item).
+
+%% A level has `Count` nodes. All but the last are the same full one, which is shared.
+-spec make(non_neg_integer(), non_neg_integer(), shift(), term(), term()) -> array().
+make(0, _, _, _, _) ->
+    {0, 0, {}};
+make(Length, Count, Shift, Full, Last) ->
+    Width = (Count - 1) band 15 + 1,
+    Edge = erlang:make_tuple(Width, Full, [{Width, Last}]),
+    if
+        Count =< 16 -> {Length, Shift, Edge};
+        true -> make(Length, (Count + 15) bsr 4, Shift + 4, erlang:make_tuple(16, Full), Edge)
+    end.
+
+-spec from_list(list()) -> array().
+from_list([]) ->
+    {0, 0, {}};
+from_list(Items) ->
+    stack(length(Items), 0, group(Items)).
+
+-spec stack(pos_integer(), shift(), [tuple(), ...]) -> array().
+stack(Length, Shift, [Root]) -> {Length, Shift, Root};
+stack(Length, Shift, Nodes) -> stack(Length, Shift + 4, group(Nodes)).
+
+-spec group(list()) -> [tuple()].
+group([A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P | Rest]) ->
+    [{A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P} | group(Rest)];
+group([]) ->
+    [];
+group(Rest) ->
+    [list_to_tuple(Rest)].
+
+-spec get(array(), non_neg_integer()) -> term().
+get({_, 0, Root}, Index) -> element(Index + 1, Root);
+get({_, Shift, Root}, Index) -> descend(Root, Index band 16#FFFFFFFF, Shift).
+
+-spec descend(tuple(), non_neg_integer(), shift()) -> term().
+descend(Node, Index, 4) -> ?CHILD(Index, 0, ?CHILD(Index, 4, Node));
+descend(Node, Index, 8) -> ?CHILD(Index, 0, ?CHILD(Index, 4, ?CHILD(Index, 8, Node)));
+descend(Node, Index, 12) -> descend(?CHILD(Index, 8, ?CHILD(Index, 12, Node)), Index, 4);
+descend(Node, Index, 16) -> descend(?CHILD(Index, 12, ?CHILD(Index, 16, Node)), Index, 8);
+descend(Node, Index, Shift) -> descend(?CHILD(Index, Shift, Node), Index, Shift - 4).
+
+-spec set(array(), non_neg_integer(), term()) -> array().
+set({Length, Shift, Root}, Index, Item) ->
+    {Length, Shift, replace(Root, Index band 16#FFFFFFFF, Item, Shift)}.
+
+-spec replace(tuple(), non_neg_integer(), term(), shift()) -> tuple().
+replace(Node, Index, Item, 0) ->
+    setelement(?SLOT(Index, 0), Node, Item);
+replace(Node, Index, Item, Shift) ->
+    Slot = ?SLOT(Index, Shift),
+    setelement(Slot, Node, replace(element(Slot, Node), Index, Item, Shift - 4)).
+
+-spec push(array(), term()) -> array().
+push({Length, Shift, Root}, Item) when Length =:= 16 bsl Shift -> {Length + 1, Shift + 4, {Root, path(Item, Shift)}};
+push({Length, Shift, Root}, Item) -> {Length + 1, Shift, append(Root, Length, Item, Shift)}.
+
+-spec append(tuple(), non_neg_integer(), term(), shift()) -> tuple().
+append(Node, _, Item, 0) ->
+    erlang:append_element(Node, Item);
+append(Node, Index, Item, Shift) ->
+    case ?SLOT(Index, Shift) of
+        Slot when Slot > tuple_size(Node) -> erlang:append_element(Node, path(Item, Shift - 4));
+        Slot -> setelement(Slot, Node, append(element(Slot, Node), Index, Item, Shift - 4))
+    end.
+
+-spec path(term(), shift()) -> tuple().
+path(Item, 0) -> {Item};
+path(Item, Shift) -> {path(Item, Shift - 4)}.

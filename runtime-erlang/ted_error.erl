@@ -1,0 +1,78 @@
+%% Run-time errors: raising, catching and reporting them.
+%%
+%% Arithmetic on doubles is Erlang's own, unchecked, and raises `badarith`. Its place is the line in the stack
+%% trace. Library code, whose place is its caller's, leaves that under `ted_site` and has the file `(library)`.
+-module(ted_error).
+
+-export([fail/2, not_finite/1, attempt/2, explain/2, report/1, report/3]).
+-export_type([site/0]).
+
+%% `FILE:LINE`, or empty.
+-type site() :: binary().
+-type stack() :: [tuple()].
+
+-define(NOT_FINITE, <<"result is not a finite number">>).
+-define(LIBRARY, "(library)").
+-define(MAX_TRACE, 50).
+
+-spec fail(binary(), site()) -> no_return().
+fail(Message, Site) ->
+    error({ted_error, Message, Site}).
+
+-spec not_finite(site()) -> no_return().
+not_finite(Site) ->
+    fail(?NOT_FINITE, Site).
+
+-spec attempt(fun(() -> Value), fun((binary()) -> Value)) -> Value.
+attempt(Action, Recover) ->
+    try
+        Action()
+    catch
+        error:{ted_error, Message, _} -> Recover(Message);
+        error:badarith -> Recover(?NOT_FINITE)
+    end.
+
+%% The message and the place of whatever ended a process.
+-spec explain(term(), stack()) -> {binary(), site()}.
+explain({ted_error, Message, Site}, _) ->
+    {Message, Site};
+explain(badarith, Stack) ->
+    case frames(Stack) of
+        [{_, File, Line} | _] when File =/= ?LIBRARY -> {?NOT_FINITE, place(File, Line)};
+        _ -> {?NOT_FINITE, case get(ted_site) of undefined -> <<>>; Site -> Site end}
+    end;
+explain(system_limit, _) ->
+    {<<"out of memory">>, <<>>};
+explain(Reason, _) ->
+    {unicode:characters_to_binary(io_lib:format("the Erlang runtime failed: ~0tP", [Reason, 12])), <<>>}.
+
+-spec report(binary()) -> nil.
+report(Message) ->
+    report(Message, <<>>, []).
+
+-spec report(binary(), site(), stack()) -> nil.
+report(Message, Site, Stack) ->
+    Calls = case os:getenv("TED_TRACE") of "1" -> lists:sublist(calls(Stack), ?MAX_TRACE); _ -> [] end,
+    ted_output:write_error_line([<<"error: ">>, Message, [[<<"\n  at ">>, Site] || Site =/= <<>>], Calls]).
+
+-spec calls(stack()) -> [iodata()].
+calls(Stack) ->
+    Names = (ted_run:get(program)):names(),
+    [[<<"\n  in ">>, Name, <<" (">>, place(File, Line), $)]
+     || {Function, File, Line} <- frames(Stack), File =/= ?LIBRARY,
+        {_, Name} <- [lists:keyfind(number(Function), 1, Names)]].
+
+%% A function is called `name#number`, and erlc builds the names of the functions inside it on that.
+-spec number(atom()) -> integer() | error.
+number(Function) ->
+    element(1, string:to_integer(lists:last(string:split(atom_to_list(Function), "#")))).
+
+-spec frames(stack()) -> [{atom(), string(), integer()}].
+frames(Stack) ->
+    Program = ted_run:get(program),
+    [{Function, proplists:get_value(file, Place, ?LIBRARY), proplists:get_value(line, Place, 0)}
+     || {Module, Function, _, Place} <- Stack, Module =:= Program].
+
+-spec place(string(), integer()) -> site().
+place(File, Line) ->
+    <<(ted_text:from_codes(File))/binary, $:, (integer_to_binary(Line))/binary>>.

@@ -1,0 +1,106 @@
+%% Processes on other nodes, over Erlang distribution. The code travels with them, so any `erl` can be a worker.
+-module(ted_node).
+
+-export([join/1, spawn_on/3, outpost/2]).
+
+%% All that a process of a program can call.
+-define(RUNTIME, [ted_array, ted_cell, ted_deadlock, ted_error, ted_input, ted_mailbox, ted_memory, ted_net,
+                  ted_node, ted_number, ted_output, ted_process, ted_run, ted_text, ted_world]).
+
+%% Makes this node part of a cluster. A host with a dot in it means long names, as with `erl -name`.
+-spec join(string()) -> ok.
+join(_) when node() =/= nonode@nohost ->
+    ok;
+join(Name) ->
+    Host = lists:dropwhile(fun(Character) -> Character =/= $@ end, Name),
+    Domain = case lists:member($., Host) of true -> longnames; false -> shortnames end,
+    %% A node that is named by a loopback address has no business with other machines.
+    case inet:parse_ipv4strict_address(string:trim(Host, leading, "@")) of
+        {ok, {127, _, _, _} = Address} -> application:set_env(kernel, inet_dist_use_interface, Address);
+        _ -> ok
+    end,
+    start_port_mapper(),
+    case length(Name) =< 255 andalso net_kernel:start(list_to_atom(Name), #{name_domain => Domain}) of
+        {ok, _} ->
+            ok;
+        _ ->
+            Advice = <<": the name is malformed or in use, or the cookie file is unreadable">>,
+            ted_error:fail(<<"cannot start node ", (ted_text:from_host(Name))/binary, Advice/binary>>, <<>>)
+    end.
+
+%% `erl -name` does the same before it boots.
+-spec start_port_mapper() -> ok.
+start_port_mapper() ->
+    case erl_epmd:names({127, 0, 0, 1}) of
+        {ok, _} ->
+            ok;
+        {error, _} ->
+            Daemon = filename:join(os:getenv("BINDIR", ""), "epmd"),
+            Port = open_port({spawn_executable, Daemon}, [{args, ["-daemon"]}, exit_status]),
+            receive {Port, {exit_status, _}} -> await_port_mapper(100) end
+    end.
+
+-spec await_port_mapper(non_neg_integer()) -> ok.
+await_port_mapper(Tries) ->
+    case erl_epmd:names({127, 0, 0, 1}) of
+        {error, _} when Tries > 0 -> timer:sleep(20), await_port_mapper(Tries - 1);
+        _ -> ok
+    end.
+
+-spec spawn_on(binary(), ted_process:body(), ted_error:site()) -> ted_mailbox:mailbox().
+spawn_on(Name, _, Site) when node() =:= nonode@nohost ->
+    unreachable(Name, <<": this program is no node; name it with --node or TED_NODE">>, Site);
+spawn_on(Name, _, Site) when byte_size(Name) > 255 ->
+    unreachable(Name, <<>>, Site);
+spawn_on(Name, Body, Site) ->
+    Node = binary_to_atom(Name),
+    #{home := Home} = Run = get(ted_run),
+    try
+        Warden = erpc:call(node(Home), ?MODULE, outpost, [Node, Run]),
+        erpc:call(Node, ted_process, spawn_under, [Warden, Run, Body])
+    catch
+        throw:{cannot_load, Module} ->
+            unreachable(Name, <<": it cannot load the module ", (atom_to_binary(Module))/binary>>, Site);
+        error:_ ->
+            unreachable(Name, <<>>, Site)
+    end.
+
+-spec unreachable(binary(), binary(), ted_error:site()) -> no_return().
+unreachable(Name, Why, Site) ->
+    ted_error:fail(<<"cannot reach node ", Name/binary, Why/binary>>, Site).
+
+%% The run's warden on a node, started if need be. This runs at home, where the code is.
+-spec outpost(node(), ted_run:run()) -> pid().
+outpost(Node, #{home := Home}) when Node =:= node() ->
+    Home;
+outpost(Node, #{home := Home} = Run) ->
+    Find = fun() ->
+        {ok, Known} = ted_run:call(Home, {outpost, Node}),
+        [Warden || {ok, Warden} <- [Known], erpc:call(Node, erlang, is_process_alive, [Warden])]
+    end,
+    case Find() of
+        [Warden] -> Warden;
+        [] -> global:trans({{?MODULE, Node}, self()}, fun() -> found_or_new(Find(), Node, Run) end, [node()])
+    end.
+
+-spec found_or_new([pid()], node(), ted_run:run()) -> pid().
+found_or_new([Warden], _, _) ->
+    Warden;
+found_or_new([], Node, #{home := Home, program := Program} = Run) ->
+    lists:foreach(fun(Module) -> ship(Module, Node) end, [Program | ?RUNTIME]),
+    Warden = spawn(Node, ted_run, outpost, [Run]),
+    {ok, ok} = ted_run:call(Home, {add_outpost, Warden}),
+    Warden.
+
+-spec ship(module(), node()) -> ok.
+ship(Module, Node) ->
+    Call = fun(Function, Arguments) -> erpc:call(Node, code, Function, Arguments) end,
+    {Module, Code, File} = code:get_object_code(Module),
+    IsThere = Call(is_loaded, [Module]) =/= false
+        andalso erpc:call(Node, Module, module_info, [md5]) =:= Module:module_info(md5),
+    %% A plain purge would end the processes of another program that still run an older version.
+    case IsThere orelse (Call(soft_purge, [Module]) andalso Call(load_binary, [Module, File, Code])) of
+        true -> ok;
+        {module, Module} -> ok;
+        _ -> throw({cannot_load, Module})
+    end.

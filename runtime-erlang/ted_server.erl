@@ -1,0 +1,70 @@
+%% Compiles and runs one program after another on one node, until its input ends.
+%%
+%% Numbers are 32 bits, big-endian, and a blob is its size and its bytes. A request is the number of modules, which
+%% is one, its name and its Core Erlang text, the number of arguments, a blob for each, and standard input. The
+%% answer is the status, standard output and standard error.
+-module(ted_server).
+
+-export([main/0]).
+
+%% The status of a program that the Erlang compiler refuses.
+-define(REFUSED, 2).
+
+-spec main() -> no_return().
+main() ->
+    ok = os:set_signal(sigterm, default),
+    serve(open_port({fd, 0, 1}, [binary, eof]), <<>>).
+
+-spec serve(port(), binary()) -> no_return().
+serve(Port, Unread) ->
+    {[_Name, Core], AfterCode} = blobs(Port, 2, Unread),
+    {Arguments, AfterArguments} = blobs(Port, 1, AfterCode),
+    {Input, Rest} = blob(Port, AfterArguments),
+    {Status, Out, Err} = run(Core, [ted_text:lenient(Argument) || Argument <- Arguments], Input),
+    port_command(Port, [<<Status:32, (iolist_size(Out)):32>>, Out, <<(iolist_size(Err)):32>>, Err]),
+    serve(Port, Rest).
+
+-spec run(binary(), [binary()], binary()) -> {byte(), iodata(), iodata()}.
+run(Core, Arguments, Input) ->
+    {ok, Tokens, _} = core_scan:string(binary_to_list(Core)),
+    {ok, Tree} = core_parse:parse(Tokens),
+    case compile:noenv_forms(Tree, [from_core, clint, return_errors]) of
+        {ok, Program, Code} ->
+            {module, Program} = code:load_binary(Program, "", Code),
+            Status = ted_run:execute(Program, Arguments, Input, self()),
+            forget(Program),
+            {Status, written(out), written(err)};
+        Refusal ->
+            {?REFUSED, [], unicode:characters_to_binary(io_lib:format("error: erlc failed: ~tP~n", [Refusal, 40]))}
+    end.
+
+-spec forget(module()) -> ok.
+forget(Program) ->
+    _ = [persistent_term:erase(Key) || {{Owner, _} = Key, _} <- persistent_term:get(), Owner =:= Program],
+    true = code:delete(Program),
+    _ = code:purge(Program),
+    ok.
+
+-spec written(out | err) -> [binary()].
+written(Stream) ->
+    receive {Stream, Bytes} -> [Bytes | written(Stream)] after 0 -> [] end.
+
+%% A count, and so many times `Each` blobs.
+-spec blobs(port(), pos_integer(), binary()) -> {[binary()], binary()}.
+blobs(Port, Each, Unread) ->
+    {<<Count:32>>, Rest} = bytes(Port, 4, Unread),
+    lists:mapfoldl(fun(_, Left) -> blob(Port, Left) end, Rest, lists:seq(1, Count * Each)).
+
+-spec blob(port(), binary()) -> {binary(), binary()}.
+blob(Port, Unread) ->
+    {<<Size:32>>, Rest} = bytes(Port, 4, Unread),
+    bytes(Port, Size, Rest).
+
+-spec bytes(port(), non_neg_integer(), binary()) -> {binary(), binary()}.
+bytes(_, Size, Unread) when byte_size(Unread) >= Size ->
+    split_binary(Unread, Size);
+bytes(Port, Size, Unread) ->
+    receive
+        {Port, {data, More}} -> bytes(Port, Size, <<Unread/binary, More/binary>>);
+        {Port, eof} -> halt(0)
+    end.
