@@ -1,5 +1,7 @@
 //! The backends: each turns the IR into the code of one host, as data.
 
+pub mod vm;
+
 use crate::ir::{Location, Program};
 
 /// One file of emitted code: a `.tbc`, a `.class` or a `.core`.

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod diff;
 mod doctor;
 mod emit;
 mod options;
@@ -37,6 +38,8 @@ enum Command {
     Check(check::Check),
     /// Show a program as the compiler or a backend sees it
     Emit(emit::Emit),
+    /// Run programs on every backend, and show where any differs from the reference
+    Diff(diff::Diff),
     /// Say which Java and Erlang tools are installed
     Doctor,
 }
@@ -68,6 +71,7 @@ pub fn main() -> ExitCode {
         Command::Build(command) => command.execute(&reporter),
         Command::Check(command) => command.execute(&reporter),
         Command::Emit(command) => command.execute(&reporter),
+        Command::Diff(command) => command.execute(&reporter),
         Command::Doctor => doctor::execute(),
     });
     ExitCode::from(outcome.unwrap_or_else(|failure| reporter.failure(failure)))

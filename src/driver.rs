@@ -5,9 +5,10 @@ mod disk;
 mod error;
 mod host;
 mod toolchain;
+pub mod vm;
 
 pub use cache::{Cache, Key};
-pub use disk::{Disk, write_artifacts};
+pub use disk::{Disk, programs_in, write_artifacts};
 pub use error::Error;
 pub use host::{Artifact, Host, Target, shell_word};
 pub use toolchain::{Found, Tool};

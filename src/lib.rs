@@ -2,6 +2,7 @@
 
 mod backend;
 mod cli;
+mod differential;
 mod driver;
 mod frontend;
 mod ir;

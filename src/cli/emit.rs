@@ -36,6 +36,7 @@ impl Emit {
         let program = || self.imports.load(&self.file, reporter);
         let text = match self.form {
             Form::Ir => driver::prepare(program()?, Target::Vm, level).to_string(),
+            Form::Bytecode if driver::vm::is_bytecode(&self.file) => driver::vm::read(&self.file)?.listing(),
             Form::Bytecode => driver::listing(program()?, Target::Vm, level)?,
             Form::Class => driver::listing(program()?, Target::Jvm, level)?,
             Form::Core => driver::listing(program()?, Target::Beam, level)?,

@@ -53,6 +53,34 @@ impl Reporter {
     }
 }
 
+/// A count on the last line of a terminal.
+pub struct Progress {
+    total: usize,
+    is_shown: bool,
+}
+
+impl Progress {
+    pub fn new(total: usize) -> Self {
+        Self { total, is_shown: io::stderr().is_terminal() }
+    }
+
+    pub fn show(&self, done: usize) {
+        if done < self.total {
+            self.replace(&format!("{done} of {} done", self.total));
+        }
+    }
+
+    pub fn hide(&self) {
+        self.replace("");
+    }
+
+    fn replace(&self, text: &str) {
+        if self.is_shown {
+            let _ = write!(io::stderr().lock(), "\r{text:30}\r");
+        }
+    }
+}
+
 /// Writes a line on standard output.
 pub fn say(text: &str) -> Result<(), Failure> {
     writeln!(io::stdout().lock(), "{text}").map_err(Failure::Output)

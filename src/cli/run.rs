@@ -25,8 +25,20 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
+        if driver::vm::is_bytecode(&self.file) {
+            if self.target != Target::Vm {
+                let target = self.target.name();
+                return Err(
+                    Error::Other(format!("a .tbc file runs only on the VM; give its source to `-t {target}`")).into()
+                );
+            }
+            return Ok(driver::vm::run(driver::vm::read(&self.file)?, &self.arguments));
+        }
         let program = self.imports.load(&self.file, reporter)?;
         let units = driver::emit(program, self.target, self.optimisation.level())?;
+        if self.target == Target::Vm {
+            return Ok(driver::vm::run(driver::vm::load(&units[0].bytes, &self.file)?, &self.arguments));
+        }
         let cache = Cache::open();
         let command = self.target.host().command(&units, &self.arguments, &cache)?;
         Ok(hand_over(command, &cache)?)

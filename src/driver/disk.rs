@@ -7,6 +7,8 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
+const EXTENSIONS: [&str; 4] = ["ted", "ulan", "mat", "flp"];
+
 pub struct Disk;
 
 impl Files for Disk {
@@ -18,6 +20,34 @@ impl Files for Disk {
 
     fn locate(&self, path: &Path) -> Option<PathBuf> {
         path.canonicalize().ok().filter(|path| !path.is_dir())
+    }
+}
+
+/// The path itself, or if it is a folder the source files at any depth in it, in order. What is hidden is left out,
+/// and so are links to folders.
+pub fn programs_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let (mut programs, mut folders) = (Vec::new(), vec![path.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        let entries = fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+        for entry in entries.map_err(Error::io("read the folder", &folder))? {
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(entry.path());
+            } else if entry.path().extension().is_some_and(|it| EXTENSIONS.iter().any(|known| it == *known)) {
+                programs.push(entry.path());
+            }
+        }
+    }
+    programs.sort();
+    if programs.is_empty() {
+        Err(Error::Other(format!("there is no program in `{}`", path.display())))
+    } else {
+        Ok(programs)
     }
 }
 

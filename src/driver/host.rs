@@ -29,7 +29,7 @@ impl Target {
 
     pub fn host(self) -> &'static dyn Host {
         match self {
-            Self::Vm => unimplemented!("the vm host"),
+            Self::Vm => &super::vm::VmHost,
 
             Self::Jvm => unimplemented!("the jvm host"),
 

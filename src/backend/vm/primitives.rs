@@ -1,0 +1,193 @@
+//! The primitives that have no instruction of their own. Those that touch the world are in [`super::world`].
+
+use super::heap::Heap;
+use super::instruction::{Source, Target};
+use super::process::Process;
+use super::run::Run;
+use super::stack::{Frame, Wide};
+use super::value::{Stop, Value};
+use super::{files, report, world::World};
+use crate::ir::Primitive;
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+use std::sync::Arc;
+
+/// The most that any primitive has.
+const ARGUMENTS: usize = 4;
+
+/// The arguments stay in their registers until the primitive is done, so one that blocks can be run again.
+#[inline(never)]
+pub fn apply(
+    process: &mut Process,
+    mut frame: Frame<Wide>,
+    run: &Arc<Run>,
+    primitive: Primitive,
+    to: Target,
+    sources: &[u32],
+) -> Result<(), Stop> {
+    let mut arguments = [Value::ZERO; ARGUMENTS];
+    for (argument, source) in arguments.iter_mut().zip(sources) {
+        *argument = frame.peek(Source(*source));
+    }
+    let result = evaluate(process, &frame, run, primitive, arguments)?;
+    sources.iter().for_each(|source| frame.finish(Source(*source), &mut process.heap));
+    frame.put(to, result, &mut process.heap);
+    Ok(())
+}
+
+#[inline(always)]
+fn evaluate(
+    process: &mut Process,
+    frame: &Frame<Wide>,
+    run: &Arc<Run>,
+    primitive: Primitive,
+    [a, b, c, d]: [Value; ARGUMENTS],
+) -> Result<Value, Stop> {
+    use Primitive::*;
+    let heap = &mut process.heap;
+    let done = |()| Value::ZERO;
+    match primitive {
+        IntBitLength => {
+            let small = a.as_int().map(|small| Ok(u64::from(64 - small.leading_zeros())));
+            Ok(Value::int(small.unwrap_or_else(|| Ok(heap.integer(a)?.bits()))? as i64))
+        }
+        IntToStr => match a.as_int() {
+            Some(small) => heap.new_text(itoa::Buffer::new().format(small)),
+            None => heap.new_text(heap.integer(a)?.to_string()),
+        },
+
+        DoubleRemainder => Ok(Value::double(a.as_double() % b.as_double())),
+        DoubleTruncate if a.as_double().abs() < i64::MAX as f64 => Ok(Value::int(a.as_double() as i64)),
+        DoubleTruncate => Ok(heap.new_integer(BigInt::from_f64(a.as_double()).ok_or(Stop::Damaged)?)),
+        DoubleHighWord => Ok(Value::int((a.bits >> 32) as i64)),
+        DoubleLowWord => Ok(Value::int((a.bits & 0xffff_ffff) as i64)),
+        DoubleFromWords => Ok(Value::double(f64::from_bits(a.bits << 32 | b.bits))),
+
+        StrJoin => join(heap, a, b),
+        StrLength => Ok(Value::int(heap.text_length(a)? as i64)),
+        StrSlice => heap.slice(a, b.as_number()?, c.as_number()?),
+        StrFind => {
+            let text = heap.text(a)?;
+            Ok(Value::int(text.find(&*heap.text(b)?).map_or(-1, |offset| text[..offset].chars().count() as i64)))
+        }
+        StrSplit => split(heap, a, b),
+        StrToCodes => list_of_numbers(heap, heap.string(a)?.chars().map(u32::from)),
+        StrFromCodes => {
+            let characters = heap.elements(a).map(|code| char::from_u32(code.as_number()?).ok_or(Stop::Damaged));
+            heap.new_text(characters.collect::<Result<String, _>>()?)
+        }
+        StrToInt => {
+            let digits = heap.text(a)?;
+            match digits.parse() {
+                Ok(small) => Ok(Value::int(small)),
+                Err(_) => Ok(heap.new_integer(digits.parse().or(Err(Stop::Damaged))?)),
+            }
+        }
+
+        ArrayMake => heap.make_array(a.as_number()?, b),
+        ArrayFromList => {
+            let elements: Vec<Value> = heap.elements(a).collect();
+            heap.make_room(size_of_val(&elements[..]))?;
+            elements.iter().for_each(|element| _ = heap.share(*element));
+            Ok(heap.new_array(elements))
+        }
+
+        // A cell is a record of one field, changed whoever else holds it.
+        CellNew => {
+            heap.share(a);
+            Ok(heap.record(0, &[a]))
+        }
+        CellGet => Ok(heap.share(heap.field(a, 0)?)),
+        CellSet => {
+            heap.share(b);
+            heap.set_field(a, 0, b).map(done)
+        }
+        CellSame => Ok(Value::bool(a == b)),
+
+        Write => run.console.write(heap.text(a)?.bytes(), b"").map(done),
+        WriteLine => run.console.write(heap.text(a)?.bytes(), b"\n").map(done),
+        WriteErrorLine => run.console.write_error(&heap.text(a)?).map(done),
+        Debug => run.console.write_error(&(heap.string(a)? + &report::state(&run.image, process, frame))).map(done),
+        ReadLine => World { process, run }.read_line(),
+        Arguments => list_of_texts(heap, run.arguments.iter().cloned()),
+        Exit => Err(Stop::Exit(a.as_number()?)),
+        EnvGet => list_of_texts(heap, std::env::var_os(&*heap.text(a)?).map(|it| it.to_string_lossy().into_owned())),
+        TimeNow => Ok(Value::int(std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as i64))),
+        TimeMonotonic => Ok(Value::int(run.started.elapsed().as_nanos() as i64)),
+
+        FileReadText => World { process, run }.on_file(a, b, |_| Ok(files::read_text)),
+        FileReadBytes => World { process, run }.on_file(a, b, |_| Ok(files::read_bytes)),
+        FileWriteText => {
+            World { process, run }.on_file(a, d, |heap| Ok(files::writer(heap.string(b)?.into(), !c.is_zero())))
+        }
+        FileWriteBytes => World { process, run }.on_file(a, c, |heap| {
+            Ok(files::writer(heap.elements(b).map(Value::as_number).collect::<Result<_, _>>()?, false))
+        }),
+        FileExists => Ok(Value::bool(std::path::Path::new(&*heap.text(a)?).exists())),
+
+        MailboxNew => Ok(World { process, run }.new_mailbox()),
+        MailboxCompare => Ok(Value::int(heap.mailbox(a)?.number.cmp(&heap.mailbox(b)?.number) as i64)),
+        Spawn => World { process, run }.spawn(a, !b.is_zero(), c),
+        Send => {
+            heap.mailbox(a)?.deliver(heap.wrap(b), &run.scheduler);
+            Ok(Value::ZERO)
+        }
+        Receive => World { process, run }.receive(a, b),
+        ReceiveWithin => World { process, run }.receive_within(a, b.as_number()?, c),
+        Sleep => World { process, run }.sleep(a.as_number()?),
+        Watch => World { process, run }.watch(a),
+
+        NetListen | NetConnect => World { process, run }.open_socket(primitive == NetListen, a, b.as_number()?, c),
+        NetAccept => World { process, run }.accept(a, b),
+        NetPort => World { process, run }.answer(run.sockets.port(a), b),
+        NetReadLine => World { process, run }.read_socket(a, b.as_number().unwrap_or(usize::MAX), c),
+        NetWrite => World { process, run }.write_socket(a, b, c),
+        NetClose => World { process, run }.answer(run.sockets.close(a), b),
+
+        // The compiler turns these into instructions, or refuses them.
+        BoolNot | BoolEqual | IntAdd | IntSubtract | IntMultiply | IntQuotient | IntRemainder | IntEqual | IntLess
+        | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
+        | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
+        | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
+        | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn => Err(Stop::Damaged),
+    }
+}
+
+fn join(heap: &mut Heap, pieces: Value, separator: Value) -> Result<Value, Stop> {
+    let separator = heap.text(separator)?;
+    let mut joined = Vec::with_capacity(64);
+    for (index, piece) in heap.elements(pieces).enumerate() {
+        joined.extend_from_slice(if index == 0 { b"" } else { separator.bytes() });
+        joined.extend_from_slice(heap.text(piece)?.bytes());
+        heap.make_room(joined.len())?;
+    }
+    heap.new_text(String::from_utf8(joined).or(Err(Stop::Damaged))?)
+}
+
+fn split(heap: &mut Heap, text: Value, separator: Value) -> Result<Value, Stop> {
+    let (text, separator) = (heap.string(text)?, heap.string(separator)?);
+    match separator.parse::<char>() {
+        Ok(character) => list_of_texts(heap, text.split(character)),
+        Err(_) => list_of_texts(heap, text.split(&separator)),
+    }
+}
+
+/// What one element of a list takes.
+const LIST_CELL: usize = 3 * size_of::<Value>();
+
+pub fn list_of_texts(
+    heap: &mut Heap,
+    texts: impl IntoIterator<Item: AsRef<str> + Into<String>>,
+) -> Result<Value, Stop> {
+    let mut values = Vec::with_capacity(16);
+    for text in texts {
+        values.push(heap.new_text(text)?);
+        heap.make_room(values.len() * LIST_CELL)?;
+    }
+    Ok(heap.list(values))
+}
+
+pub fn list_of_numbers(heap: &mut Heap, numbers: impl DoubleEndedIterator<Item = u32>) -> Result<Value, Stop> {
+    heap.make_room(numbers.size_hint().1.unwrap_or(0).saturating_mul(LIST_CELL))?;
+    Ok(heap.list(numbers.map(|number| Value::int(number.into()))))
+}

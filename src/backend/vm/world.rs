@@ -1,0 +1,185 @@
+//! The primitives that deal with other processes, or that may have to wait.
+//!
+//! One that waits notes what for and stops the process. It is run again when the process wakes, which may be early.
+
+use super::heap::Heap;
+use super::mailbox::{Identity, Mailbox};
+use super::primitives::{list_of_numbers, list_of_texts};
+use super::process::Process;
+use super::run::Run;
+use super::value::{Stop, Value};
+use super::{lock, net};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+/// What a blocked process waits for, besides a message.
+pub enum Wait {
+    Nothing,
+    Until(Instant),
+    /// A thread is at work for it, and leaves its answer here.
+    Outside(Arc<Mutex<Option<Answer>>>),
+}
+
+/// The result of a call on the host, or the word for its failure.
+pub type Answer = Result<Reply, &'static str>;
+
+pub enum Reply {
+    Number(i64),
+    Text(String),
+    Line(Option<String>),
+    Bytes(Vec<u8>),
+}
+
+pub struct World<'a> {
+    pub process: &'a mut Process,
+    pub run: &'a Arc<Run>,
+}
+
+impl World<'_> {
+    pub fn new_mailbox(self) -> Value {
+        self.process.heap.new_mailbox(Mailbox::new(&self.process.identity, self.run.next_number()))
+    }
+
+    pub fn spawn(self, closure: Value, reports: bool, site: Value) -> Result<Value, Stop> {
+        let number = self.run.next_number();
+        let mailbox = Mailbox::new(&Identity::new(number), number);
+        let child = Process::spawned(&self.run.image, &self.process.heap, closure, &mailbox, reports)?;
+        if !self.run.start(child) {
+            return Err(self.process.raise("too many processes", site));
+        }
+        Ok(self.process.heap.new_mailbox(mailbox))
+    }
+
+    pub fn receive(mut self, mailbox: Value, site: Value) -> Result<Value, Stop> {
+        self.next_message(mailbox, site)?.ok_or(Stop::Blocked)
+    }
+
+    pub fn receive_within(mut self, mailbox: Value, milliseconds: u32, site: Value) -> Result<Value, Stop> {
+        let message = self.next_message(mailbox, site)?;
+        if message.is_none() {
+            return self.sleep(milliseconds);
+        }
+        self.process.wait = Wait::Nothing;
+        Ok(self.process.heap.list(message))
+    }
+
+    fn next_message(&mut self, mailbox: Value, site: Value) -> Result<Option<Value>, Stop> {
+        let mailbox = self.process.heap.mailbox(mailbox)?;
+        if !Arc::ptr_eq(&mailbox.owner, &self.process.identity) {
+            return Err(self.process.raise("only its owner may receive from an inbox", site));
+        }
+        Ok(mailbox.collect().map(|parcel| self.process.heap.open(parcel)))
+    }
+
+    pub fn sleep(self, milliseconds: u32) -> Result<Value, Stop> {
+        let now = Instant::now();
+        let deadline = match self.process.wait {
+            Wait::Until(deadline) => deadline,
+            Wait::Nothing | Wait::Outside(_) => now + Duration::from_millis(milliseconds.into()),
+        };
+        self.process.wait = if now < deadline { Wait::Until(deadline) } else { Wait::Nothing };
+        if now < deadline { Err(Stop::Blocked) } else { Ok(Value::ZERO) }
+    }
+
+    pub fn watch(self, watched: Value) -> Result<Value, Stop> {
+        let mailbox = Mailbox::new(&self.process.identity, self.run.next_number());
+        self.process.heap.mailbox(watched)?.owner.watch(&mailbox, self.run);
+        Ok(self.process.heap.new_mailbox(mailbox))
+    }
+
+    pub fn read_line(self) -> Result<Value, Stop> {
+        if !matches!(self.process.wait, Wait::Outside(_))
+            && let Some(line) = self.run.console.buffered_line()
+        {
+            return self.answer(Ok(Reply::Line(Some(line))), Value::ZERO);
+        }
+        let run = self.run;
+        self.on_host(run.is_alone(), Value::ZERO, |_| {
+            let input = run.console.input();
+            Ok(move || Ok(Reply::Line(input.read_line())))
+        })
+    }
+
+    pub fn on_file<Work: FnOnce(&str) -> Answer + Send + 'static>(
+        self,
+        path: Value,
+        site: Value,
+        prepare: impl FnOnce(&Heap) -> Result<Work, Stop>,
+    ) -> Result<Value, Stop> {
+        let here = self.run.is_alone();
+        self.on_host(here, site, |heap| {
+            let (path, work) = (heap.string(path)?, prepare(heap)?);
+            Ok(move || work(&path))
+        })
+    }
+
+    pub fn open_socket(self, listens: bool, host: Value, port: u16, site: Value) -> Result<Value, Stop> {
+        let sockets = self.run.sockets.clone();
+        self.on_host(false, site, |heap| {
+            let host = heap.string(host)?;
+            Ok(move || sockets.add(if listens { net::listen(&host, port) } else { net::connect(&host, port) }?))
+        })
+    }
+
+    pub fn accept(self, listener: Value, site: Value) -> Result<Value, Stop> {
+        let sockets = self.run.sockets.clone();
+        self.on_host(false, site, |_| Ok(move || sockets.add(sockets.get(listener)?.accept()?)))
+    }
+
+    pub fn read_socket(self, socket: Value, limit: usize, site: Value) -> Result<Value, Stop> {
+        let sockets = self.run.sockets.clone();
+        let here = !matches!(self.process.wait, Wait::Outside(_)) && sockets.get(socket).is_ok_and(|it| it.has_line());
+        self.on_host(here, site, |_| Ok(move || sockets.get(socket)?.read_line(limit)))
+    }
+
+    pub fn write_socket(self, socket: Value, text: Value, site: Value) -> Result<Value, Stop> {
+        let sockets = self.run.sockets.clone();
+        self.on_host(false, site, |heap| {
+            let text = heap.string(text)?;
+            Ok(move || sockets.get(socket)?.write(&text))
+        })
+    }
+
+    /// Does work that may take long: `here`, or on a thread of its own so that it stalls no other process.
+    fn on_host<Work: FnOnce() -> Answer + Send + 'static>(
+        self,
+        here: bool,
+        site: Value,
+        prepare: impl FnOnce(&Heap) -> Result<Work, Stop>,
+    ) -> Result<Value, Stop> {
+        if let Wait::Outside(place) = &self.process.wait {
+            let answer = lock(place).take().ok_or(Stop::Blocked)?;
+            self.process.wait = Wait::Nothing;
+            return self.answer(answer, site);
+        }
+        // The work may read what was printed, or be the reason why nothing more is for a long time.
+        self.run.console.flush()?;
+        let work = prepare(&self.process.heap)?;
+        if here {
+            return self.answer(work(), site);
+        }
+        let place = Arc::new(Mutex::new(None));
+        let (answer, run, identity) = (place.clone(), Arc::downgrade(self.run), self.process.identity.clone());
+        let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
+            let outcome = work();
+            *lock(&answer) = Some(outcome);
+            run.upgrade().inspect(|run| run.scheduler.wake_from_outside(&identity));
+        });
+        if thread.is_err() {
+            return self.answer(Err("other"), site);
+        }
+        self.process.wait = Wait::Outside(place);
+        Err(Stop::Blocked)
+    }
+
+    pub fn answer(self, answer: Answer, site: Value) -> Result<Value, Stop> {
+        let heap = &mut self.process.heap;
+        match answer {
+            Ok(Reply::Number(number)) => Ok(Value::int(number)),
+            Ok(Reply::Text(text)) => heap.new_text(text),
+            Ok(Reply::Line(line)) => list_of_texts(heap, line),
+            Ok(Reply::Bytes(bytes)) => list_of_numbers(heap, bytes.into_iter().map(u32::from)),
+            Err(word) => Err(self.process.raise(word, site)),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The VM as a host: its one file, and running it in this process or another.
+
+use super::{Artifact, Cache, Error, Host, Key, shell_word};
+use crate::backend::vm::{self, Environment, Image, Streams, Vm};
+use crate::backend::{Backend, Unit};
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::process::Command;
+use std::sync::Arc;
+
+const EXTENSION: &str = "tbc";
+/// Far more than any source file compiles to. It keeps an endless file from filling the memory.
+const MAX_SIZE: u64 = 1 << 30;
+
+pub struct VmHost;
+
+impl Host for VmHost {
+    fn backend(&self) -> &dyn Backend {
+        &Vm
+    }
+
+    fn package(&self, name: &str, units: &[Unit], _: &Cache) -> Result<Vec<Artifact>, Error> {
+        Ok(vec![Artifact {
+            path: format!("{name}.{EXTENSION}").into(),
+            bytes: units[0].bytes.clone(),
+            executable: false,
+        }])
+    }
+
+    fn usage(&self, name: &str, folder: &Path) -> String {
+        format!("ted run {}", shell_word(&folder.join(format!("{name}.{EXTENSION}"))))
+    }
+
+    fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
+        let file = cache.file(Key::new("vm").with_units(units), &units[0].name, || Ok(units[0].bytes.clone()))?;
+        let mut command = Command::new(std::env::current_exe().map_err(Error::io("find", Path::new("ted")))?);
+        command.arg("run").arg(file).arg("--").args(arguments);
+        Ok(command)
+    }
+}
+
+pub fn is_bytecode(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+}
+
+pub fn read(path: &Path) -> Result<Image, Error> {
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(MAX_SIZE).read_to_end(&mut bytes)).map_err(Error::io("read", path))?;
+    load(&bytes, path)
+}
+
+/// `path` names the bytes in an error.
+pub fn load(bytes: &[u8], path: &Path) -> Result<Image, Error> {
+    Image::load(bytes).map_err(|reason| Error::Other(format!("cannot load `{}`: {reason}", path.display())))
+}
+
+/// Runs a program on the streams of this process, and gives its exit status.
+pub fn run(image: Image, arguments: &[OsString]) -> u8 {
+    let environment = Environment {
+        streams: Streams::standard(),
+        arguments: arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect(),
+        traces: super::tracing(),
+        interrupt: Arc::default(),
+    };
+    vm::run(Arc::new(image), environment)
+}
