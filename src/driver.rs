@@ -4,6 +4,7 @@ mod cache;
 mod disk;
 mod error;
 mod host;
+mod jvm;
 mod toolchain;
 pub mod vm;
 

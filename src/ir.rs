@@ -7,6 +7,7 @@ mod builder;
 mod limits;
 mod primitive;
 mod print;
+mod reach;
 mod tree;
 mod types;
 mod verify;

@@ -1,5 +1,10 @@
 //! Rewrites from IR to IR, one file a pass.
 
+mod nest_fields;
+mod pack_parameters;
+mod split;
+mod tail_loops;
+
 use crate::ir::{self, Limits, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -10,8 +15,28 @@ pub enum Level {
 }
 
 /// Optimises a program and fits it to a host.
-pub fn run(program: Program, _level: Level, _limits: Limits) -> Program {
-    verified(program, "the front end")
+pub fn run(program: Program, _level: Level, limits: Limits) -> Program {
+    let program = verified(program, "the front end");
+    let program = pass(program, "tail_loops", tail_loops::run);
+    fit(program, limits)
+}
+
+/// Nothing may make a function larger or wider after this.
+fn fit(program: Program, limits: Limits) -> Program {
+    let count = program.functions.len();
+    let program = if limits.parameters == usize::MAX {
+        program
+    } else {
+        let program = pass(program, "pack_parameters", |program| pack_parameters::run(program, limits.parameters));
+        pass(program, "nest_fields", |program| nest_fields::run(program, limits.parameters))
+    };
+    let program = pass(program, "split", |program| split::run(program, limits));
+    if program.functions.len() == count { program } else { pass(program, "tail_loops", tail_loops::run) }
+}
+
+fn pass(mut program: Program, name: &str, rewrite: impl FnOnce(&mut Program)) -> Program {
+    rewrite(&mut program);
+    verified(program, name)
 }
 
 /// Debug builds, which the tests use, verify the program after every step.

@@ -31,7 +31,7 @@ impl Target {
         match self {
             Self::Vm => &super::vm::VmHost,
 
-            Self::Jvm => unimplemented!("the jvm host"),
+            Self::Jvm => &super::jvm::JvmHost,
 
             Self::Beam => unimplemented!("the beam host"),
         }

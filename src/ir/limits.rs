@@ -1,13 +1,29 @@
 //! How large a host lets one function be.
 
+use super::{Block, Terminator};
+
 /// What a backend may assume of a program that the passes have fitted to it.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// The most statements, terminators, switch arms and operands in one function, all counted together.
-    /// One `Construct` or `Call` that is wider than this by itself stays whole.
+    /// A statement is never cut, so one with nearly `parameters` operands may take its function beyond this.
     pub function_size: usize,
     /// The most parameters of a function, the captures of its closures included, and of a function type.
+    /// Also the most fields of a variant, unless each level of a deep hierarchy adds one more.
     pub parameters: usize,
     /// The most variables alive at one point of a function.
     pub live_values: usize,
+}
+
+impl Block {
+    /// As [`Limits::function_size`] counts it.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.each_operand(&mut |_| size += 1);
+        self.each_block(&mut |block| {
+            let arms = if let Terminator::Switch { arms, .. } = &block.end { arms.len() } else { 0 };
+            size += block.statements.len() + 1 + arms;
+        });
+        size
+    }
 }

@@ -92,6 +92,17 @@ impl Types {
         *self.interned.entry(ty).or_insert_with_key(|ty| self.types.push(ty.clone()))
     }
 
+    /// Every type so far.
+    pub fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
+        (0..self.types.len()).map(TypeId::new)
+    }
+
+    /// Changes a type wherever it is used, to one that is not interned yet.
+    pub fn redefine(&mut self, id: TypeId, ty: Type) {
+        self.interned.remove(&std::mem::replace(&mut self.types[id], ty.clone()));
+        self.interned.insert(ty, id);
+    }
+
     /// Adds a data type without variants, so that its variants can mention it.
     pub fn add_data(&mut self, name: impl Into<String>) -> DataId {
         let data = self.data.push(Data { name: name.into(), is_tuple: false, variants: Vec::new() });

@@ -51,6 +51,10 @@ public final class Ints {
         return big == null ? Long.valueOf(n) : big;
     }
 
+    public static Object boxResult(long n) {
+        return isSmall(n) ? Long.valueOf(n) : RETURNED.get();
+    }
+
     public static long unbox(Object boxed) {
         return boxed instanceof Long n ? n : result((BigInteger) boxed);
     }

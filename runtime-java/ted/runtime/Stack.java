@@ -9,6 +9,7 @@ public final class Stack {
     static final long LARGE_BYTES = 1536L << 20;
     static final long SMALL_BYTES = 1L << 20;
     static final int SMALL_ROOM = 6 << 10;
+    static final int SHALLOW_ROOM = room(LARGE_BYTES) - (1 << 20);
 
     private Stack() {}
 

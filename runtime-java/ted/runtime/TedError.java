@@ -3,7 +3,6 @@ package ted.runtime;
 /** A run-time error of the program, which {@code attempt} can catch. */
 public final class TedError extends RuntimeException {
     private static final long serialVersionUID = 1;
-    private static final int MAX_CALLS = 50;
     private static final boolean TRACING = "1".equals(System.getenv("TED_TRACE"));
 
     private final String site;
@@ -48,30 +47,9 @@ public final class TedError extends RuntimeException {
         if (cause instanceof TedError error && !error.site.isEmpty()) {
             report.append("\n  at ").append(error.site);
         }
-        StackTraceElement[] frames = TRACING ? cause.getStackTrace() : new StackTraceElement[0];
-        int calls = 0;
-        for (StackTraceElement frame : frames) {
-            boolean isUsers = frame.getMethodName().contains("#") && frame.getFileName() != null;
-            if (isUsers && frame.getLineNumber() >= 0 && calls++ < MAX_CALLS) {
-                report.append("\n  in ").append(sourceName(frame.getMethodName()));
-                report.append(" (").append(frame.getFileName()).append(':').append(frame.getLineNumber()).append(')');
-            }
+        if (TRACING) {
+            Trace.append(report, cause.getStackTrace());
         }
         return report.toString();
-    }
-
-    /** Undoes the compiler's spelling of a name: a colon for a dot, {@code \xx} for the rest, and a number behind. */
-    private static String sourceName(String method) {
-        StringBuilder name = new StringBuilder();
-        for (int i = 0; i < method.lastIndexOf('#'); i++) {
-            char letter = method.charAt(i);
-            if (letter == '\\') {
-                name.append((char) Integer.parseInt(method, i + 1, i + 3, 16));
-                i += 2;
-            } else {
-                name.append(letter == ':' ? '.' : letter);
-            }
-        }
-        return name.toString();
     }
 }

@@ -34,7 +34,7 @@ pub fn compile(program: &Program) -> Result<Module, Refusal> {
     }
     if assembler.module.primitives.contains(&Primitive::SpawnOn) {
         let message = "`Process.spawn_on` works only on the BEAM: use `-t beam`".into();
-        return Err(Refusal { message, at: select::place_of(program, Primitive::SpawnOn) });
+        return Err(Refusal { message, at: program.first_use_of(Primitive::SpawnOn) });
     }
     Ok(Module { entry: program.entry.raw(), ..assembler.module })
 }

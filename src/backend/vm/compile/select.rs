@@ -42,36 +42,6 @@ pub fn global(id: ir::GlobalId, global: &ir::Global) -> Body {
     Body { sections, order: vec![Mark::new(0)], counted: index_vec![true] }
 }
 
-/// A line of the user's that leads to a primitive, through any functions of the library.
-pub fn place_of(program: &Program, wanted: ir::Primitive) -> Option<ir::Location> {
-    let mut leads = index_vec![false; program.functions.len()];
-    loop {
-        let known = leads.clone();
-        for (id, function) in program.functions.iter_enumerated() {
-            let mut line = None;
-            function.body.each_function(&mut |callee| leads[id] |= known[callee]);
-            function.body.each_expression(&mut |expression| match expression {
-                Expression::Primitive { primitive, arguments } if *primitive == wanted => {
-                    leads[id] = true;
-                    if let Some(Operand::Constant(ir::Constant::Site(at))) = arguments.last() {
-                        line = line.or(*at);
-                    }
-                }
-                Expression::Call(Call { callee: Callee::Direct(callee), at, .. }) if known[*callee] => {
-                    line = line.or(*at)
-                }
-                _ => {}
-            });
-            if let Some(place) = line.or(function.origin).filter(|_| leads[id]) {
-                return Some(place);
-            }
-        }
-        if leads == known {
-            return None;
-        }
-    }
-}
-
 fn text(text: &str) -> Argument {
     Argument::Constant(Constant::Str(text.into()))
 }

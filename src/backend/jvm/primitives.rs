@@ -1,0 +1,269 @@
+//! The primitives: a few instructions each, or a call of the runtime.
+
+use super::assembler::{Mark, Opcode, Slot};
+use super::layout::list_class;
+use super::method::Method;
+use super::runtime::*;
+use crate::ir::{Operand, Primitive, Shape, Type, TypeId, Var};
+use ristretto_classfile::attributes::Instruction::{self, *};
+
+/// How a primitive is written.
+enum Form {
+    /// As a branch; see [`Method::test`].
+    Test,
+    /// The instruction for small numbers, and the method of `Ints` for the rest.
+    Int(Instruction, &'static str),
+    /// An instruction on doubles. If the primitive has a site, the result is tested.
+    Double(Instruction),
+    /// A static method. An int is passed as a `long` (but whole to `Ints`), and a `T` boxed.
+    Static(&'static str, &'static str),
+    /// A method of `Vector` that has one form for each kind of element.
+    Vector(&'static str),
+    Cons,
+    Head,
+    Tail,
+}
+
+fn form(primitive: Primitive) -> Form {
+    use Form::{Static, Test};
+    use Primitive::*;
+    match primitive {
+        BoolNot | BoolEqual | IntEqual | IntLess | IntLessOrEqual | ListIsEmpty => Test,
+        DoubleEqual | DoubleLess | DoubleLessOrEqual => Test,
+        IntAdd => Form::Int(Ladd, "add"),
+        IntSubtract => Form::Int(Lsub, "subtract"),
+        IntMultiply => Form::Int(Lmul, "multiply"),
+        IntQuotient => Form::Int(Ldiv, "quotient"),
+        IntRemainder => Form::Int(Lrem, "remainder"),
+        IntAnd => Form::Int(Land, "and"),
+        IntOr => Form::Int(Lor, "or"),
+        IntXor => Form::Int(Lxor, "xor"),
+        IntShiftLeft => Form::Int(Lshl, "shiftLeft"),
+        IntShiftRight => Form::Int(Lshr, "shiftRight"),
+        IntBitLength => Static(INTS, "bitLength"),
+        IntToDouble => Static(INTS, "toDouble"),
+        IntToStr => Static(INTS, "toText"),
+        DoubleAdd => Form::Double(Dadd),
+        DoubleSubtract => Form::Double(Dsub),
+        DoubleMultiply => Form::Double(Dmul),
+        DoubleDivide => Form::Double(Ddiv),
+        DoubleRemainder => Form::Double(Drem),
+        DoubleNegate => Form::Double(Dneg),
+        DoubleSqrt => Static(MATH, "sqrt"),
+        DoubleTruncate => Static(DOUBLES, "truncate"),
+        DoubleHighWord => Static(DOUBLES, "highWord"),
+        DoubleLowWord => Static(DOUBLES, "lowWord"),
+        DoubleFromWords => Static(DOUBLES, "fromWords"),
+        StrConcat => Static(TEXT, "concat"),
+        StrJoin => Static(TEXT, "join"),
+        StrEqual => Static(TEXT, "equal"),
+        StrCompare => Static(TEXT, "compare"),
+        StrLength => Static(TEXT, "length"),
+        StrSlice => Static(TEXT, "slice"),
+        StrFind => Static(TEXT, "find"),
+        StrSplit => Static(TEXT, "split"),
+        StrToCodes => Static(UTF8, "toCodes"),
+        StrFromCodes => Static(UTF8, "fromCodes"),
+        StrToInt => Static(INTS, "parse"),
+        ListCons => Form::Cons,
+        ListHead => Form::Head,
+        ListTail => Form::Tail,
+        ArrayMake => Form::Vector("make"),
+        ArrayFromList => Form::Vector("from"),
+        ArrayLength => Static(VECTOR, "length"),
+        ArrayGet => Form::Vector("get"),
+        ArraySet => Form::Vector("set"),
+        ArrayPush => Form::Vector("push"),
+        CellNew => Static(CELL, "make"),
+        CellGet => Static(CELL, "get"),
+        CellSet => Static(CELL, "set"),
+        CellSame => Static(CELL, "same"),
+        Attempt => Static(CLOSURE, "attempt"),
+        Write => Static(WORLD, "write"),
+        WriteLine => Static(WORLD, "writeLine"),
+        WriteErrorLine | Debug => Static(WORLD, "writeErrorLine"),
+        ReadLine => Static(WORLD, "readLine"),
+        Arguments => Static(WORLD, "arguments"),
+        Exit => Static(WORLD, "exit"),
+        EnvGet => Static(WORLD, "variable"),
+        TimeNow => Static(WORLD, "now"),
+        TimeMonotonic => Static(WORLD, "monotonic"),
+        FileReadText => Static(DISK, "readText"),
+        FileReadBytes => Static(DISK, "readBytes"),
+        FileWriteText => Static(DISK, "writeText"),
+        FileWriteBytes => Static(DISK, "writeBytes"),
+        FileExists => Static(DISK, "exists"),
+        MailboxNew => Static(MAILBOX, "make"),
+        MailboxCompare => Static(MAILBOX, "compare"),
+        Spawn => Static(MAILBOX, "spawn"),
+        SpawnOn => unreachable!("a program that spawns on another node is refused before any code is written"),
+        Send => Static(MAILBOX, "send"),
+        Receive => Static(MAILBOX, "receive"),
+        ReceiveWithin => Static(MAILBOX, "receiveWithin"),
+        Sleep => Static(MAILBOX, "sleep"),
+        Watch => Static(MAILBOX, "watch"),
+        NetListen => Static(NET, "listen"),
+        NetConnect => Static(NET, "connect"),
+        NetAccept => Static(NET, "accept"),
+        NetPort => Static(NET, "port"),
+        NetReadLine => Static(NET, "readLine"),
+        NetWrite => Static(NET, "write"),
+        NetClose => Static(NET, "close"),
+    }
+}
+
+/// How a method of the runtime takes and gives a `T`.
+#[derive(Clone, Copy, PartialEq)]
+enum Elements {
+    Boxed,
+    Unboxed,
+}
+
+impl Method<'_, '_> {
+    /// If the primitive is a test, branches to a new mark when its result is `outcome`.
+    pub fn test(&mut self, primitive: Primitive, arguments: &[Operand], outcome: bool) -> Option<Mark> {
+        use Primitive::*;
+        let (holds, fails): (Opcode, Opcode) = match primitive {
+            BoolNot | IntEqual | DoubleEqual => (Ifeq, Ifne),
+            IntLess | DoubleLess => (Iflt, Ifge),
+            IntLessOrEqual | DoubleLessOrEqual => (Ifle, Ifgt),
+            BoolEqual => (If_icmpeq, If_icmpne),
+            ListIsEmpty => (Ifnull, Ifnonnull),
+            _ => return None,
+        };
+        let (opcode, target) = (if outcome { holds } else { fails }, self.code.mark());
+        let ty = self.function.type_of(&arguments[0]);
+        if ty == TypeId::INT {
+            self.compare_ints(&arguments[0], &arguments[1], opcode, target);
+        } else {
+            self.push_all(arguments);
+            self.code.ops((ty == TypeId::DOUBLE).then_some(Dcmpl));
+            self.code.branch(opcode, target);
+        }
+        Some(target)
+    }
+
+    pub fn primitive(&mut self, target: Var, primitive: Primitive, arguments: &[Operand]) {
+        let ty = self.function.variables[target].ty;
+        if let Some(site) = arguments.last().filter(|_| primitive.takes_site()) {
+            self.line_of(site);
+        }
+        match form(primitive) {
+            Form::Test => self.truth(primitive, arguments),
+            Form::Int(fast, slow) => self.int_arithmetic(target, primitive, slow, fast, arguments),
+            Form::Double(instruction) => {
+                let (numbers, site) = arguments.split_at(arguments.len() - usize::from(primitive.takes_site()));
+                self.push_all(numbers);
+                self.code.op(instruction);
+                if !site.is_empty() && !self.facts.tested_later.contains(&target) {
+                    self.push_all(site);
+                    self.code.call(DOUBLES, "finite", &format!("(DL{TEXT};)D"));
+                }
+            }
+            Form::Static(class, name) => {
+                self.call_runtime(target, primitive, arguments, (class, name), Elements::Boxed)
+            }
+            Form::Vector(name) => {
+                let element = if primitive == Primitive::ArrayGet { ty } else { self.element(ty) };
+                let (kind, elements) = match element {
+                    TypeId::BOOL => ("Bool", Elements::Unboxed),
+                    TypeId::INT => ("Int", Elements::Unboxed),
+                    TypeId::DOUBLE => ("Double", Elements::Unboxed),
+                    _ => ("Ref", Elements::Boxed),
+                };
+                self.call_runtime(target, primitive, arguments, (VECTOR, &format!("{name}{kind}")), elements);
+            }
+            Form::Cons => {
+                let class = list_class(self.element(ty));
+                let elements = if class == REF_LIST { Elements::Boxed } else { Elements::Unboxed };
+                self.call_runtime(target, primitive, arguments, (class, "cons"), elements);
+            }
+            Form::Head if list_class(ty) == REF_LIST => {
+                self.push(&arguments[0]);
+                self.code.field(Getfield, REF_LIST, "head", &Slot::object(OBJECT));
+                self.layout.unbox(self.code, ty);
+            }
+            Form::Head => {
+                for (name, slot) in ["head", "headBig"].into_iter().zip(self.layout.slots([ty])) {
+                    self.push(&arguments[0]);
+                    self.code.field(Getfield, list_class(ty), name, &slot);
+                }
+            }
+            Form::Tail => {
+                let class = list_class(self.element(ty));
+                self.push(&arguments[0]);
+                self.code.field(Getfield, class, "tail", &Slot::object(class));
+            }
+        }
+    }
+
+    fn element(&self, collection: TypeId) -> TypeId {
+        match &self.layout.program.types[collection] {
+            Type::List(element) | Type::Array(element) => *element,
+            other => panic!("{other:?} has no elements"),
+        }
+    }
+
+    /// The result of a test, as a value.
+    fn truth(&mut self, primitive: Primitive, arguments: &[Operand]) {
+        let no = self.test(primitive, arguments, false).expect("the primitive is a test");
+        let done = self.code.mark();
+        self.code.int(1);
+        self.code.branch(Goto, done);
+        self.code.place(no, &[]);
+        self.code.int(0);
+        self.code.place(done, &[Slot::Boolean]);
+    }
+
+    fn call_runtime(
+        &mut self,
+        target: Var,
+        primitive: Primitive,
+        arguments: &[Operand],
+        (class, name): (&str, &str),
+        elements: Elements,
+    ) {
+        let signature = primitive.signature();
+        let mut parameters = Vec::new();
+        if primitive == Primitive::Attempt {
+            self.push_room();
+            parameters.push(Slot::Int);
+        }
+        for (argument, shape) in arguments.iter().zip(signature.parameters) {
+            match shape {
+                Shape::Int if class != INTS => {
+                    self.push_main(argument);
+                    parameters.push(Slot::Long);
+                }
+                Shape::T if elements == Elements::Boxed => {
+                    self.push_boxed(argument);
+                    parameters.push(Slot::object(OBJECT));
+                }
+                Shape::Function(..) => {
+                    self.push(argument);
+                    parameters.push(Slot::object(CLOSURE));
+                }
+                _ => {
+                    self.push(argument);
+                    parameters.extend(self.layout.slots([self.function.type_of(argument)]));
+                }
+            }
+        }
+        let ty = self.function.variables[target].ty;
+        match signature.result {
+            Shape::T if elements == Elements::Boxed => {
+                self.code.invoke(Invokestatic, class, name, &parameters, Some(&Slot::object(OBJECT)));
+                self.layout.unbox(self.code, ty);
+            }
+            Shape::List(Shape::T) if elements == Elements::Boxed => {
+                self.code.invoke(Invokestatic, class, name, &parameters, Some(&Slot::object(REF_LIST)));
+                let list = list_class(self.element(ty));
+                if list != REF_LIST {
+                    self.code.call(list, "unbox", &format!("(L{REF_LIST};)L{list};"));
+                }
+            }
+            _ => self.code.invoke(Invokestatic, class, name, &parameters, self.layout.main_slot(ty).as_ref()),
+        }
+        self.complete_result(target);
+    }
+}

@@ -1,0 +1,31 @@
+//! The names of the classes in `runtime-java/`, and of the few that come from the JDK.
+
+macro_rules! classes {
+    ($($constant:ident $name:literal)*) => { $(pub const $constant: &str = concat!("ted/runtime/", $name);)* };
+}
+
+classes! {
+    CELL "Cell"
+    CLOSURE "Closure"
+    DISK "Disk"
+    DOUBLES "Doubles"
+    DOUBLE_LIST "DoubleList"
+    INTS "Ints"
+    INT_LIST "IntList"
+    LAUNCHER "Launcher"
+    MAILBOX "Mailbox"
+    NET "Net"
+    REF_LIST "RefList"
+    SCHEDULER "Scheduler"
+    STACK "Stack"
+    TED_ERROR "TedError"
+    TEXT "Text"
+    THUNK "Thunk"
+    UTF8 "Utf8"
+    VECTOR "Vector"
+    WORLD "World"
+}
+
+pub const BIG: &str = "java/math/BigInteger";
+pub const MATH: &str = "java/lang/Math";
+pub const OBJECT: &str = "java/lang/Object";

@@ -1,0 +1,88 @@
+//! From class files to a jar, and to a running `java`.
+
+mod jar;
+
+use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
+use crate::backend::jvm::{Jvm, MAIN_CLASS};
+use crate::backend::{Backend, Unit};
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const PACKAGE: &str = "ted/runtime";
+
+macro_rules! sources {
+    ($($name:ident)*) => {
+        &[$((
+            concat!(stringify!($name), ".java"),
+            include_str!(concat!("../../runtime-java/ted/runtime/", stringify!($name), ".java")),
+        )),*]
+    };
+}
+
+const SOURCES: &[(&str, &str)] = sources! {
+    Actor Cell Closure Disk DoubleList Doubles IntList Ints Launcher LineReader Mailbox Net Output RefList Run
+    Scheduler Server Stack StandardInput Stopped Store TedError Text Thunk Trace Utf8 Vector World
+};
+
+/// Without the last option, joining strings would start up `invokedynamic`.
+const JAVAC_OPTIONS: &[&str] = &["--release", "17", "-encoding", "UTF-8", "-g:none", "-XDstringConcat=inline"];
+
+pub struct JvmHost;
+
+impl Host for JvmHost {
+    fn backend(&self) -> &dyn Backend {
+        &Jvm
+    }
+
+    fn package(&self, name: &str, units: &[Unit], cache: &Cache) -> Result<Vec<Artifact>, Error> {
+        Ok(vec![Artifact { path: format!("{name}.jar").into(), bytes: pack(units, cache)?, executable: false }])
+    }
+
+    fn usage(&self, name: &str, folder: &Path) -> String {
+        format!("java -jar {}", shell_word(&folder.join(format!("{name}.jar"))))
+    }
+
+    fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
+        let mut command = java(cache)?;
+        let jar = cache.file(runtime_key("jar", cache)?.with_units(units), "program.jar", || pack(units, cache))?;
+        command.arg("-jar").arg(jar).args(arguments);
+        Ok(command)
+    }
+}
+
+/// The JVM's own warnings would go to standard output.
+fn java(cache: &Cache) -> Result<Command, Error> {
+    let mut command = Tool::Java.find(cache)?.command();
+    command.args(["-Xlog:disable", "-XX:-UsePerfData"]);
+    Ok(command)
+}
+
+fn pack(units: &[Unit], cache: &Cache) -> Result<Vec<u8>, Error> {
+    let folder = runtime(cache)?.join(PACKAGE);
+    let read = |entry: std::io::Result<fs::DirEntry>| {
+        let entry = entry?;
+        Ok(Unit { name: format!("{PACKAGE}/{}", entry.file_name().display()), bytes: fs::read(entry.path())? })
+    };
+    let runtime: std::io::Result<Vec<Unit>> = fs::read_dir(&folder).and_then(|entries| entries.map(read).collect());
+    jar::pack(MAIN_CLASS, units, &runtime.map_err(Error::io("read", &folder))?)
+}
+
+fn runtime_key(kind: &str, cache: &Cache) -> Result<Key, Error> {
+    let key = Key::new(kind).with(Tool::Javac.find(cache)?.version.to_string()).with(JAVAC_OPTIONS.concat());
+    Ok(SOURCES.iter().fold(key, |key, (_, text)| key.with(text)))
+}
+
+/// The class path of the compiled runtime.
+fn runtime(cache: &Cache) -> Result<PathBuf, Error> {
+    cache.folder(runtime_key("java runtime", cache)?, |folder| {
+        for (name, text) in SOURCES {
+            fs::write(folder.join(name), text).map_err(Error::io("write in", folder))?;
+        }
+        let mut javac = Tool::Javac.find(cache)?.command();
+        javac.current_dir(folder).args(JAVAC_OPTIONS).args(["-J-XX:TieredStopAtLevel=1", "-cp", ".", "-d", "."]);
+        Found::run(javac.args(SOURCES.iter().map(|source| source.0)))?;
+        SOURCES.iter().try_for_each(|(name, _)| fs::remove_file(folder.join(name))).map_err(Error::io("tidy", folder))
+    })
+}

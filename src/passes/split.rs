@@ -1,0 +1,51 @@
+//! Splits a function that is too large into pieces that tail-call each other. Expects no wide statement.
+//!
+//! A piece takes the variables that are alive at its start as parameters. Where those are too many, the surplus
+//! travels in one array, so that the size of the pieces, and the time to make them, stay linear in the source.
+
+mod cut;
+mod link;
+mod liveness;
+
+use crate::ir::*;
+
+/// Linking the pieces makes them grow, by how much depends on what is alive. So there are several tries, each with
+/// the eighths of the limit that a piece may fill beforehand, and the eighths of its parameters that it may use.
+const TRIES: [(usize, usize); 4] = [(6, 8), (4, 8), (2, 2), (1, 0)];
+
+/// A block that is entered by a jump to `label`. All pieces still use the variables of the whole function.
+struct Piece {
+    label: Label,
+    parameters: Vec<Var>,
+    body: Block,
+}
+
+pub fn run(program: &mut Program, limits: Limits) {
+    for id in program.functions.indices() {
+        let function = &program.functions[id];
+        let is_crowded = |function: &Function| {
+            function.variables.len() > limits.live_values && liveness::peak(function) > limits.live_values
+        };
+        // Most statements that define a variable have a size of two or more.
+        let limit = if is_crowded(function) {
+            limits.function_size.min(2 * limits.live_values)
+        } else if function.body.size() > limits.function_size {
+            limits.function_size
+        } else {
+            continue;
+        };
+        let mut functions = Vec::new();
+        for (size, parameters) in TRIES {
+            let pieces = cut::cut(function, limit / 8 * size);
+            let live = liveness::of(function, &pieces, limits.parameters.min(limits.live_values / 2) / 8 * parameters);
+            functions = link::link(function, pieces, &live, program.functions.next_idx(), &mut program.types);
+            // A piece that calls itself will grow by a loop.
+            let size = |piece: &Function| piece.body.size() + piece.parameters.len() + 1;
+            if functions.iter().all(|piece| size(piece) <= limits.function_size && !is_crowded(piece)) {
+                break;
+            }
+        }
+        program.functions[id] = functions.remove(0);
+        program.functions.extend(functions);
+    }
+}
