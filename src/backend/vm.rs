@@ -20,6 +20,8 @@ mod report;
 mod run;
 mod scheduler;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod value;
 mod world;

@@ -6,6 +6,8 @@
 mod array;
 mod copy;
 mod integer;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use copy::Parcel;
