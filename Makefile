@@ -2,7 +2,7 @@ CARGO ?= cargo
 TED := target/release/ted
 DEMO ?= examples/shapes.ted
 
-.PHONY: help setup build demo test lint
+.PHONY: help setup build demo test lint bench
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
@@ -28,3 +28,6 @@ test: setup ## Run every test, on all three backends
 lint: ## Check the Rust, the Java and the Erlang, with warnings as errors
 	@ci/setup --lint
 	ci/lint
+
+bench: setup build ## Time each target beside Java, Erlang and Lua (needs python3 and lua5.4)
+	benches/run --ted $(TED)

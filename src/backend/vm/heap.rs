@@ -34,6 +34,8 @@ pub struct Heap {
     outside: usize,
     /// Values without an owner, whose fields have yet to be let go of.
     dead: Vec<Value>,
+    /// The size at which to look for rings of cells, which counting cannot free. `None` until there may be one.
+    collect_at: Option<usize>,
     statics: Arc<[Constant]>,
 }
 
@@ -61,13 +63,25 @@ impl Object {
 
 impl Heap {
     pub fn new(statics: Arc<[Constant]>) -> Self {
-        Self { cells: vec![], free: vec![], objects: vec![], vacant: vec![], outside: 0, dead: vec![], statics }
+        Self {
+            cells: vec![],
+            free: vec![],
+            objects: vec![],
+            vacant: vec![],
+            outside: 0,
+            dead: vec![],
+            collect_at: None,
+            statics,
+        }
     }
 
     /// Asked before anything large is made, and at the end of each turn.
     pub fn make_room(&self, bytes: usize) -> Result<(), Stop> {
-        let held = size_of_val(&self.cells[..]) + size_of_val(&self.objects[..]) + self.outside;
-        if held.saturating_add(bytes) < LIMIT { Ok(()) } else { Err(Stop::OutOfMemory) }
+        if self.size().saturating_add(bytes) < LIMIT { Ok(()) } else { Err(Stop::OutOfMemory) }
+    }
+
+    fn size(&self) -> usize {
+        size_of_val(&self.cells[..]) + size_of_val(&self.objects[..]) + self.outside
     }
 
     /// Adds an owner.

@@ -92,7 +92,6 @@ fn evaluate(
             Ok(heap.new_array(elements))
         }
 
-        // A cell is a record of one field, changed whoever else holds it.
         CellNew => {
             heap.share(a);
             Ok(heap.record(0, &[a]))
@@ -100,7 +99,7 @@ fn evaluate(
         CellGet => Ok(heap.share(heap.field(a, 0)?)),
         CellSet => {
             heap.share(b);
-            heap.set_field(a, 0, b).map(done)
+            heap.set_cell(a, b).map(done)
         }
         CellSame => Ok(Value::bool(a == b)),
 

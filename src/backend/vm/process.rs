@@ -127,6 +127,17 @@ impl Process {
         true
     }
 
+    /// Between two instructions, every value is in a register or a global.
+    pub fn tidy_heap(&mut self, stack: &mut Stack) -> Result<(), Stop> {
+        if self.heap.wants_collection() {
+            self.heap.collect(|copy| {
+                stack.replace_each(copy);
+                self.globals.iter_mut().flatten().for_each(|global| *global = copy(*global));
+            });
+        }
+        self.heap.make_room(0)
+    }
+
     #[cold]
     pub fn set_global(&mut self, global: usize, value: Value, image: &Image) -> Result<(), Stop> {
         // Each global has a function that sets it.

@@ -115,7 +115,7 @@ impl Run {
                 Stop::Preempted => {
                     *fuel = TURN;
                     let health =
-                        self.check_interrupt().and(self.console.flush_if_stale()).and(process.heap.make_room(0));
+                        self.check_interrupt().and(self.console.flush_if_stale()).and(process.tidy_heap(stack));
                     match health {
                         Ok(()) if !self.scheduler.is_contended() => {}
                         Ok(()) => break Stop::Preempted,

@@ -102,6 +102,13 @@ impl Stack {
         self.0.truncate(top + SLACK);
     }
 
+    pub fn replace_each(&mut self, replace: &mut dyn FnMut(Value) -> Value) {
+        let top = self.top();
+        for [tag, bits] in self.0[..top].as_chunks_mut().0 {
+            Value { tag: *tag, bits: *bits } = replace(Value { tag: *tag, bits: *bits });
+        }
+    }
+
     /// Moves the words of a process out, into the buffer that `restore` gave.
     pub fn save(&mut self, mut buffer: Vec<u64>) -> Saved {
         let top = self.top();

@@ -5,7 +5,7 @@
 use super::steps::{Argument, Body, Mark, Section, Step};
 use crate::backend::vm::image::Constant;
 use crate::backend::vm::instruction::{Opcode, Role};
-use crate::ir::{self, Block, Call, Callee, Expression, Operand, Program, Statement, Terminator, Type, Var};
+use crate::ir::{self, Block, Callee, Expression, Operand, Program, Statement, Terminator, Type, Var};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 

@@ -1,8 +1,13 @@
-//! Copies a value from one heap to another. What was shared stays shared, so a copy is never larger.
+//! Copies a value from one heap to another. What was shared stays shared.
+//!
+//! Copying all that a process can reach to a new heap is also how it gets rid of rings of cells.
 
 use super::{Heap, Object};
-use crate::backend::vm::value::{RECORD, Value};
+use crate::backend::vm::value::{RECORD, Stop, Value};
 use rustc_hash::FxHashMap;
+
+/// Below this many bytes, rings are left alone.
+const SMALL: usize = 16 << 20;
 
 /// A value on its way between processes, with a heap of its own if it needs one.
 pub struct Parcel {
@@ -21,12 +26,27 @@ impl Heap {
     }
 
     pub fn import(&mut self, from: &Self, value: Value) -> Value {
-        let mut copier = Copier { from, to: self, copies: FxHashMap::default(), unfilled: Vec::new() };
-        let copy = copier.shell(value);
-        while let Some((original, copy)) = copier.unfilled.pop() {
-            copier.fill(original, copy);
+        Copier::new(from, self).copy(value)
+    }
+
+    /// Takes the value. A cell is a record of one field that changes for all its owners, so only this can make a ring.
+    pub fn set_cell(&mut self, cell: Value, value: Value) -> Result<(), Stop> {
+        if value.is_counted() {
+            self.collect_at.get_or_insert(SMALL);
         }
-        copy
+        self.set_field(cell, 0, value)
+    }
+
+    pub fn wants_collection(&self) -> bool {
+        self.collect_at.is_some_and(|size| self.size() >= size)
+    }
+
+    /// Keeps only what the roots reach. `each_root` must replace every root by the copy that it is given for it.
+    pub fn collect(&mut self, each_root: impl FnOnce(&mut dyn FnMut(Value) -> Value)) {
+        let old = std::mem::replace(self, Self::new(self.statics.clone()));
+        let mut copier = Copier::new(&old, self);
+        each_root(&mut |root| copier.copy(root));
+        self.collect_at = Some(SMALL.max(2 * self.size()));
     }
 }
 
@@ -38,7 +58,19 @@ struct Copier<'a> {
     unfilled: Vec<(Value, Value)>,
 }
 
-impl Copier<'_> {
+impl<'a> Copier<'a> {
+    fn new(from: &'a Heap, to: &'a mut Heap) -> Self {
+        Self { from, to, copies: FxHashMap::default(), unfilled: Vec::new() }
+    }
+
+    fn copy(&mut self, value: Value) -> Value {
+        let copy = self.shell(value);
+        while let Some((original, copy)) = self.unfilled.pop() {
+            self.fill(original, copy);
+        }
+        copy
+    }
+
     /// The copy of a value, whose parts may be filled in later.
     fn shell(&mut self, value: Value) -> Value {
         if !value.is_counted() {

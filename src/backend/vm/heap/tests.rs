@@ -120,3 +120,21 @@ fn big_integers_widen_to_the_nearest_even_double() {
     }
     assert!(heap.is_empty());
 }
+
+#[test]
+fn rings_of_cells_are_collected_and_live_ones_keep_their_identity() {
+    let mut heap = heap();
+    let ring = |heap: &mut Heap| {
+        let cell = heap.record(0, &[Value::ZERO]);
+        heap.share(cell);
+        heap.set_cell(cell, cell).unwrap();
+        cell
+    };
+    let mut kept = ring(&mut heap);
+    while !heap.wants_collection() {
+        let garbage = ring(&mut heap);
+        heap.release(garbage);
+    }
+    heap.collect(|copy| kept = copy(kept));
+    assert_eq!((heap.field(kept, 0), heap.cells.len()), (Ok(kept), 3));
+}

@@ -1,0 +1,104 @@
+//! The `ted` command as a user meets it: each test has a folder of its own, and starts real processes.
+#![cfg(unix)]
+
+mod cli {
+    mod building;
+    mod cache;
+    mod diff;
+    mod running;
+}
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+const TARGETS: [&str; 3] = ["vm", "jvm", "beam"];
+
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    /// A folder that holds `main.ted`.
+    fn with(source: &str) -> Self {
+        let folder = Self(tempfile::tempdir().expect("a folder can be made"));
+        folder.write("main.ted", source);
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().expect("it is in the folder"))
+            .and(fs::write(&path, bytes))
+            .expect("it is written");
+        path
+    }
+
+    /// A `JAVA_HOME` whose `java` is this shell script, in which `$java` is the real one.
+    fn java_home(&self, script: &str) -> PathBuf {
+        let real = self.ted("doctor").finish().output;
+        let real =
+            real.lines().find_map(|line| line.strip_prefix("java ")?.split_once(" at ")).expect("there is a JDK").1;
+        let path = self.write("jdk/bin/java", format!("#!/bin/sh\njava='{real}'\n{script}\n"));
+        fs::set_permissions(path, fs::Permissions::from_mode(0o755)).expect("it can be made executable");
+        self.path("jdk")
+    }
+
+    fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.env("TED_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")).env_remove("TED_TRACE");
+        command
+    }
+
+    /// `ted` with these words, which hold no spaces.
+    fn ted(&self, words: &str) -> Command {
+        let mut command = self.command(env!("CARGO_BIN_EXE_ted"));
+        command.args(words.split_whitespace());
+        command
+    }
+
+    fn run(&self, target: &str) -> Command {
+        self.ted(&format!("run -t {target} main.ted"))
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Ended {
+    status: Option<i32>,
+    output: String,
+    errors: String,
+}
+
+fn ended(status: i32, output: &str, errors: &str) -> Ended {
+    Ended { status: Some(status), output: output.into(), errors: errors.into() }
+}
+
+impl From<Output> for Ended {
+    fn from(result: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).expect("all output is UTF-8");
+        Self { status: result.status.code(), output: text(result.stdout), errors: text(result.stderr) }
+    }
+}
+
+impl Ended {
+    #[track_caller]
+    fn assert_says(&self, status: i32, text: &str) {
+        let says = self.output.contains(text) || self.errors.contains(text);
+        assert!(self.status == Some(status) && says, "expected status {status} and {text:?} in {self:#?}");
+    }
+}
+
+trait Finish {
+    fn finish(&mut self) -> Ended;
+}
+
+impl Finish for Command {
+    fn finish(&mut self) -> Ended {
+        self.output().expect("the command starts").into()
+    }
+}
