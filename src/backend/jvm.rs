@@ -16,6 +16,7 @@ mod listing;
 mod method;
 mod primitives;
 mod runtime;
+mod stack;
 mod variables;
 
 use super::{Backend, Refusal, Unit};

@@ -1,6 +1,10 @@
 //! From class files to a jar, and to a running `java`.
 
 mod jar;
+#[cfg(test)]
+mod server;
+#[cfg(test)]
+mod tests;
 
 use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::jvm::{Jvm, MAIN_CLASS};

@@ -39,7 +39,7 @@ public final class Server {
     private Server() {}
 
     /** Takes the name of the programs' main class, and serves until its input ends. */
-    public static void main(String[] arguments) throws IOException, InterruptedException, ReflectiveOperationException {
+    public static void main(String[] arguments) throws IOException, InterruptedException {
         DataInputStream requests = new DataInputStream(new BufferedInputStream(System.in));
         DataOutputStream answers = new DataOutputStream(new BufferedOutputStream(System.out));
         try {
@@ -52,7 +52,7 @@ public final class Server {
     }
 
     private static void serve(String mainClass, DataInputStream requests, DataOutputStream answers)
-            throws IOException, InterruptedException, ReflectiveOperationException {
+            throws IOException, InterruptedException {
         Loader loader = new Loader();
         for (int left = requests.readInt(); left > 0; left--) {
             loader.classes.put(text(requests).toString(), blob(requests));
@@ -64,7 +64,17 @@ public final class Server {
         ByteArrayOutputStream stdout = new ByteArrayOutputStream();
         ByteArrayOutputStream stderr = new ByteArrayOutputStream();
         Run run = new Run(arguments, new ByteArrayInputStream(blob(requests)), stdout, stderr, false);
-        int status = run.execute((Closure) loader.loadClass(mainClass).getConstructor().newInstance());
+        int status = run.execute(new Closure() {
+            /** Loading is part of the run, so that a class that does not verify fails only its own program. */
+            @Override
+            public Object invoke(int room, Object argument) {
+                try {
+                    return ((Closure) loader.loadClass(mainClass).getConstructor().newInstance()).invoke(room, null);
+                } catch (ReflectiveOperationException missing) {
+                    throw new IllegalStateException(missing);
+                }
+            }
+        });
         run.release();
         answers.writeInt(status);
         answers.writeInt(stdout.size());

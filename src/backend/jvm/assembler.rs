@@ -3,6 +3,7 @@
 
 use super::class::{Class, Entry};
 use super::runtime::TEXT;
+use super::stack;
 use ristretto_classfile::attributes::Instruction::{self, *};
 use ristretto_classfile::attributes::{Attribute, LineNumber, LookupSwitch, StackFrame, VerificationType};
 use std::fmt::{self, Display};
@@ -114,7 +115,11 @@ impl<'a> Code<'a> {
     }
 
     pub fn op(&mut self, instruction: Instruction) {
-        self.depth += instruction.stack_delta(self.class.pool()).expect("an instruction names a valid constant");
+        self.write(instruction, "");
+    }
+
+    fn write(&mut self, instruction: Instruction, descriptor: &str) {
+        self.depth += stack::growth(&instruction, descriptor);
         self.max_stack = self.max_stack.max(self.depth);
         self.instructions.push(instruction);
     }
@@ -259,9 +264,13 @@ impl<'a> Code<'a> {
         self.invoke(Invokespecial, class, "<init>", &[], None);
     }
 
+    fn member(&mut self, opcode: Opcode, kind: fn(u16, u16) -> Entry, class: &str, name: &str, descriptor: &str) {
+        let index = self.class.member_entry(kind, class, name, descriptor);
+        self.write(opcode(index), descriptor);
+    }
+
     pub fn field(&mut self, opcode: Opcode, class: &str, name: &str, slot: &Slot) {
-        let index = self.class.member_entry(Entry::Field, class, name, &slot.to_string());
-        self.op(opcode(index));
+        self.member(opcode, Entry::Field, class, name, &slot.to_string());
     }
 
     pub fn own_static(&mut self, opcode: Opcode, name: &str, slot: &Slot) {
@@ -269,14 +278,12 @@ impl<'a> Code<'a> {
     }
 
     pub fn invoke(&mut self, opcode: Opcode, class: &str, name: &str, parameters: &[Slot], result: Option<&Slot>) {
-        let index = self.class.member_entry(Entry::Method, class, name, &Slot::descriptor(parameters, result));
-        self.op(opcode(index));
+        self.member(opcode, Entry::Method, class, name, &Slot::descriptor(parameters, result));
     }
 
     /// `invokestatic`, with the descriptor spelt out.
     pub fn call(&mut self, class: &str, name: &str, descriptor: &str) {
-        let index = self.class.member_entry(Entry::Method, class, name, descriptor);
-        self.op(Invokestatic(index));
+        self.member(Invokestatic, Entry::Method, class, name, descriptor);
     }
 
     pub fn mark(&mut self) -> Mark {

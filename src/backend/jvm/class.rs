@@ -6,8 +6,7 @@ use crate::backend::Unit;
 use num_bigint::BigInt;
 use ristretto_classfile::attributes::{Attribute, Instruction};
 use ristretto_classfile::{
-    ClassAccessFlags, ClassFile, Constant, ConstantPool, Field, FieldAccessFlags, FieldType, JAVA_17, Method,
-    MethodAccessFlags,
+    ClassAccessFlags, ClassFile, Constant, Field, FieldAccessFlags, FieldType, JAVA_17, Method, MethodAccessFlags,
 };
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -68,10 +67,6 @@ impl Class {
         class.file.this_class = class.class_entry(name);
         class.file.super_class = class.class_entry(parent);
         class
-    }
-
-    pub fn pool(&self) -> &ConstantPool<'static> {
-        &self.file.constant_pool
     }
 
     pub fn utf8(&mut self, text: &str) -> u16 {

@@ -160,6 +160,10 @@ impl Method<'_, '_> {
                     self.code.call(DOUBLES, "finite", &format!("(DL{TEXT};)D"));
                 }
             }
+            Form::Static(..) if primitive == Primitive::IntToDouble && self.facts.range(&arguments[0]).is_some() => {
+                self.push_main(&arguments[0]);
+                self.code.op(L2d);
+            }
             Form::Static(class, name) => {
                 self.call_runtime(target, primitive, arguments, (class, name), Elements::Boxed)
             }

@@ -1,0 +1,85 @@
+//! One JVM that runs many programs in turn, for whoever cannot wait for a JVM to start each time.
+//! `Server.java` describes the protocol.
+
+use super::{PACKAGE, runtime};
+use crate::backend::Unit;
+use crate::backend::jvm::MAIN_CLASS;
+use crate::driver::{Cache, Error};
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::process::{Child, ChildStdin, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+pub struct Server {
+    child: Child,
+    requests: ChildStdin,
+    answers: Receiver<Answer>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Answer {
+    pub status: u8,
+    pub output: Vec<u8>,
+    pub errors: Vec<u8>,
+}
+
+impl Server {
+    /// `java` is a command with no arguments but the JVM's options, such as [`super::java`] gives.
+    pub fn start(mut java: Command, cache: &Cache) -> Result<Self, Error> {
+        java.arg("-cp").arg(runtime(cache)?);
+        java.args([format!("{PACKAGE}/Server"), MAIN_CLASS.into()].map(|class| class.replace('/', ".")));
+        let child = java.env_remove("TED_TRACE").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child = child.map_err(Error::io("start", Path::new(java.get_program())))?;
+        let (requests, mut stream) = child.stdin.take().zip(child.stdout.take()).expect("both streams are pipes");
+        let (sender, answers) = mpsc::channel();
+        std::thread::spawn(move || while read_answer(&mut stream).is_ok_and(|answer| sender.send(answer).is_ok()) {});
+        Ok(Self { child, requests, answers })
+    }
+
+    /// Gives nothing if the program has not ended in time. The JVM is then stopped, and a new server is needed.
+    pub fn run(
+        &mut self,
+        units: &[Unit],
+        arguments: &[&str],
+        input: &[u8],
+        patience: Duration,
+    ) -> Result<Option<Answer>, Error> {
+        let count = |count: usize| (count as u32).to_be_bytes();
+        let blob = |bytes: &[u8]| [&count(bytes.len()), bytes].concat();
+        let mut request = count(units.len()).to_vec();
+        request.extend(units.iter().flat_map(|unit| [blob(unit.name.as_bytes()), blob(&unit.bytes)].concat()));
+        request.extend(count(arguments.len()));
+        request.extend(arguments.iter().flat_map(|argument| blob(argument.as_bytes())));
+        request.extend(blob(input));
+        self.requests.write_all(&request).map_err(Error::io("write to", Path::new("java")))?;
+        match self.answers.recv_timeout(patience) {
+            Ok(answer) => Ok(Some(answer)),
+            Err(RecvTimeoutError::Timeout) => {
+                self.child.kill().map(|()| None).map_err(Error::io("stop", Path::new("java")))
+            }
+            Err(RecvTimeoutError::Disconnected) => Err(Error::Other("the JVM ended without an answer".into())),
+        }
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+fn read_answer(stream: &mut impl Read) -> io::Result<Answer> {
+    Ok(Answer { status: read_number(stream)? as u8, output: read_blob(stream)?, errors: read_blob(stream)? })
+}
+
+fn read_number(stream: &mut impl Read) -> io::Result<u32> {
+    let mut bytes = [0; 4];
+    stream.read_exact(&mut bytes).map(|()| u32::from_be_bytes(bytes))
+}
+
+fn read_blob(stream: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = vec![0; read_number(stream)? as usize];
+    stream.read_exact(&mut bytes).map(|()| bytes)
+}

@@ -1,0 +1,88 @@
+//! Holds the JVM backend, and the passes that fit a program to a host, against the VM on the same random IR.
+
+mod generate;
+
+use super::server::{Answer, Server};
+use super::*;
+use crate::backend::vm::{self, Environment, Image, Streams, Vm};
+use crate::driver::{Target, emit, on_big_stack};
+use crate::ir::{Limits, Program};
+use crate::passes::{self, Level};
+use std::io::{Read, Seek};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The length of functions and the width of calls: small, then beyond the JVM's limits in one way and in both.
+const SHAPES: [(usize, usize); 4] = [(8, 2), (40, 4), (500, 6), (60, 150)];
+
+fn programs(count: u64) -> impl Iterator<Item = (u64, Program)> {
+    (0..count).map(|seed| {
+        let (length, width) = SHAPES[seed as usize % SHAPES.len()];
+        (seed, generate::program(seed, length, width))
+    })
+}
+
+fn on_the_vm(program: &Program) -> Answer {
+    let image = Image::load(&Vm.emit(program).unwrap()[0].bytes).unwrap();
+    let files = [(); 2].map(|()| tempfile::tempfile().unwrap());
+    let [output, errors] = files.each_ref().map(|file| Box::new(file.try_clone().unwrap()));
+    let streams = Streams { input: Box::new(std::io::empty()), output, errors, is_terminal: false };
+    let status =
+        vm::run(Arc::new(image), Environment { streams, arguments: vec![], traces: false, interrupt: Arc::default() });
+    let [output, errors] = files.map(|mut file| {
+        let mut bytes = Vec::new();
+        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
+        bytes
+    });
+    Answer { status, output, errors }
+}
+
+#[test]
+fn the_jvm_agrees_with_the_vm() {
+    let cache = Cache::open();
+    let mut server = Server::start(java(&cache).unwrap(), &cache).unwrap();
+    on_big_stack(|| {
+        for (seed, program) in programs(100) {
+            let wanted = on_the_vm(&program);
+            let units = emit(program, Target::Jvm, Level::Plain).unwrap();
+            let got = server.run(&units, &[], b"", Duration::from_secs(300)).unwrap().unwrap();
+            assert!(got == wanted && !got.output.is_empty(), "seed {seed}: {}", String::from_utf8_lossy(&got.errors));
+        }
+    });
+}
+
+#[test]
+fn a_fitted_program_is_within_the_limits_and_does_the_same() {
+    let limits = Limits { function_size: 160, parameters: 8, live_values: 40 };
+    on_big_stack(|| {
+        for (seed, program) in programs(100) {
+            let wanted = on_the_vm(&program);
+            let fitted = passes::run(program, Level::Plain, limits);
+            for function in &fitted.functions {
+                assert!(function.body.size() <= limits.function_size, "seed {seed}");
+                assert!(function.parameters.len() <= limits.parameters, "seed {seed}");
+            }
+            assert!(on_the_vm(&fitted) == wanted, "seed {seed}");
+        }
+    });
+}
+
+#[test]
+fn two_other_readers_accept_every_class() {
+    on_big_stack(|| {
+        for unit in programs(12).flat_map(|(_, program)| emit(program, Target::Jvm, Level::Plain).unwrap()) {
+            let class = cafebabe::parse_class(&unit.bytes).unwrap();
+            assert_eq!((class.major_version, format!("{}.class", class.this_class)), (61, unit.name.clone()));
+            let (rest, other) = classfile_parser::class_parser(&unit.bytes).unwrap();
+            assert_eq!((rest.len(), other.methods.len()), (0, class.methods.len()), "{}", unit.name);
+        }
+    });
+}
+
+#[test]
+fn the_whole_runtime_is_embedded() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime-java").join(PACKAGE);
+    let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    files.sort();
+    assert_eq!(files, SOURCES.iter().map(|source| source.0).collect::<Vec<_>>());
+}
