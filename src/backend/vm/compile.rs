@@ -1,5 +1,6 @@
-//! Compiles the IR to bytecode, a function at a time: [`select`] picks instructions over variables, [`liveness`]
-//! finds where each variable dies, [`allocate`] gives them registers, and [`assemble`] fuses and encodes.
+//! Compiles the IR to bytecode, a function at a time: [`sink`] delays the reading of fields, [`select`] picks
+//! instructions over variables, [`liveness`] finds where each variable dies, [`allocate`] gives them registers, and
+//! [`assemble`] fuses and encodes.
 //!
 //! A function keeps its number from the IR. After them comes one more for each global, which computes and sets it.
 
@@ -9,6 +10,7 @@ mod liveness;
 mod moves;
 mod operations;
 mod select;
+mod sink;
 mod steps;
 
 use super::image::{Function, Module};
@@ -26,7 +28,7 @@ pub fn compile(program: &Program) -> Result<Module, Refusal> {
     let mut assembler = Assembler::default();
     assembler.module.code.push(Instruction::Halt);
     for function in &program.functions {
-        let body = select::function(program, &has_fields, function);
+        let body = select::function(program, &has_fields, &sink::sink_fields(types, function));
         add(&mut assembler, body, &function.name, program.site_text(function.origin));
     }
     for (id, global) in program.globals.iter_enumerated() {

@@ -66,6 +66,7 @@ impl Module {
             Role::Callee => format!("{}#{word}", self.functions[word as usize].name),
             Role::Builtin => self.primitives[word as usize].name().into(),
             Role::Sources => list(Role::Source),
+            Role::Targets => list(Role::Target),
             Role::Table => list(Role::Forward),
         }
     }

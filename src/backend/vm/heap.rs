@@ -259,6 +259,27 @@ impl Heap {
         Ok((first, second))
     }
 
+    /// Takes a record, and hands over the fields whose bits are set in `mask`.
+    #[inline(always)]
+    pub fn unpack_all(&mut self, record: Value, mask: u32, mut give: impl FnMut(&mut Self, Value)) -> Result<(), Stop> {
+        self.field(record, (mask | 1).ilog2() as usize)?;
+        let (is_unique, mut mask) = (self.disown(record), mask);
+        for address in record.address() + 1..record.address() + 1 + record.record_length() {
+            let field = self.cells[address];
+            if mask & 1 != 0 {
+                let field = if is_unique { field } else { self.share(field) };
+                give(self, field);
+            } else if is_unique {
+                self.release(field);
+            }
+            mask >>= 1;
+        }
+        if is_unique {
+            self.recycle(record.address(), record.record_length());
+        }
+        Ok(())
+    }
+
     /// Takes the record and the field.
     #[inline(always)]
     pub fn with_field(&mut self, record: Value, index: usize, field: Value) -> Result<Value, Stop> {

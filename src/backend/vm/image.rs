@@ -123,6 +123,8 @@ fn resolve(role: Role, word: u32, next: u32) -> u32 {
         Role::Target | Role::Register | Role::Use | Role::Source | Role::Literal | Role::Window => prepare(word),
         Role::Forward => next + word,
         Role::Back => next - word,
-        Role::Immediate | Role::Number | Role::Callee | Role::Builtin | Role::Sources | Role::Table => word,
+        Role::Immediate | Role::Number | Role::Callee | Role::Builtin | Role::Sources | Role::Table | Role::Targets => {
+            word
+        }
     }
 }

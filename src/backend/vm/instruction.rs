@@ -58,6 +58,8 @@ roles! {
     Sources,
     /// A list of `Forward`s in the image's pool.
     Table,
+    /// A list of `Target`s in the image's pool.
+    Targets,
 }
 
 impl Role {
@@ -66,6 +68,7 @@ impl Role {
         match self {
             Self::Sources => Some(Self::Source),
             Self::Table => Some(Self::Forward),
+            Self::Targets => Some(Self::Target),
             _ => None,
         }
     }
@@ -209,6 +212,11 @@ instructions! {
     79 ArrayGet(to: Target, array: Use, index: Source);
     80 ArraySet(to: Target, array: Use, index: Source, element: Source);
     81 ArrayPush(to: Target, array: Use, element: Source);
+
+    /// Reads the fields whose bits are set in `mask`.
+    82 Unpack(record: Use, mask: Number, targets: Targets);
+    /// Reads the head and the tail of a list, or jumps if it is empty.
+    83 NextOrJump(head: Target, tail: Target, list: Use, by: Forward);
 }
 
 impl Opcode {

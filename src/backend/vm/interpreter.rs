@@ -130,6 +130,17 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 }
             };
         }
+        macro_rules! read_two {
+            ($first:expr, $second:expr, $record:expr, $i:expr, $j:expr) => {{
+                let (heap, value) = (&mut process.heap, frame.peek($record));
+                let (a, b) = match $record.last() {
+                    Some(register) => check!(heap.unpack(frame.remove(register), $i, $j)),
+                    None => (heap.share(check!(heap.field(value, $i))), heap.share(check!(heap.field(value, $j)))),
+                };
+                put!($first, a);
+                put!($second, b);
+            }};
+        }
         macro_rules! double {
             ($operand:expr) => {
                 frame.peek($operand).as_double()
@@ -265,14 +276,15 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 put!(to, check!(process.heap.take_field(frame.peek(Register(record.0)), index.0 as usize)));
             }
             Fields(first, second, record, indexes) => {
-                let (i, j) = (indexes.0 as usize & 0xffff, indexes.0 as usize >> 16);
-                let (heap, value) = (&mut process.heap, frame.peek(record));
-                let (a, b) = match record.last() {
-                    Some(register) => check!(heap.unpack(frame.remove(register), i, j)),
-                    None => (heap.share(check!(heap.field(value, i))), heap.share(check!(heap.field(value, j)))),
-                };
-                put!(first, a);
-                put!(second, b);
+                read_two!(first, second, record, indexes.0 as usize & 0xffff, indexes.0 as usize >> 16);
+            }
+            NextOrJump(_, _, list, to) if frame.peek(list).is_zero() => next = to.0 as usize,
+            NextOrJump(head, tail, list, _) => read_two!(head, tail, list, 0, 1),
+            Unpack(record, mask, targets) => {
+                let (record, mut targets) = (take!(record), image.list(targets.0).iter());
+                check!(process.heap.unpack_all(record, mask.0, |heap, field| {
+                    targets.next().inspect(|to| frame.put(Target(**to), field, heap));
+                }));
             }
             WithField(to, record, index, field) => {
                 let (record, field) = (take!(record), take!(field));

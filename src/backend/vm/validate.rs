@@ -69,6 +69,7 @@ impl Place<'_> {
             Role::Callee => (word as usize) < self.module.functions.len(),
             Role::Builtin => (word as usize) < self.module.primitives.len(),
             Role::Sources => all(Role::Source),
+            Role::Targets => all(Role::Target),
             Role::Table => all(Role::Forward),
         }
     }

@@ -43,11 +43,12 @@ impl Assembler {
     }
 
     pub fn push(&mut self, opcode: Opcode, words: Vec<Word>) {
-        let line = (opcode, words);
-        match self.lines[self.barrier..].last_mut().and_then(|previous| Some((fuse(previous, &line)?, previous))) {
-            Some((fused, previous)) => *previous = fused,
-            None => self.lines.push(line),
+        let mut line = (opcode, words);
+        while let Some(fused) = self.lines[self.barrier..].last().and_then(|previous| fuse(previous, &line)) {
+            self.lines.pop();
+            line = fused;
         }
+        self.lines.push(line);
     }
 
     pub fn place(&mut self, mark: Mark) {
@@ -85,7 +86,7 @@ impl Assembler {
                 Word::Mark(mark) => self.places[mark].abs_diff(position + 1) as u32,
             };
             let mut words: Vec<u32> = words.iter().map(resolve).collect();
-            if let [fixed @ .., Role::Sources | Role::Table] = opcode.roles() {
+            if let [fixed @ .., Role::Sources | Role::Table | Role::Targets] = opcode.roles() {
                 let list = words.split_off(fixed.len());
                 words.push(self.module.pool.len() as u32);
                 self.module.pool.push(list.len() as u32);
@@ -110,6 +111,21 @@ fn fuse(first: &Line, second: &Line) -> Option<Line> {
         {
             Some((Opcode::Fields, vec![Plain(a), b, Plain(again), Plain(i | j << 16)]))
         }
+        ((Opcode::Fields, &[a, b, Plain(record), Plain(indexes)]), (Opcode::Field, _)) => {
+            let (i, j) = (indexes & 0xffff, indexes >> 16);
+            let mask = (i < j && j < u32::BITS).then(|| 1 << i | 1 << j)?;
+            fuse(&(Opcode::Unpack, vec![Plain(record), Plain(mask), a, b]), second)
+        }
+        (
+            (Opcode::Unpack, &[Plain(record), Plain(mask), ref targets @ ..]),
+            (Opcode::Field, &[to, Plain(again), Plain(i)]),
+        ) if again & !LAST == record && !targets.contains(&Plain(record)) && mask.checked_shr(i) == Some(0) => {
+            Some((Opcode::Unpack, [&[Plain(again), Plain(mask | 1 << i)], targets, &[to]].concat()))
+        }
+        (
+            (Opcode::JumpIfZero, &[Plain(list), empty]),
+            (Opcode::Fields, &[head, tail, Plain(again), Plain(0x1_0000)]),
+        ) if again & !LAST == list => Some((Opcode::NextOrJump, vec![head, tail, Plain(again), empty])),
         (_, (Opcode::Loop, back)) => Some((Opcode::MoveAndLoop, [&as_move(first)?, back].concat())),
         _ => Some((Opcode::Moves, [as_move(first)?, as_move(second)?].concat())),
     }
