@@ -23,6 +23,7 @@ demo: setup build ## Compile one program for the VM, the JVM and the BEAM, and r
 	$(TED) diff $(DEMO)
 
 test: setup ## Run every test, on all three backends
+	@ci/newer-java >/dev/null
 	$(CARGO) test --locked
 
 lint: ## Check the Rust, the Java and the Erlang, with warnings as errors

@@ -5,6 +5,7 @@ mod cli {
     mod building;
     mod cache;
     mod diff;
+    mod jvm;
     mod running;
 }
 

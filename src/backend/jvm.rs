@@ -14,6 +14,7 @@ mod ints;
 mod layout;
 mod listing;
 mod method;
+mod ownership;
 mod primitives;
 mod runtime;
 mod stack;

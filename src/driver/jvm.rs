@@ -26,7 +26,7 @@ macro_rules! sources {
 }
 
 const SOURCES: &[(&str, &str)] = sources! {
-    Actor Cell Closure Disk DoubleList Doubles IntList Ints Launcher LineReader Mailbox Net Output RefList Run
+    Actor Cell Closure Disk DoubleList Doubles IntList Ints Launcher LineReader Mailbox Net Output Owned RefList Run
     Scheduler Server Stack StandardInput Stopped Store TedError Text Thunk Trace Utf8 Vector World
 };
 

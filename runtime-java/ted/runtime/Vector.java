@@ -11,7 +11,9 @@ import java.math.BigInteger;
  */
 public final class Vector {
     /** Replaced by a store with the same elements at the same version, so a stale value does no harm. */
-    private Store store;
+    Store store;
+    /** Whether no earlier version that is still in use has the same store. See {@link Owned}. */
+    boolean first;
     private final int version;
     private final int length;
 
@@ -23,6 +25,12 @@ public final class Vector {
 
     private Vector(Store store, int length) {
         this(store, store.version, length);
+    }
+
+    private static Vector first(Store store, int length) {
+        Vector vector = new Vector(store, length);
+        vector.first = true;
+        return vector;
     }
 
     public static long length(Vector vector) {
@@ -48,13 +56,13 @@ public final class Vector {
     private static Vector filled(int kind, int length, long word, Object ref) {
         Store store = new Store(kind, length, length, 0);
         store.fill(word, ref);
-        return new Vector(store, length);
+        return first(store, length);
     }
 
     public static Vector fromBool(RefList list) {
         Vector vector = makeBool(0, false);
         for (RefList rest = list; rest != null; rest = rest.tail) {
-            vector = pushBool(vector, (Boolean) rest.head);
+            vector = Owned.pushBool(vector, (Boolean) rest.head);
         }
         return vector;
     }
@@ -62,7 +70,7 @@ public final class Vector {
     public static Vector fromInt(IntList list) {
         Vector vector = makeInt(0, 0, null);
         for (IntList rest = list; rest != null; rest = rest.tail) {
-            vector = pushInt(vector, rest.head, rest.headBig);
+            vector = Owned.pushInt(vector, rest.head, rest.headBig);
         }
         return vector;
     }
@@ -70,7 +78,7 @@ public final class Vector {
     public static Vector fromDouble(DoubleList list) {
         Vector vector = makeDouble(0, 0);
         for (DoubleList rest = list; rest != null; rest = rest.tail) {
-            vector = pushDouble(vector, rest.head);
+            vector = Owned.pushDouble(vector, rest.head);
         }
         return vector;
     }
@@ -78,7 +86,7 @@ public final class Vector {
     public static Vector fromRef(RefList list) {
         Vector vector = makeRef(0, null);
         for (RefList rest = list; rest != null; rest = rest.tail) {
-            vector = pushRef(vector, rest.head);
+            vector = Owned.pushRef(vector, rest.head);
         }
         return vector;
     }
@@ -182,7 +190,7 @@ public final class Vector {
         return vector.push(0, value);
     }
 
-    private Vector push(long word, Object ref) {
+    Vector push(long word, Object ref) {
         Store store = this.store;
         if (store.isWritable(version) && store.append(length, word, ref)) {
             return new Vector(store, version, length + 1);
@@ -199,6 +207,6 @@ public final class Vector {
         Store copy = store.copy(version, length, capacity);
         copy.renew(newLength);
         copy.put(index, word, ref);
-        return new Vector(copy, newLength);
+        return first(copy, newLength);
     }
 }

@@ -167,7 +167,7 @@ impl Calls {
             for &node in &component {
                 match graph[node] {
                     Node::Function(id) => members.push(id),
-                    Node::Type(ty) => drop(self.bouncing.insert(ty, Cycle(number))),
+                    Node::Type(ty) => _ = self.bouncing.insert(ty, Cycle(number)),
                 }
             }
             let file = |id: FunctionId| program.functions[id].origin.map(|origin| origin.file);

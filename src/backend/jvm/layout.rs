@@ -3,6 +3,7 @@
 use super::MAIN_CLASS;
 use super::assembler::{Code, STRING_PIECE, Slot};
 use super::calls::{Calls, Tail};
+use super::ownership::Ownership;
 use super::runtime::*;
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
@@ -35,6 +36,7 @@ pub struct Module {
 pub struct Layout<'a> {
     pub program: &'a Program,
     pub calls: Calls,
+    pub ownership: Ownership,
     pub data: IndexVec<DataId, DataLayout>,
     /// The class of each variant's objects. Only a variant that adds fields has its own.
     pub variants: IndexVec<VariantId, String>,
@@ -72,7 +74,8 @@ impl<'a> Layout<'a> {
             });
         }
         let module_of = index_vec![0; program.functions.len()];
-        let mut layout = Self { program, calls, data, variants, modules: Vec::new(), module_of };
+        let mut layout =
+            Self { program, calls, ownership: Ownership::of(program), data, variants, modules: Vec::new(), module_of };
         layout.fill_modules();
         layout
     }

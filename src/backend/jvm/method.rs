@@ -26,7 +26,7 @@ pub struct Method<'a, 'c> {
     pub homes: IndexVec<Var, Home>,
     /// For each open loop, the uses that count only at its end.
     pub loops: Vec<Vec<Var>>,
-    id: FunctionId,
+    pub id: FunctionId,
     /// Where the functions of this method start.
     members: &'a [(FunctionId, Mark)],
     /// Where each label is, with the parameters of a loop. The results of a join travel on the stack.

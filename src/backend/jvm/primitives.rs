@@ -17,7 +17,7 @@ enum Form {
     Double(Instruction),
     /// A static method. An int is passed as a `long` (but whole to `Ints`), and a `T` boxed.
     Static(&'static str, &'static str),
-    /// A method of `Vector` that has one form for each kind of element.
+    /// A method of `Vector` that has one form for each kind of element, and perhaps a twin in `Owned`.
     Vector(&'static str),
     Cons,
     Head,
@@ -175,7 +175,10 @@ impl Method<'_, '_> {
                     TypeId::DOUBLE => ("Double", Elements::Unboxed),
                     _ => ("Ref", Elements::Boxed),
                 };
-                self.call_runtime(target, primitive, arguments, (VECTOR, &format!("{name}{kind}")), elements);
+                let takes_array = matches!(primitive, Primitive::ArrayGet | Primitive::ArraySet | Primitive::ArrayPush);
+                let is_owned = takes_array && self.layout.ownership.is_sole_owner(self.id, &arguments[0]);
+                let class = if is_owned { OWNED } else { VECTOR };
+                self.call_runtime(target, primitive, arguments, (class, &format!("{name}{kind}")), elements);
             }
             Form::Cons => {
                 let class = list_class(self.element(ty));

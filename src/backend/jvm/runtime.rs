@@ -15,6 +15,7 @@ classes! {
     LAUNCHER "Launcher"
     MAILBOX "Mailbox"
     NET "Net"
+    OWNED "Owned"
     REF_LIST "RefList"
     SCHEDULER "Scheduler"
     STACK "Stack"

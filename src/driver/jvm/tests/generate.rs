@@ -34,7 +34,8 @@ pub fn program(seed: u64, length: usize, width: usize) -> Program {
     let mut types = Types::default();
     let data = types.add_data("Thing");
     let (list, thing) = (types.intern(Type::List(INT)), types.of_data(data));
-    let kinds = vec![INT, INT, INT, TypeId::BOOL, TypeId::DOUBLE, TypeId::VOID, list, thing];
+    let kinds =
+        vec![INT, INT, INT, TypeId::BOOL, TypeId::DOUBLE, TypeId::VOID, list, thing, types.intern(Type::Array(INT))];
     let (scope, joins, loops, variants, signature) = Default::default();
     let (function, closure) = (function(INT), INT);
     let mut generator = Generator {
@@ -150,6 +151,7 @@ impl Generator {
             Type::Double => Operand::double(self.pick(&[0.0, -0.0, 0.25, -1.5, 3.0])),
             Type::Void => Operand::VOID,
             Type::List(_) => Operand::Constant(Constant::EmptyList(ty)),
+            Type::Array(_) => self.apply(out, ty, Primitive::ArrayMake, &[Operand::int(2), Operand::int(7)]),
             _ => self.bind(out, ty, Expression::Construct { variant: self.variants[0], fields: Vec::new() }),
         }
     }
@@ -193,7 +195,7 @@ impl Generator {
         use Primitive::*;
         let [list, thing] = [self.kinds[6], self.kinds[7]];
         let (a, b) = (self.operand(out, INT), self.operand(out, INT));
-        match self.below(16) {
+        match self.below(19) {
             0..=4 => {
                 let result = self.arithmetic(out, a, b);
                 self.print(out, result);
@@ -227,7 +229,20 @@ impl Generator {
                 out.push(Statement::If { condition, when: true, then: self.inner(Vec::new()) });
             }
             12 | 13 => self.join(out),
+            14..=17 => self.use_array(out, a),
             _ => self.print(out, a),
+        }
+    }
+
+    fn use_array(&mut self, out: &mut Vec<Statement>, element: Operand) {
+        let (ty, index) = (self.kinds[8], Operand::int(self.below(2)));
+        let array = self.operand(out, ty);
+        let old = self.apply(out, INT, Primitive::ArrayGet, &[array.clone(), index.clone()]);
+        self.print(out, old);
+        match self.below(4) {
+            0 => {}
+            1 => _ = self.apply(out, ty, Primitive::ArrayPush, &[array, element]),
+            _ => _ = self.apply(out, ty, Primitive::ArraySet, &[array, index, element]),
         }
     }
 
