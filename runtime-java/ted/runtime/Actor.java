@@ -2,6 +2,7 @@ package ted.runtime;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 
 /** A process. Its monitor guards its mailboxes, its watchers and what it waits for. */
 final class Actor implements Runnable {
@@ -11,6 +12,9 @@ final class Actor implements Runnable {
     /** The thread that runs it now, which changes while it recurses deeply. */
     volatile Thread thread;
     boolean onLargeStack;
+    /** See {@link Stack#deeper}. */
+    boolean inReserve;
+    Set<Class<?>> briefCalls = Set.of();
     volatile Mailbox awaited;
     /** Whether it waits without a time limit, and so cannot end a deadlock. */
     boolean stuck;

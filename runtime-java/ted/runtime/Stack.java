@@ -1,5 +1,7 @@
 package ted.runtime;
 
+import java.util.HashSet;
+
 /**
  * Deep recursion. Every function that can recurse takes the room that is left on the stack as its first argument,
  * in units of about 32 bytes, and subtracts its frame. Counting is needed because the JVM's own overflow takes
@@ -10,6 +12,9 @@ public final class Stack {
     static final long SMALL_BYTES = 1L << 20;
     static final int SMALL_ROOM = 6 << 10;
     static final int SHALLOW_ROOM = room(LARGE_BYTES) - (1 << 20);
+
+    private static final int RESERVE_ROOM = 2 << 10;
+    private static final long BRIEF_NANOSECONDS = 1_000_000;
 
     private Stack() {}
 
@@ -25,12 +30,30 @@ public final class Stack {
         return actor == actor.run.main ? actor.run.fail(error) : error;
     }
 
-    /** A process has run out of room. If its stack is a small one, the call goes on on a large one. */
+    /**
+     * A process has run out of room. If its stack is a small one, the call goes on on a large one. That takes
+     * microseconds, too long for a small recursion that is called again and again just at the boundary. So a function
+     * that has once come back soon first gets a reserve of the small stack.
+     */
     public static Object deeper(Thunk call) {
         Actor actor = Actor.current();
         if (actor.onLargeStack) {
             throw overflow();
         }
-        return actor.run.scheduler().onLargeStack(actor, call);
+        if (!actor.inReserve && actor.briefCalls.contains(call.getClass())) {
+            actor.inReserve = true;
+            try {
+                return Thunk.finish(call, RESERVE_ROOM);
+            } finally {
+                actor.inReserve = false;
+            }
+        }
+        long start = System.nanoTime();
+        Object result = actor.run.scheduler().onLargeStack(actor, call);
+        if (System.nanoTime() - start < BRIEF_NANOSECONDS) {
+            actor.briefCalls = new HashSet<>(actor.briefCalls);
+            actor.briefCalls.add(call.getClass());
+        }
+        return result;
     }
 }

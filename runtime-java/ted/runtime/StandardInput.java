@@ -32,6 +32,7 @@ final class StandardInput extends InputStream {
             }
         };
         // This wait is in native code, where a virtual thread would keep its carrier.
-        return (Integer) (Actor.current().onLargeStack ? read.run(0) : Stack.deeper(read));
+        Actor actor = Actor.current();
+        return (Integer) (actor.onLargeStack ? read.run(0) : run.scheduler().onLargeStack(actor, read));
     }
 }
