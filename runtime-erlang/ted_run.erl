@@ -4,7 +4,7 @@
 %% is how they are found again, and it keeps the errors of those that have ended.
 -module(ted_run).
 
--export([main/2, execute/4, outpost/1, get/1, ask/1, call/2, reply/2, stop/1]).
+-export([boot/1, main/2, execute/4, outpost/1, get/1, ask/1, call/2, reply/2, stop/1]).
 -export_type([run/0, caller/0]).
 -compile({no_auto_import, [get/1]}).
 
@@ -26,6 +26,11 @@
     sockets = #{} :: #{pos_integer() => term()},
     suspicion = none :: ted_deadlock:suspicion()
 }).
+
+%% For `erl -s ted_run boot PROGRAM -extra ARGUMENTS`.
+-spec boot([module()]) -> no_return().
+boot([Program]) ->
+    main(Program, init:get_plain_arguments()).
 
 %% Runs the program on the node's own streams, and halts the node.
 -spec main(module(), [string()]) -> no_return().

@@ -1,0 +1,71 @@
+//! Arithmetic on doubles, in the shapes that erlc keeps in float registers.
+//!
+//! Up to OTP 26, erlc takes 0.0 and -0.0 for one constant, so it must never work out a double by itself. It is
+//! shown a literal only beside a variable, and the value of no variable is known to it.
+
+use super::function::{Emitter, LIBRARY, location};
+use super::syntax::{call, erlang, float, placed};
+use crate::ir::{Constant, Operand, Var};
+
+/// Up to this size every `int` is a double.
+const EXACT: i64 = 1 << 53;
+
+fn is_negative_zero(value: f64) -> bool {
+    value == 0.0 && value.is_sign_negative()
+}
+
+impl Emitter<'_> {
+    pub fn hidden_double(&mut self, value: f64) -> String {
+        self.bind_temporary(if is_negative_zero(value) {
+            call("ted_number", "negative_zero", [""; 0])
+        } else {
+            call("ted_number", "opaque", [float(value)])
+        })
+    }
+
+    /// `case <> of <> when call 'erlang':'is_float'(X) ->`, around the rest of the block, for each new variable.
+    pub fn floats(&mut self, operands: &[Operand]) -> Vec<String> {
+        let has_variable = operands.iter().any(|operand| operand.as_var().is_some());
+        let texts = operands.iter().map(|operand| match operand {
+            Operand::Constant(Constant::Double(value)) if has_variable && !is_negative_zero(*value) => float(*value),
+            Operand::Var(var) if self.facts.floats.insert(*var) => {
+                let name = self.name(*var);
+                self.out.line(format!("case <> of <> when {} ->", erlang("is_float", [&name])));
+                self.out.leave_case_open();
+                name
+            }
+            other => self.value(other),
+        });
+        texts.collect()
+    }
+
+    /// The operation is not checked: it raises `badarith`, and `ted_error` finds its place.
+    pub fn arithmetic(&mut self, target: Var, operator: &str, arguments: &[Operand]) -> String {
+        let site = &arguments[2];
+        if location(site).is_none() && self.facts.stored_site.as_ref() != Some(site) {
+            let text = self.value(site);
+            self.out.line(format!("do {}", erlang("put", ["'ted_site'", &text])));
+            self.facts.stored_site = Some(site.clone());
+        }
+        let operation = erlang(operator, self.floats(&arguments[..2]));
+        self.facts.floats.insert(target);
+        location(site).map_or_else(|| placed(&operation, LIBRARY, 1), |at| self.at(&operation, Some(at)))
+    }
+
+    /// After `==`, erlc would put a 0.0 that it knows in the place of a -0.0 that equals it.
+    pub fn doubles_equal(&mut self, arguments: &[Operand]) -> String {
+        let operands = self.floats(arguments);
+        erlang("and", [erlang(">=", &operands), erlang("=<", &operands)])
+    }
+
+    /// The test of `node()` always holds, but erlc cannot tell, and so does not convert an integer that it knows.
+    pub fn int_to_double(&mut self, arguments: &[Operand]) -> String {
+        let values = self.values(arguments);
+        let number = values[0].as_str();
+        let in_range = erlang("and", [erlang("<", [number, &EXACT.to_string()]), erlang(">", [number, &(-EXACT).to_string()])]);
+        let unknown = erlang("=/=", [erlang("node", [""; 0]), "''".into()]);
+        let exact = self.at(&call("ted_number", "to_double", &values), location(&arguments[1]));
+        let guard = erlang("and", [in_range, unknown]);
+        format!("case <> of <> when {guard} -> {} <> when 'true' -> {exact} end", erlang("float", [number]))
+    }
+}

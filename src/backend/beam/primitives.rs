@@ -1,0 +1,153 @@
+//! The primitives: an operator or a built-in function of Erlang where one fits, else a call into the runtime.
+
+use super::function::{Emitter, location};
+use super::syntax::{call, erlang};
+use crate::ir::{Operand, Primitive, Var};
+
+impl Emitter<'_> {
+    pub fn primitive(&mut self, target: Var, primitive: Primitive, arguments: &[Operand]) -> String {
+        use Primitive::*;
+        let (module, function) = match primitive {
+            BoolNot => ("erlang", "not"),
+            BoolEqual | IntEqual | StrEqual | CellSame => ("erlang", "=:="),
+
+            IntAdd => ("erlang", "+"),
+            IntSubtract => ("erlang", "-"),
+            IntMultiply => ("erlang", "*"),
+            IntQuotient => ("erlang", "div"),
+            IntRemainder => ("erlang", "rem"),
+            IntLess => ("erlang", "<"),
+            IntLessOrEqual => ("erlang", "=<"),
+            IntAnd => ("erlang", "band"),
+            IntOr => ("erlang", "bor"),
+            IntXor => ("erlang", "bxor"),
+            IntShiftLeft => ("erlang", "bsl"),
+            IntShiftRight => ("erlang", "bsr"),
+            IntBitLength => ("ted_number", "bit_length"),
+            IntToDouble => return self.int_to_double(arguments),
+            IntToStr => ("erlang", "integer_to_binary"),
+
+            DoubleAdd => return self.arithmetic(target, "+", arguments),
+            DoubleSubtract => return self.arithmetic(target, "-", arguments),
+            DoubleMultiply => return self.arithmetic(target, "*", arguments),
+            DoubleDivide => return self.arithmetic(target, "/", arguments),
+            DoubleRemainder => ("math", "fmod"),
+            DoubleNegate => return erlang("*", self.floats(&[arguments[0].clone(), Operand::double(-1.0)])),
+            DoubleSqrt => ("math", "sqrt"),
+            DoubleEqual => return self.doubles_equal(arguments),
+            DoubleLess => return erlang("<", self.floats(arguments)),
+            DoubleLessOrEqual => return erlang("=<", self.floats(arguments)),
+            DoubleTruncate => ("erlang", "trunc"),
+            DoubleHighWord => ("ted_number", "high_word"),
+            DoubleLowWord => ("ted_number", "low_word"),
+            DoubleFromWords => ("ted_number", "from_words"),
+
+            StrConcat => ("ted_text", "concat"),
+            StrJoin => ("ted_text", "join"),
+            StrCompare => return self.compare(arguments),
+            StrLength => ("ted_text", "length"),
+            StrSlice => ("ted_text", "slice"),
+            StrFind => ("ted_text", "find"),
+            StrSplit => ("ted_text", "split"),
+            StrToCodes => ("ted_text", "to_codes"),
+            StrFromCodes => ("ted_text", "from_codes"),
+            StrToInt => ("erlang", "binary_to_integer"),
+
+            ListCons => {
+                let values = self.values(arguments);
+                return format!("[{} | {}]", values[0], values[1]);
+            }
+            ListIsEmpty => {
+                self.emptiness.extend(arguments[0].as_var().map(|list| (target, list)));
+                return erlang("=:=", [&self.value(&arguments[0]), "[]"]);
+            }
+            ListHead => ("erlang", "hd"),
+            ListTail => ("erlang", "tl"),
+
+            ArrayMake => ("ted_array", "make"),
+            ArrayFromList => ("ted_array", "from_list"),
+            ArrayLength => return erlang("element", ["1", &self.value(&arguments[0])]),
+            ArrayGet => ("ted_array", "get"),
+            ArraySet => ("ted_array", "set"),
+            ArrayPush => ("ted_array", "push"),
+
+            CellNew => return call("ted_cell", "new", [self.value(&arguments[0]), self.roots(Some(target), &[])]),
+            CellGet => return erlang("get", [self.cell_key(&arguments[0])]),
+            CellSet => return format!("do {} 'nil'", erlang("put", [self.cell_key(&arguments[0]), self.value(&arguments[1])])),
+
+            Attempt => return self.attempt(target, arguments),
+
+            Write => ("ted_output", "write"),
+            WriteLine => ("ted_output", "write_line"),
+            WriteErrorLine | Debug => ("ted_output", "write_error_line"),
+            ReadLine => ("ted_input", "read_line"),
+            Arguments => ("ted_world", "arguments"),
+            Exit => ("ted_run", "stop"),
+            EnvGet => ("ted_world", "env"),
+            TimeNow => ("ted_world", "now"),
+            TimeMonotonic => ("ted_world", "monotonic"),
+
+            FileReadText => ("ted_world", "read_text"),
+            FileReadBytes => ("ted_world", "read_bytes"),
+            FileWriteText => ("ted_world", "write_text"),
+            FileWriteBytes => ("ted_world", "write_bytes"),
+            FileExists => ("ted_world", "exists"),
+
+            MailboxNew => ("ted_mailbox", "new"),
+            MailboxCompare => ("ted_mailbox", "compare"),
+            Spawn => return self.spawn(("ted_process", "spawn"), arguments, 0),
+            SpawnOn => return self.spawn(("ted_node", "spawn_on"), arguments, 1),
+            Send => ("ted_mailbox", "send"),
+            Receive => ("ted_mailbox", "take"),
+            ReceiveWithin => ("ted_mailbox", "take_within"),
+            Sleep => ("ted_process", "sleep"),
+            Watch => ("ted_mailbox", "watch"),
+
+            NetListen => ("ted_net", "listen"),
+            NetConnect => ("ted_net", "connect"),
+            NetAccept => ("ted_net", "accept"),
+            NetPort => ("ted_net", "port"),
+            NetReadLine => ("ted_net", "read_line"),
+            NetWrite => ("ted_net", "write"),
+            NetClose => ("ted_net", "close"),
+        };
+        let expression = call(module, function, self.values(arguments));
+        match arguments.last() {
+            Some(site) if primitive.takes_site() => self.at(&expression, location(site)),
+            _ => expression,
+        }
+    }
+
+    /// Binaries of UTF-8 are ordered as their characters are.
+    fn compare(&mut self, arguments: &[Operand]) -> String {
+        let values = self.values(arguments);
+        let (less, same) = (erlang("<", &values), erlang("=:=", &values));
+        format!("case <> of <> when {less} -> -1 <> when {same} -> 0 <> when 'true' -> 1 end")
+    }
+
+    fn cell_key(&mut self, cell: &Operand) -> String {
+        erlang("element", ["2", &self.value(cell)])
+    }
+
+    fn attempt(&mut self, target: Var, arguments: &[Operand]) -> String {
+        self.facts.stored_site = None;
+        let mut functions = self.values(arguments);
+        if self.module.cells.exist() {
+            let roots = self.bind_temporary(self.roots(Some(target), &functions[1..]));
+            let message = self.temporary();
+            functions[0] = format!("fun () -> apply {}({roots})", functions[0]);
+            functions[1] = format!("fun ({message}) -> apply {}({message}, {roots})", functions[1]);
+        }
+        self.at(&call("ted_error", "attempt", functions), None)
+    }
+
+    /// `body` is the position of the function to run. A new process has no roots.
+    fn spawn(&mut self, (module, function): (&str, &str), arguments: &[Operand], body: usize) -> String {
+        let mut values = self.values(arguments);
+        if self.module.cells.exist() {
+            let mailbox = self.temporary();
+            values[body] = format!("fun ({mailbox}) -> apply {}({mailbox}, [])", values[body]);
+        }
+        self.at(&call(module, function, values), location(&arguments[2]))
+    }
+}
