@@ -1,5 +1,6 @@
 //! The backends: each turns the IR into the code of one host, as data.
 
+pub mod beam;
 pub mod jvm;
 pub mod vm;
 

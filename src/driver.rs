@@ -1,5 +1,6 @@
 //! A path in, an artifact or a run out. This is where the compiler meets the disk and the hosts' tools.
 
+mod beam;
 mod cache;
 mod disk;
 mod error;

@@ -92,7 +92,8 @@ impl<'a> Module<'a> {
         out.line(format!("'start'/0 = fun () -> {}", self.apply(self.program.entry, Vec::new(), || "[]".into())));
         self.names(&mut out);
         // A cell belongs to one process, so a constant that may hold one is not shared.
-        let shared = !self.cells.exist() && (uses(self.program, Primitive::Spawn) || uses(self.program, Primitive::SpawnOn));
+        let shared =
+            !self.cells.exist() && (uses(self.program, Primitive::Spawn) || uses(self.program, Primitive::SpawnOn));
         for id in self.program.globals.indices() {
             self.global(id, shared, &mut out);
         }

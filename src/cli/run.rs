@@ -16,6 +16,9 @@ pub struct Run {
     imports: Imports,
     #[command(flatten)]
     optimisation: Optimisation,
+    /// Join an Erlang cluster under this name, such as main@10.0.0.1 (beam only)
+    #[arg(long, value_name = "NAME")]
+    node: Option<String>,
     /// A source file, or a .tbc file
     file: PathBuf,
     /// Arguments for the program; put `--` first if one starts with `-`
@@ -25,6 +28,9 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
+        if self.node.is_some() && self.target != Target::Beam {
+            return Err(Error::Other("`--node` needs `-t beam`".into()).into());
+        }
         if driver::vm::is_bytecode(&self.file) {
             if self.target != Target::Vm {
                 let target = self.target.name();
@@ -40,7 +46,8 @@ impl Run {
             return Ok(driver::vm::run(driver::vm::load(&units[0].bytes, &self.file)?, &self.arguments));
         }
         let cache = Cache::open();
-        let command = self.target.host().command(&units, &self.arguments, &cache)?;
+        let mut command = self.target.host().command(&units, &self.arguments, &cache)?;
+        command.envs(self.node.map(|name| ("TED_NODE", name)));
         Ok(hand_over(command, &cache)?)
     }
 }

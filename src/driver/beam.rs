@@ -94,7 +94,10 @@ fn compile(sources: &[(&str, &[u8])], cache: &Cache) -> Result<PathBuf, Error> {
             command.arg("+clint");
         }
         Found::run(command.args(sources.iter().map(|(name, _)| name)))?;
-        sources.iter().try_for_each(|(name, _)| fs::remove_file(folder.join(name))).map_err(Error::io("write in", folder))
+        sources
+            .iter()
+            .try_for_each(|(name, _)| fs::remove_file(folder.join(name)))
+            .map_err(Error::io("write in", folder))
     })
 }
 
@@ -103,7 +106,9 @@ fn beams(folder: &Path) -> io::Result<Vec<Artifact>> {
     let mut names = fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
     names.retain(|name| name.as_encoded_bytes().ends_with(b".beam") && name != "ted_server.beam");
     names.sort();
-    let read = |name| Ok(Artifact { path: Path::new("ebin").join(name), bytes: fs::read(folder.join(name))?, executable: false });
+    let read = |name| {
+        Ok(Artifact { path: Path::new("ebin").join(name), bytes: fs::read(folder.join(name))?, executable: false })
+    };
     names.iter().map(read).collect()
 }
 

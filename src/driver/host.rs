@@ -33,7 +33,7 @@ impl Target {
 
             Self::Jvm => &super::jvm::JvmHost,
 
-            Self::Beam => unimplemented!("the beam host"),
+            Self::Beam => &super::beam::BeamHost,
         }
     }
 }

@@ -69,7 +69,8 @@ impl<'a> Emitter<'a> {
                 Statement::If { condition, when, then } => self.branch(condition, *when, then),
                 Statement::Join { label, results, body } => {
                     let rest = &statements[index + 1..];
-                    let is_short = matches!(end, Terminator::Return(_) | Terminator::TailCall(_) | Terminator::Jump { .. });
+                    let is_short =
+                        matches!(end, Terminator::Return(_) | Terminator::TailCall(_) | Terminator::Jump { .. });
                     if rest.is_empty() && is_short {
                         self.exits.insert(*label, Exit::Copy { results, end });
                         return self.sequence(&body.statements, &body.end);
@@ -79,7 +80,12 @@ impl<'a> Emitter<'a> {
                         self.local_function(*label, results, rest, end);
                         return self.sequence(&body.statements, &body.end);
                     }
-                    self.bind_join(*label, results, body, results.len() != 1 && (results.is_empty() || ways.has_labels));
+                    self.bind_join(
+                        *label,
+                        results,
+                        body,
+                        results.len() != 1 && (results.is_empty() || ways.has_labels),
+                    );
                 }
             }
         }
@@ -128,7 +134,11 @@ impl<'a> Emitter<'a> {
     /// `letrec 'label0'/1 = fun (A) -> … in`. erlc passes it what it uses from outside, and allocates no closure.
     fn local_function(&mut self, label: Label, parameters: &[Var], statements: &'a [Statement], end: &'a Terminator) {
         self.exits.insert(label, Exit::Apply);
-        self.out.line(format!("letrec {} = fun ({}) ->", local_name(label, parameters.len()), commas(self.names(parameters))));
+        self.out.line(format!(
+            "letrec {} = fun ({}) ->",
+            local_name(label, parameters.len()),
+            commas(self.names(parameters))
+        ));
         // The parts of opened values would be further arguments, of which there can be only so many.
         self.nested(Facts::default(), statements, end);
         self.out.line("in");

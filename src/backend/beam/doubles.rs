@@ -62,7 +62,8 @@ impl Emitter<'_> {
     pub fn int_to_double(&mut self, arguments: &[Operand]) -> String {
         let values = self.values(arguments);
         let number = values[0].as_str();
-        let in_range = erlang("and", [erlang("<", [number, &EXACT.to_string()]), erlang(">", [number, &(-EXACT).to_string()])]);
+        let in_range =
+            erlang("and", [erlang("<", [number, &EXACT.to_string()]), erlang(">", [number, &(-EXACT).to_string()])]);
         let unknown = erlang("=/=", [erlang("node", [""; 0]), "''".into()]);
         let exact = self.at(&call("ted_number", "to_double", &values), location(&arguments[1]));
         let guard = erlang("and", [in_range, unknown]);

@@ -154,7 +154,9 @@ impl<'a> Emitter<'a> {
                 }
                 None => erlang("element", [self.module.layouts[*variant].position(*index), self.value(value)]),
             },
-            Expression::WithField { value, variant, index, field } => self.with_field(target, value, *variant, *index, field),
+            Expression::WithField { value, variant, index, field } => {
+                self.with_field(target, value, *variant, *index, field)
+            }
             Expression::Global(global) => {
                 self.facts.stored_site = None;
                 let roots = self.module.cells.exist().then(|| self.roots(Some(target), &[]));
@@ -199,7 +201,8 @@ impl<'a> Emitter<'a> {
             return erlang("setelement", [self.module.layouts[variant].position(index), self.value(value), field]);
         };
         let mut fields = fields.to_vec();
-        fields[index as usize] = if field.starts_with(char::is_alphabetic) { field } else { self.bind_temporary(field) };
+        fields[index as usize] =
+            if field.starts_with(char::is_alphabetic) { field } else { self.bind_temporary(field) };
         let term = self.module.layouts[exact].term(&fields);
         self.facts.opened.insert(target, (Some(exact), fields.into()));
         term
@@ -210,7 +213,8 @@ impl<'a> Emitter<'a> {
         let var = value.as_var()?;
         if let Some((Some(exact), fields)) = self.facts.opened.get(&var) {
             // Dead code may ask for a field of another variant than the one that an outer match has found.
-            let descends = std::iter::successors(Some(*exact), |&id| self.module.program.types[id].parent).any(|id| id == variant);
+            let descends =
+                std::iter::successors(Some(*exact), |&id| self.module.program.types[id].parent).any(|id| id == variant);
             return descends.then(|| (*exact, fields.clone()));
         }
         let layout = &self.module.layouts[variant];

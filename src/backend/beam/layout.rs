@@ -23,7 +23,8 @@ impl Layouts {
     pub fn new(types: &Types) -> Self {
         let parents: FxHashSet<VariantId> = types.variants.iter().filter_map(|variant| variant.parent).collect();
         let has_fields = |id: &&VariantId| !types[**id].fields.is_empty();
-        let tagged: Vec<bool> = types.data.iter().map(|data| data.variants.iter().filter(has_fields).count() > 1).collect();
+        let tagged: Vec<bool> =
+            types.data.iter().map(|data| data.variants.iter().filter(has_fields).count() > 1).collect();
         let mut taken = FxHashSet::default();
         let layouts = types.variants.iter_enumerated().map(|(id, variant)| {
             let name = identifier(&variant.name);
@@ -49,7 +50,11 @@ impl Index<VariantId> for Layouts {
 impl Layout {
     /// The value with these fields, or the pattern that binds them.
     pub fn term(&self, fields: &[String]) -> String {
-        if fields.is_empty() { self.name.clone() } else { tuple(self.is_tagged.then_some(&self.name).into_iter().chain(fields)) }
+        if fields.is_empty() {
+            self.name.clone()
+        } else {
+            tuple(self.is_tagged.then_some(&self.name).into_iter().chain(fields))
+        }
     }
 
     /// Where `element/2` finds a field.

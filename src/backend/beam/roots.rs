@@ -19,7 +19,8 @@ type Live = BTreeSet<Var>;
 impl Cells {
     pub fn new(program: &Program) -> Self {
         let exist = super::uses(program, Primitive::CellNew);
-        let mut cells = Self { exist, takes_roots: index_vec![false; program.functions.len()], holders: FxHashSet::default() };
+        let mut cells =
+            Self { exist, takes_roots: index_vec![false; program.functions.len()], holders: FxHashSet::default() };
         if exist {
             cells.find_makers(program);
             cells.find_holders(&program.types);
@@ -78,8 +79,13 @@ impl Cells {
     /// For the target of each statement that may make a cell, the variables that must survive it.
     pub fn survivors(&self, id: FunctionId, program: &Program) -> FxHashMap<Var, Live> {
         let function = &program.functions[id];
-        let mut liveness =
-            Liveness { cells: self, function, types: &program.types, labels: FxHashMap::default(), survivors: FxHashMap::default() };
+        let mut liveness = Liveness {
+            cells: self,
+            function,
+            types: &program.types,
+            labels: FxHashMap::default(),
+            survivors: FxHashMap::default(),
+        };
         if self.takes_roots(id) {
             liveness.block(&function.body);
         }
@@ -92,7 +98,10 @@ fn needs_roots(value: &Expression, takes_roots: impl Fn(FunctionId) -> bool) -> 
         Expression::Primitive { primitive, .. } => matches!(primitive, Primitive::CellNew | Primitive::Attempt),
         Expression::Call(Call { callee: Callee::Direct(function), .. }) => takes_roots(*function),
         Expression::Call(Call { callee: Callee::Closure(_), .. }) | Expression::Global(_) => true,
-        Expression::Closure { .. } | Expression::Construct { .. } | Expression::Field { .. } | Expression::WithField { .. } => false,
+        Expression::Closure { .. }
+        | Expression::Construct { .. }
+        | Expression::Field { .. }
+        | Expression::WithField { .. } => false,
     }
 }
 
