@@ -9,6 +9,9 @@
 %% `still` holds the work done so far by each process, all of which were waiting.
 -type suspicion() :: none | {busy, pid()} | {still, [{pid(), integer()}]}.
 
+%% Being looked at costs a process up to this many reductions. Taking a message and waiting again costs more.
+-define(LOOK, 2).
+
 %% One look is not taken in an instant, but if two find the same, nothing ran between them.
 -spec look(pid(), [pid()], suspicion()) -> deadlock | suspicion().
 look(Main, Outposts, Earlier) ->
@@ -19,10 +22,15 @@ look(Main, Outposts, Earlier) ->
         {still, _} ->
             case lists:all(fun is_deserted/1, Outposts) andalso survey(members(), []) of
                 false -> none;
-                {still, [_ | _]} = Earlier -> deadlock;
-                Suspicion -> Suspicion
+                Now -> case is_unchanged(Earlier, Now) of true -> deadlock; false -> Now end
             end
     end.
+
+-spec is_unchanged(suspicion(), suspicion()) -> boolean().
+is_unchanged({still, Before}, {still, Now}) when length(Before) =:= length(Now), Now =/= [] ->
+    lists:all(fun({{Old, Done}, {Pid, Work}}) -> Old =:= Pid andalso Work - Done =< ?LOOK end, lists:zip(Before, Now));
+is_unchanged(_, _) ->
+    false.
 
 %% A process on another node may yet send, for all that this node can tell.
 -spec is_deserted(pid()) -> boolean().

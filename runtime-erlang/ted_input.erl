@@ -17,7 +17,11 @@ read_line() ->
 -spec serve(source()) -> no_return().
 serve(descriptor) ->
     process_flag(trap_exit, true),
-    serve([<<>>], open);
+    %% A port on a folder would wait for ever.
+    case file:read_file_info("/dev/stdin", [raw, {time, posix}]) of
+        {ok, Info} when element(3, Info) =:= directory -> serve([<<>>], ended);
+        _ -> serve([<<>>], open)
+    end;
 serve(Bytes) ->
     serve(pieces(Bytes), ended).
 

@@ -5,7 +5,7 @@
 -export([start_guard/0, guard/0]).
 
 %% Sizes are in words. A recursion that allocates as it goes fills the memory before the stack, hence the second pair.
--define(MAX_STACK, 32000000).
+-define(MAX_STACK, 24000000).
 -define(DEEP_STACK, 3000000).
 -define(MAX_HEAP_WHEN_DEEP, 80000000).
 -define(NOTABLE_HEAP, 16000000).

@@ -6,6 +6,8 @@ mod disk;
 mod error;
 mod host;
 mod jvm;
+#[cfg(test)]
+mod server;
 mod toolchain;
 pub mod vm;
 

@@ -6,6 +6,7 @@ mod function;
 mod header;
 mod layout;
 mod primitives;
+mod recursion;
 mod roots;
 mod syntax;
 
@@ -14,6 +15,7 @@ pub use header::{module_name, renamed};
 use super::{Backend, Refusal, Unit};
 use crate::ir::{Expression, FunctionId, GlobalId, Limits, Primitive, Program};
 use function::Emitter;
+use index_vec::IndexVec;
 use layout::Layouts;
 use roots::Cells;
 use std::hash::BuildHasher;
@@ -59,11 +61,17 @@ struct Module<'a> {
     program: &'a Program,
     layouts: Layouts,
     cells: Cells,
+    deepening: IndexVec<FunctionId, bool>,
 }
 
 impl<'a> Module<'a> {
     fn new(program: &'a Program) -> Self {
-        Self { program, layouts: Layouts::new(&program.types), cells: Cells::new(program) }
+        Self {
+            program,
+            layouts: Layouts::new(&program.types),
+            cells: Cells::new(program),
+            deepening: recursion::deepening(program),
+        }
     }
 
     /// `'fib#3'/1`. The runtime finds the number again in a stack trace.

@@ -1,5 +1,8 @@
 //! Takes Core Erlang through `erlc`, and then to `erl` or into an escript.
 
+#[cfg(test)]
+mod tests;
+
 use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::beam::{Beam, module_name, renamed};
 use crate::backend::{Backend, Unit};
@@ -22,8 +25,9 @@ const RUNTIME: &[(&str, &[u8])] = &runtime! {
 };
 
 /// The runtime owns the streams, Ctrl-C ends the program, arguments and paths are bytes in every locale, the clock
-/// never goes back, and the node neither logs nor leaves a crash dump.
-const FLAGS: &str = "-noinput +Bd +fnl +C no_time_warp -kernel logger_level none -env ERL_CRASH_DUMP_SECONDS 0";
+/// never goes back, a growing heap does not hoard its old blocks, and the node neither logs nor leaves a crash dump.
+const FLAGS: &str =
+    "-noinput +Bd +fnl +C no_time_warp +MMmcs 3 -kernel logger_level none -env ERL_CRASH_DUMP_SECONDS 0";
 
 pub struct BeamHost;
 
@@ -52,15 +56,6 @@ impl Host for BeamHost {
         let mut command = node(cache)?;
         command.arg("-pa").arg(program(&units[0], cache)?);
         command.args(["-s", "ted_run", "boot", module_name(&units[0]), "-extra"]).args(arguments);
-        Ok(command)
-    }
-}
-
-impl BeamHost {
-    /// A process that runs one program after another. `runtime-erlang/ted_server.erl` says how to talk to it.
-    pub fn server(&self, cache: &Cache) -> Result<Command, Error> {
-        let mut command = node(cache)?;
-        command.args(["-s", "ted_server", "main"]);
         Ok(command)
     }
 }

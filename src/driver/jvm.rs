@@ -2,9 +2,7 @@
 
 mod jar;
 #[cfg(test)]
-mod server;
-#[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::jvm::{Jvm, MAIN_CLASS};

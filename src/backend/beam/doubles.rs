@@ -4,7 +4,7 @@
 //! shown a literal only beside a variable, and the value of no variable is known to it.
 
 use super::function::{Emitter, LIBRARY, location};
-use super::syntax::{call, erlang, float, placed};
+use super::syntax::{always, call, erlang, float, placed};
 use crate::ir::{Constant, Operand, Var};
 
 /// Up to this size every `int` is a double.
@@ -58,15 +58,14 @@ impl Emitter<'_> {
         erlang("and", [erlang(">=", &operands), erlang("=<", &operands)])
     }
 
-    /// The test of `node()` always holds, but erlc cannot tell, and so does not convert an integer that it knows.
+    /// The opaque part of the guard keeps erlc from converting an integer that it knows.
     pub fn int_to_double(&mut self, arguments: &[Operand]) -> String {
         let values = self.values(arguments);
         let number = values[0].as_str();
         let in_range =
             erlang("and", [erlang("<", [number, &EXACT.to_string()]), erlang(">", [number, &(-EXACT).to_string()])]);
-        let unknown = erlang("=/=", [erlang("node", [""; 0]), "''".into()]);
         let exact = self.at(&call("ted_number", "to_double", &values), location(&arguments[1]));
-        let guard = erlang("and", [in_range, unknown]);
+        let guard = erlang("and", [in_range, always()]);
         format!("case <> of <> when {guard} -> {} <> when 'true' -> {exact} end", erlang("float", [number]))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Module;
 use super::control::Exit;
-use super::syntax::{Writer, binary, commas, erlang, identifier, placed};
+use super::syntax::{Writer, always, binary, commas, erlang, identifier, placed};
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -66,7 +66,14 @@ impl<'a> Emitter<'a> {
         let mut parameters = self.names(&self.function.parameters);
         parameters.extend(self.module.cells.takes_roots(self.id).then(|| "Roots".to_owned()));
         self.out.line(format!("{} = fun ({}) ->", self.module.function_name(self.id), commas(parameters)));
+        let is_deepening = self.module.deepening[self.id];
+        if is_deepening {
+            self.out.line(format!("case <> of <> when {} ->", always()));
+        }
         self.block(&self.function.body);
+        if is_deepening {
+            self.out.line(format!("<> when 'true' -> {} end", erlang("get", ["'never'"])));
+        }
     }
 
     pub fn name(&self, var: Var) -> String {

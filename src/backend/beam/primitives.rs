@@ -74,7 +74,10 @@ impl Emitter<'_> {
             CellNew => return call("ted_cell", "new", [self.value(&arguments[0]), self.roots(Some(target), &[])]),
             CellGet => return erlang("get", [self.cell_key(&arguments[0])]),
             CellSet => {
-                return format!("do {} 'nil'", erlang("put", [self.cell_key(&arguments[0]), self.value(&arguments[1])]));
+                return format!(
+                    "do {} 'nil'",
+                    erlang("put", [self.cell_key(&arguments[0]), self.value(&arguments[1])])
+                );
             }
 
             Attempt => return self.attempt(target, arguments),

@@ -37,6 +37,11 @@ pub fn erlang(function: &str, arguments: impl IntoIterator<Item = impl Display>)
     call("erlang", function, arguments)
 }
 
+/// A guard that holds, as every node has a name. It costs two loads, and erlc cannot see through it.
+pub fn always() -> String {
+    erlang("=/=", [erlang("node", [""; 0]), atom("")])
+}
+
 /// The UTF-8 bytes of the text, as big-endian numbers: Core has no shorter way to write a binary.
 pub fn binary(text: &str) -> String {
     let segments = text.as_bytes().chunks(SEGMENT).map(|bytes| {

@@ -2,9 +2,9 @@
 
 mod generate;
 
-use super::server::{Answer, Server};
 use super::*;
 use crate::backend::vm::{self, Environment, Image, Streams, Vm};
+use crate::driver::server::{Answer, Server};
 use crate::driver::{Target, emit, on_big_stack};
 use crate::ir::{Limits, Program};
 use crate::passes::{self, Level};
@@ -15,14 +15,14 @@ use std::time::Duration;
 /// The length of functions and the width of calls: small, then beyond the JVM's limits in one way and in both.
 const SHAPES: [(usize, usize); 4] = [(8, 2), (40, 4), (500, 6), (60, 150)];
 
-fn programs(count: u64) -> impl Iterator<Item = (u64, Program)> {
+pub fn programs(count: u64) -> impl Iterator<Item = (u64, Program)> {
     (0..count).map(|seed| {
         let (length, width) = SHAPES[seed as usize % SHAPES.len()];
         (seed, generate::program(seed, length, width))
     })
 }
 
-fn on_the_vm(program: &Program) -> Answer {
+pub fn on_the_vm(program: &Program) -> Answer {
     let image = Image::load(&Vm.emit(program).unwrap()[0].bytes).unwrap();
     let files = [(); 2].map(|()| tempfile::tempfile().unwrap());
     let [output, errors] = files.each_ref().map(|file| Box::new(file.try_clone().unwrap()));
@@ -37,10 +37,17 @@ fn on_the_vm(program: &Program) -> Answer {
     Answer { status, output, errors }
 }
 
+fn server(cache: &Cache) -> Server {
+    let mut command = java(cache).unwrap();
+    command.arg("-cp").arg(runtime(cache).unwrap());
+    command.args([format!("{PACKAGE}/Server"), MAIN_CLASS.into()].map(|class| class.replace('/', ".")));
+    Server::start(command).unwrap()
+}
+
 #[test]
 fn the_jvm_agrees_with_the_vm() {
     let cache = Cache::open();
-    let mut server = Server::start(java(&cache).unwrap(), &cache).unwrap();
+    let mut server = server(&cache);
     on_big_stack(|| {
         for (seed, program) in programs(100) {
             let wanted = on_the_vm(&program);

@@ -1,10 +1,8 @@
-//! One JVM that runs many programs in turn, for whoever cannot wait for a JVM to start each time.
-//! `Server.java` describes the protocol.
+//! One JVM or one Erlang node that runs many programs in turn, for whoever cannot wait for a host to start each
+//! time. `Server.java` and `ted_server.erl` describe the protocol.
 
-use super::{PACKAGE, runtime};
+use super::Error;
 use crate::backend::Unit;
-use crate::backend::jvm::MAIN_CLASS;
-use crate::driver::{Cache, Error};
 use std::io::{self, Read, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdin, Command, Stdio};
@@ -25,19 +23,17 @@ pub struct Answer {
 }
 
 impl Server {
-    /// `java` is a command with no arguments but the JVM's options, such as [`super::java`] gives.
-    pub fn start(mut java: Command, cache: &Cache) -> Result<Self, Error> {
-        java.arg("-cp").arg(runtime(cache)?);
-        java.args([format!("{PACKAGE}/Server"), MAIN_CLASS.into()].map(|class| class.replace('/', ".")));
-        let child = java.env_remove("TED_TRACE").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
-        let mut child = child.map_err(Error::io("start", Path::new(java.get_program())))?;
+    /// `host` is a command that starts the other end.
+    pub fn start(mut host: Command) -> Result<Self, Error> {
+        let child = host.env_remove("TED_TRACE").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child = child.map_err(Error::io("start", Path::new(host.get_program())))?;
         let (requests, mut stream) = child.stdin.take().zip(child.stdout.take()).expect("both streams are pipes");
         let (sender, answers) = mpsc::channel();
         std::thread::spawn(move || while read_answer(&mut stream).is_ok_and(|answer| sender.send(answer).is_ok()) {});
         Ok(Self { child, requests, answers })
     }
 
-    /// Gives nothing if the program has not ended in time. The JVM is then stopped, and a new server is needed.
+    /// Gives nothing if the program has not ended in time. The host is then stopped, and a new server is needed.
     pub fn run(
         &mut self,
         units: &[Unit],
@@ -52,13 +48,13 @@ impl Server {
         request.extend(count(arguments.len()));
         request.extend(arguments.iter().flat_map(|argument| blob(argument.as_bytes())));
         request.extend(blob(input));
-        self.requests.write_all(&request).map_err(Error::io("write to", Path::new("java")))?;
+        self.requests.write_all(&request).map_err(Error::io("write to", Path::new("the host")))?;
         match self.answers.recv_timeout(patience) {
             Ok(answer) => Ok(Some(answer)),
             Err(RecvTimeoutError::Timeout) => {
-                self.child.kill().map(|()| None).map_err(Error::io("stop", Path::new("java")))
+                self.child.kill().map(|()| None).map_err(Error::io("stop", Path::new("the host")))
             }
-            Err(RecvTimeoutError::Disconnected) => Err(Error::Other("the JVM ended without an answer".into())),
+            Err(RecvTimeoutError::Disconnected) => Err(Error::Other("the host ended without an answer".into())),
         }
     }
 }
