@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod cli {
+    mod beam;
     mod building;
     mod cache;
     mod diff;

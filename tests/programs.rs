@@ -9,7 +9,7 @@
 //!
 //! `// stdin: LINE` gives it input, and `// status: N` names a status other than 0, or 1 after an error. With status
 //! 2 the program must not compile, and the diagnostics must hold each `error:` text. A file that expects nothing
-//! must be one that another imports.
+//! must be one that another imports. `// target: beam` marks a program that the other targets refuse.
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use std::fs;
@@ -125,7 +125,8 @@ fn main() -> std::process::ExitCode {
             }
             continue;
         }
-        for (build, options) in BUILDS {
+        let only = text.lines().find_map(|line| line.strip_prefix("// target: "));
+        for (build, options) in BUILDS.into_iter().filter(|(build, _)| only.is_none_or(|only| only == *build)) {
             let (path, expectation) = (path.clone(), expectation.clone());
             trials.push(Trial::test(format!("{build}::{name}"), move || expectation.check(&path, options)));
         }

@@ -1,0 +1,165 @@
+//! What only the BEAM has: the escript, Core Erlang, and processes on other nodes.
+
+use crate::*;
+use std::io::{BufRead, BufReader, Read};
+use std::net::TcpListener;
+use std::process::Child;
+
+/// A process that is stopped when the test ends, however it ends.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+impl Running {
+    fn start(command: &mut Command) -> Self {
+        Self(command.spawn().expect("the command starts"))
+    }
+
+    fn line(&mut self) -> String {
+        let mut line = String::new();
+        let output = self.0.stdout.as_mut().expect("its output is a pipe");
+        BufReader::with_capacity(1, output).read_line(&mut line).expect("its output is text");
+        line
+    }
+}
+
+/// A plain `erl` called `worker@127.0.0.1`, with a port mapper and a cookie that no other test shares.
+struct Cluster {
+    folder: Folder,
+    port: String,
+    _mapper: Running,
+    worker: Option<Running>,
+}
+
+impl Cluster {
+    fn with(source: &str) -> Self {
+        let folder = Folder::with(source);
+        let free = TcpListener::bind("127.0.0.1:0").and_then(|listener| listener.local_addr()).expect("a port is free");
+        let port = free.port().to_string();
+        let question = ["-noinput", "-eval", r#"io:put_chars(os:getenv("BINDIR")), halt()."#];
+        let epmd = Path::new(&folder.command("erl").args(question).finish().output).join("epmd");
+        let mapper = Running::start(folder.command(epmd).args(["-address", "127.0.0.1", "-port", &port]));
+        let mut cluster = Self { folder, port, _mapper: mapper, worker: None };
+        let mut erl = cluster.joined(cluster.folder.command("erl"));
+        erl.args(
+            "-name worker@127.0.0.1 -start_epmd false -noinput -kernel inet_dist_use_interface {127,0,0,1}".split(' '),
+        );
+        let mut worker = Running::start(erl.args(["-eval", r#"io:put_chars("up\n")."#]));
+        assert_eq!(worker.line(), "up\n");
+        cluster.worker = Some(worker);
+        cluster
+    }
+
+    fn joined(&self, mut command: Command) -> Command {
+        command.env("HOME", self.folder.path("")).env("ERL_EPMD_PORT", &self.port);
+        command
+    }
+
+    fn run(&self) -> Command {
+        self.joined(self.folder.ted("run -t beam --node main@127.0.0.1 main.ted worker@127.0.0.1"))
+    }
+}
+
+#[test]
+fn a_plain_node_runs_our_code_and_its_loss_reaches_watch() {
+    let mut cluster = Cluster::with(
+        "import Process;
+        const factor = List.range(1, 4).sum()
+        fun serve(inbox: Inbox<(int, Pid<int>)>) void:
+            let (n, reply) = inbox.receive() in
+            print('asked'); reply.send(factor / n); serve(inbox)
+        endfun
+        let node = args().first().unwrap() in
+        let answers: Inbox<int> = Process.inbox() in
+        print(Process.spawn_on('nobody@127.0.0.1', serve));
+        let failing = Process.spawn_on(node, serve).unwrap() in
+        failing.send((0, answers.pid()));
+        print((Process.watch(failing).receive(), Process.watch(failing).receive()));
+        let server = Process.spawn_on(node, serve).unwrap() in
+        let ending = Process.watch(server) in
+        server.send((2, answers.pid()));
+        print(answers.receive());
+        print(ending.receive());
+        print(Process.watch(server).receive())",
+    );
+    let mut main = Running::start(&mut cluster.run());
+    let failures = "(Err('division by zero'), Err('division by zero'))\n";
+    for wanted in ["Err('cannot reach node nobody@127.0.0.1')\n", "asked\n", failures, "asked\n", "3\n"] {
+        assert_eq!(main.line(), wanted);
+    }
+    cluster.worker = None;
+    let lost = "Err('lost the connection to node worker@127.0.0.1')\n";
+    assert_eq!([main.line(), main.line(), main.line()], [lost, lost, ""]);
+    let mut errors = String::new();
+    main.0.stderr.take().unwrap().read_to_string(&mut errors).unwrap();
+    assert_eq!((main.0.wait().unwrap().code(), &*errors), (Some(0), "error: division by zero\n  at main.ted:5\n"));
+}
+
+#[test]
+fn an_escript_joins_a_cluster_through_the_environment() {
+    let cluster = Cluster::with(include_str!("../../examples/processes/word_count.ted"));
+    cluster.folder.ted("build -t beam -o . main.ted").finish().assert_says(0, "escript ./main.escript");
+    let input = cluster.folder.write("input", "a b\nb c\nc b\nc c\n");
+    let run = |node: &str| {
+        let mut command = cluster.joined(cluster.folder.command("escript"));
+        command.args(["main.escript", "worker@127.0.0.1"]).env("TED_NODE", node);
+        command.stdin(fs::File::open(&input).unwrap()).finish()
+    };
+    let counts = "4 c\n3 b\n1 a\n";
+    assert_eq!(run("main@127.0.0.1"), ended(0, counts, ""));
+    let advice = "cannot reach node worker@127.0.0.1: this program is no node; name it with --node or TED_NODE\n";
+    assert_eq!(run(""), ended(0, counts, advice));
+    run("worker@127.0.0.1").assert_says(1, "error: cannot start node worker@127.0.0.1");
+}
+
+#[test]
+fn a_runaway_on_another_node_ends_alone() {
+    let cluster = Cluster::with(
+        "import Process;
+        fun runaway(n: int) int: 1 + runaway(n + 1) endfun
+        let remote = Process.spawn_on(args().first().unwrap(), fun(_: Inbox<int>): runaway(0) endfun) in
+        print(Process.watch(remote.unwrap()).receive());
+        let nothing: Inbox<int> = Process.inbox() in
+        print(nothing.receive())",
+    );
+    assert_eq!(cluster.run().finish(), ended(1, "Err('stack overflow')\n", "error: stack overflow\nerror: deadlock\n"));
+}
+
+#[test]
+fn only_the_beam_has_nodes() {
+    Folder::with("print(1)").ted("run --node a main.ted").finish().assert_says(2, "`--node` needs `-t beam`");
+}
+
+#[test]
+fn an_escript_gets_its_arguments_whole() {
+    let folder = Folder::with("print(args())");
+    folder.ted("build -t beam -o . main.ted").finish().assert_says(0, "main.escript");
+    assert!(folder.path("ebin/ted_program_main.beam").is_file());
+    fs::remove_dir_all(folder.path("ebin")).unwrap();
+    let run = folder.command("./main.escript").args(["-s", "", "-extra", "--", "+P", "ñ"]).env("LC_ALL", "C").finish();
+    assert_eq!(run, ended(0, "['-s', '', '-extra', '--', '+P', 'ñ']\n", ""));
+}
+
+#[test]
+fn unchecked_arithmetic_fails_at_the_users_line() {
+    let source = "fun grow(x: double) double:\n    let y = x * 10 in\n    y * y\nendfun\n";
+    for (call, line) in [("grow(1e308)", 2), ("grow(1e200)", 3), ("[1e308, 1e308].sum()", 5)] {
+        let folder = Folder::with(&format!("{source}print({call})"));
+        let errors = format!("error: result is not a finite number\n  at main.ted:{line}\n");
+        assert_eq!(folder.ted("run -O0 -t beam main.ted").finish(), ended(1, "", &errors));
+    }
+}
+
+#[test]
+fn the_listing_is_core_erlang() {
+    let folder = Folder::with("fun half(x: double) double:\n    x / 2\nendfun\nprint(half(3))");
+    let listing = folder.ted("emit -O0 core main.ted").finish();
+    for text in ["module 'ted_program'", "'half#", "call 'erlang':'/'(X_", "-| [2, {'file', \"main.ted\"}]"] {
+        listing.assert_says(0, text);
+    }
+}
