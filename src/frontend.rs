@@ -1,7 +1,9 @@
 //! The front ends: each reads one language and lowers it to the IR.
 
+mod ted;
+
 use crate::ir::Program;
-use crate::source::{Diagnostic, Files, Sources};
+use crate::source::{Diagnostic, FileId, Files, Sources};
 use std::path::{Path, PathBuf};
 
 pub struct Request<'a> {
@@ -17,9 +19,35 @@ pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+type FrontEnd = fn(FileId, &Request, &mut Sources) -> Outcome;
+
+/// Each language, by the extension of its files.
+const FRONT_ENDS: &[(&str, FrontEnd)] = &[("ted", ted::lower)];
+
+fn for_path(path: &Path) -> Option<FrontEnd> {
+    let extension = path.extension()?;
+    FRONT_ENDS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|(_, front_end)| *front_end)
+}
+
 /// Compiles a file in the language that its extension names. It recurses as deep as the source
 /// is nested, so the caller provides a large stack.
 pub fn lower(request: &Request, sources: &mut Sources) -> Outcome {
-    let refusal = sources.load(request.files, request.entry).err();
-    Outcome { program: None, diagnostics: vec![refusal.unwrap_or(Diagnostic::error("no front end reads this file"))] }
+    let refusal = match (sources.load(request.files, request.entry), for_path(request.entry)) {
+        (Ok(file), Some(front_end)) => {
+            let mut outcome = front_end(file, request, sources);
+            outcome.diagnostics.sort_by_key(Diagnostic::span);
+            outcome.diagnostics.dedup();
+            return outcome;
+        }
+        (Err(refusal), _) => refusal,
+        (Ok(_), None) => {
+            let known: Vec<String> = FRONT_ENDS.iter().map(|(extension, _)| format!("`.{extension}`")).collect();
+            let path = request.entry.display();
+            Diagnostic::error(format!(
+                "cannot tell the language of `{path}`: its name must end in {}",
+                known.join(" or ")
+            ))
+        }
+    };
+    Outcome { program: None, diagnostics: vec![refusal] }
 }

@@ -1,0 +1,135 @@
+//! Warns of work that is lost: a changed object that nothing reads, and an updated collection that is thrown away.
+
+use super::*;
+
+pub fn warn(program: &Checked, changes: &Changes, diagnostics: &mut Vec<Diagnostic>) {
+    let ast = &program.ast;
+    let mut walker = Walker { program, changes, changed: changes.sites.values().copied().collect(), diagnostics };
+    let users = ast.functions.iter_enumerated().filter(|(_, function)| !ast.scopes[function.scope].is_library);
+    for (id, function) in users {
+        // The caller reads what a method leaves in `this`.
+        let mut live = function.this.into_iter().collect();
+        let is_void = program.typing.results[id].is_some_and(|result| program.typing.types.head(result) == Head::Void);
+        function.body.into_iter().for_each(|body| walker.walk(body, is_void, &mut live));
+    }
+    let values =
+        ast.constants.iter().map(|constant| constant.value).chain(ast.fields.iter().filter_map(|field| field.default));
+    for root in values.chain(ast.scopes.iter().filter_map(|scope| scope.program)) {
+        walker.walk(root, false, &mut Live::default());
+    }
+}
+
+/// The variables that may still be read.
+type Live = FxHashSet<PatternId>;
+
+struct Walker<'a> {
+    program: &'a Checked,
+    changes: &'a Changes,
+    changed: FxHashSet<PatternId>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Walker<'_> {
+    /// Walks backwards: `live` holds what is read after the expression, and then what is read from its start on.
+    fn walk(&mut self, expr: ExprId, is_discarded: bool, live: &mut Live) {
+        let Checked { ast, resolution, .. } = self.program;
+        self.judge(expr, is_discarded, live);
+        deeper(|| match &ast.exprs[expr].kind {
+            ExprKind::Lambda(function) => self.capture(*function, live),
+            ExprKind::Block { steps, last } => {
+                self.walk(*last, is_discarded, live);
+                for step in steps.iter().rev() {
+                    match step {
+                        Step::Run(expr) => self.walk(*expr, true, live),
+                        Step::Let { value, .. } => self.walk(*value, false, live),
+                        Step::LetFun { function, .. } => self.capture(*function, live),
+                    }
+                }
+            }
+            ExprKind::If { branches, otherwise } => {
+                let choices =
+                    branches.iter().map(|&(condition, then)| (Some(condition), then)).chain([(None, *otherwise)]);
+                self.choose(choices, is_discarded, live);
+            }
+            ExprKind::Match { subject, cases } => {
+                self.choose(cases.iter().map(|case| (case.guard, case.body)), is_discarded, live);
+                self.walk(*subject, false, live);
+            }
+            _ => match resolution.meanings[expr] {
+                Some(Meaning::Local(variable)) => live.extend(self.changed.get(&variable)),
+                Some(_) => live.extend(resolution.visible.get(&expr).into_iter().flatten()),
+                None => ast.parts(expr).into_iter().rev().for_each(|part| self.walk(part, false, live)),
+            },
+        });
+    }
+
+    fn capture(&self, function: FunctionId, live: &mut Live) {
+        live.extend(
+            self.program
+                .resolution
+                .captures
+                .get(&function)
+                .into_iter()
+                .flatten()
+                .filter(|variable| self.changed.contains(variable)),
+        );
+    }
+
+    fn choose(
+        &mut self,
+        choices: impl DoubleEndedIterator<Item = (Option<ExprId>, ExprId)>,
+        is_discarded: bool,
+        live: &mut Live,
+    ) {
+        let after = live.clone();
+        for (condition, body) in choices.rev() {
+            let mut taken = after.clone();
+            self.walk(body, is_discarded, &mut taken);
+            live.extend(taken);
+            condition.into_iter().for_each(|condition| self.walk(condition, false, live));
+        }
+    }
+
+    fn judge(&mut self, expr: ExprId, is_discarded: bool, live: &Live) {
+        let Checked { ast, typing, .. } = self.program;
+        let (span, used) = (ast.exprs[expr].span, typing.uses.get(&expr));
+        if !is_discarded && typing.types.head(typing.of(expr)) != Head::Void {
+            return;
+        }
+        let lost = Diagnostic::warning("this changes a copy: return it, or the change is lost");
+        let warning = match self.changes.sites.get(&expr) {
+            Some(variable) if live.contains(variable) => return,
+            Some(&variable) => {
+                let name = ast.bound_name(variable).map_or("", |name| name);
+                lost.label(span, format!("nothing reads `{name}` after this"))
+                    .help(format!("objects are values, so no caller and no other variable sees this; end with `; {name}` to give it back"))
+            }
+            None if used.is_some_and(|used| self.changes.changed_object(self.program, used).is_some()) => lost
+                .label(span, "the object is in no variable")
+                .help("name it first, as in `let car = cars[0] in car.start(); cars.set(0, car)`"),
+            None if used.is_some_and(|used| self.is_update(expr, used)) => {
+                Diagnostic::warning("this makes a new collection: keep the result")
+                    .label(span, "the old collection does not change, and the new one is thrown away")
+                    .help("name it, as in `let ages = ages.put(name, 41) in`")
+            }
+            None => return,
+        };
+        self.diagnostics.push(warning);
+    }
+
+    /// A call of the library that gives a collection like the one it takes, and runs none of the user's code for effect.
+    fn is_update(&self, expr: ExprId, used: &Use) -> bool {
+        let Checked { ast, typing, .. } = self.program;
+        let (Callee::Function(function), Some(&(first, _))) = (used.callee, used.arguments.first()) else {
+            return false;
+        };
+        let (function, head) = (&ast.functions[function], typing.types.head(typing.of(expr)));
+        let is_collection = matches!(&*ast.scopes[function.scope].name.text, "List" | "Array" | "Dict" | "Set" | "Str");
+        let gives_void =
+            typing.types.arguments(typing.of(expr)).iter().any(|&part| typing.types.head(part) == Head::Void);
+        ast.scopes[function.scope].is_library
+            && is_collection
+            && head == typing.types.head(typing.of(first))
+            && !gives_void
+    }
+}

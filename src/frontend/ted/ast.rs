@@ -1,0 +1,396 @@
+//! The syntax of a whole program, its imports included, in arenas. Later phases leave it as it is,
+//! and keep what they learn in tables beside it.
+
+use crate::source::{FileId, Span};
+use index_vec::{IndexVec, define_index_type};
+use num_bigint::BigInt;
+use rustc_hash::FxHashSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+define_index_type! { pub struct ExprId = u32; }
+define_index_type! { pub struct PatternId = u32; }
+define_index_type! { pub struct ScopeId = u32; }
+define_index_type! { pub struct FunctionId = u32; }
+define_index_type! { pub struct ConstantId = u32; }
+define_index_type! { pub struct AliasId = u32; }
+define_index_type! { pub struct DataId = u32; }
+define_index_type! { pub struct VariantId = u32; }
+define_index_type! { pub struct FieldId = u32; }
+define_index_type! { pub struct GenericId = u32; }
+
+#[derive(Debug, Default)]
+pub struct Ast {
+    pub exprs: IndexVec<ExprId, Expr>,
+    pub patterns: IndexVec<PatternId, Pattern>,
+    pub scopes: IndexVec<ScopeId, Scope>,
+    pub functions: IndexVec<FunctionId, Function>,
+    pub constants: IndexVec<ConstantId, Constant>,
+    pub aliases: IndexVec<AliasId, Alias>,
+    pub data: IndexVec<DataId, Data>,
+    pub variants: IndexVec<VariantId, Variant>,
+    pub fields: IndexVec<FieldId, Field>,
+    pub generics: IndexVec<GenericId, Generic>,
+}
+
+/// A name in NFC, where it was written.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+/// Names joined by dots: the qualifiers, then the name itself.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub qualifiers: Vec<Name>,
+    pub name: Name,
+}
+
+/// A file, or a `Mod` in one.
+#[derive(Debug)]
+pub struct Scope {
+    pub name: Name,
+    pub parent: Option<ScopeId>,
+    pub is_library: bool,
+    pub imports: Vec<Path>,
+    /// The top-level expressions of a file.
+    pub program: Option<ExprId>,
+    /// The words of text that did not parse. Any of them may have been a definition.
+    pub unread_words: FxHashSet<Arc<str>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    Scope,
+    Data(DataId),
+    /// A lambda or a `let fun`.
+    Expression,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    /// For a lambda, its `fun`.
+    pub name: Name,
+    pub scope: ScopeId,
+    pub owner: Owner,
+    pub generics: Vec<GenericId>,
+    pub this: Option<PatternId>,
+    pub parameters: Vec<Parameter>,
+    pub result: Option<TypeName>,
+    /// Only an `extern fun` can lack one.
+    pub body: Option<ExprId>,
+    pub bindings: Vec<HostBinding>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct HostBinding {
+    pub host: Name,
+    pub target: Name,
+}
+
+/// What a parameter or a `let` binds.
+#[derive(Debug)]
+pub struct Parameter {
+    pub pattern: PatternId,
+    pub annotation: Option<TypeName>,
+}
+
+#[derive(Debug)]
+pub struct Generic {
+    pub name: Name,
+    /// Stands for `int` or `double`. Only the library can say so.
+    pub is_number: bool,
+}
+
+#[derive(Debug)]
+pub struct Constant {
+    pub name: Name,
+    pub scope: ScopeId,
+    pub annotation: Option<TypeName>,
+    pub value: ExprId,
+}
+
+#[derive(Debug)]
+pub struct Alias {
+    pub name: Name,
+    pub scope: ScopeId,
+    pub generics: Vec<GenericId>,
+    pub target: TypeName,
+}
+
+/// An enum or a class.
+#[derive(Debug)]
+pub struct Data {
+    pub name: Name,
+    pub scope: ScopeId,
+    pub is_class: bool,
+    pub generics: Vec<GenericId>,
+    pub parent: Option<TypeName>,
+    pub variants: Vec<VariantId>,
+    /// A class's own fields, without the inherited ones.
+    pub fields: Vec<FieldId>,
+    pub methods: Vec<FunctionId>,
+}
+
+#[derive(Debug)]
+pub struct Variant {
+    pub name: Name,
+    pub data: DataId,
+    pub position: usize,
+    pub fields: Vec<FieldId>,
+}
+
+/// A field of a class or of a variant.
+#[derive(Debug)]
+pub struct Field {
+    pub name: Name,
+    pub data: DataId,
+    pub annotation: Option<TypeName>,
+    pub default: Option<ExprId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct TypeName {
+    pub kind: TypeNameKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeNameKind {
+    Named(Path, Vec<TypeName>),
+    Tuple(Vec<TypeName>),
+    /// The parameters, then the result.
+    Function(Vec<TypeName>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Null,
+    Bool(bool),
+    Int(BigInt),
+    Double(f64),
+    Str(Arc<str>),
+    Atom(Arc<str>),
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Literal(Literal),
+    Interpolation(Vec<ExprId>),
+    Name(Name),
+    This,
+    Super,
+    Tuple(Vec<ExprId>),
+    List { items: Vec<ExprId>, rest: Option<ExprId> },
+    Dict(Vec<(ExprId, ExprId)>),
+    Member { object: ExprId, name: Name },
+    Call { callee: ExprId, arguments: Vec<Argument> },
+    Index { collection: ExprId, index: ExprId },
+    Negate(ExprId),
+    Not(ExprId),
+    Binary { operator: Operator, at: Span, left: ExprId, right: ExprId },
+    Assign { place: ExprId, value: ExprId },
+    Block { steps: Vec<Step>, last: ExprId },
+    If { branches: Vec<(ExprId, ExprId)>, otherwise: ExprId },
+    Match { subject: ExprId, cases: Vec<Case> },
+    Lambda(FunctionId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+#[derive(Debug)]
+pub struct Argument {
+    pub name: Option<Name>,
+    pub value: ExprId,
+}
+
+#[derive(Debug)]
+pub enum Step {
+    Let { binding: Parameter, value: ExprId },
+    LetFun { name: PatternId, function: FunctionId },
+    Run(ExprId),
+}
+
+#[derive(Debug)]
+pub struct Case {
+    pub pattern: PatternId,
+    pub guard: Option<ExprId>,
+    pub body: ExprId,
+}
+
+/// A pattern that binds a name is also the identity of that local variable.
+#[derive(Debug)]
+pub struct Pattern {
+    pub kind: PatternKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum PatternKind {
+    Wildcard,
+    Bind(Arc<str>),
+    Literal(Literal),
+    Tuple(Vec<PatternId>),
+    List { items: Vec<PatternId>, rest: Option<PatternId> },
+    Variant { path: Path, fields: Vec<PatternId> },
+    Either(Vec<PatternId>),
+    Typed(PatternId, TypeName),
+}
+
+impl Name {
+    pub fn is_capital(&self) -> bool {
+        self.text.trim_start_matches('_').starts_with(char::is_uppercase)
+    }
+
+    /// Whether this use may see what `file` defines under the name.
+    pub fn is_visible_from(&self, file: FileId) -> bool {
+        !self.text.starts_with('_') || self.span.file == file
+    }
+}
+
+impl Path {
+    pub fn span(&self) -> Span {
+        self.qualifiers.first().unwrap_or(&self.name).span.to(self.name.span)
+    }
+}
+
+impl Operator {
+    pub fn compares(self) -> bool {
+        use Operator::*;
+        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+    }
+
+    pub fn symbol(self) -> &'static str {
+        ["or", "and", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%"][self as usize]
+    }
+}
+
+impl Ast {
+    /// The direct parts of an expression, in the order written.
+    pub fn parts(&self, expr: ExprId) -> Vec<ExprId> {
+        let body = |function: &FunctionId| self.functions[*function].body;
+        match &self.exprs[expr].kind {
+            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::This | ExprKind::Super => Vec::new(),
+            ExprKind::Interpolation(items) | ExprKind::Tuple(items) => items.clone(),
+            ExprKind::List { items, rest } => items.iter().chain(rest).copied().collect(),
+            ExprKind::Dict(entries) => entries.iter().flat_map(|&(key, value)| [key, value]).collect(),
+            ExprKind::Member { object: inner, .. } | ExprKind::Negate(inner) | ExprKind::Not(inner) => vec![*inner],
+            ExprKind::Call { callee, arguments } => {
+                std::iter::once(*callee).chain(arguments.iter().map(|argument| argument.value)).collect()
+            }
+            ExprKind::Index { collection: left, index: right }
+            | ExprKind::Binary { left, right, .. }
+            | ExprKind::Assign { place: left, value: right } => vec![*left, *right],
+            ExprKind::Block { steps, last } => {
+                let value = |step: &Step| match step {
+                    Step::Let { value, .. } | Step::Run(value) => Some(*value),
+                    Step::LetFun { function, .. } => body(function),
+                };
+                steps.iter().filter_map(value).chain([*last]).collect()
+            }
+            ExprKind::If { branches, otherwise } => {
+                branches.iter().flat_map(|&(condition, then)| [condition, then]).chain([*otherwise]).collect()
+            }
+            ExprKind::Match { subject, cases } => {
+                let cases = cases.iter().flat_map(|case| case.guard.into_iter().chain([case.body]));
+                std::iter::once(*subject).chain(cases).collect()
+            }
+            ExprKind::Lambda(function) => body(function).into_iter().collect(),
+        }
+    }
+
+    /// An expression and all that is inside it.
+    pub fn descendants(&self, root: ExprId) -> impl Iterator<Item = ExprId> {
+        let mut pending = vec![root];
+        std::iter::from_fn(move || pending.pop().inspect(|&expr| pending.extend(self.parts(expr).into_iter().rev())))
+    }
+
+    /// The expressions whose value is the value of a block, an `if` or a `match`.
+    pub fn outcomes(&self, expr: ExprId) -> Option<Vec<ExprId>> {
+        match &self.exprs[expr].kind {
+            ExprKind::Block { last, .. } => Some(vec![*last]),
+            ExprKind::If { branches, otherwise } => Some(branches.iter().map(|b| b.1).chain([*otherwise]).collect()),
+            ExprKind::Match { cases, .. } => Some(cases.iter().map(|case| case.body).collect()),
+            _ => None,
+        }
+    }
+
+    pub fn subpatterns(&self, pattern: PatternId) -> Vec<PatternId> {
+        match &self.patterns[pattern].kind {
+            PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Literal(_) => Vec::new(),
+            PatternKind::Tuple(items) | PatternKind::Variant { fields: items, .. } | PatternKind::Either(items) => {
+                items.clone()
+            }
+            PatternKind::List { items, rest } => items.iter().chain(rest).copied().collect(),
+            PatternKind::Typed(inner, _) => vec![*inner],
+        }
+    }
+
+    /// The variables that a pattern binds. Of `p | q`, those of `p` stand for both.
+    pub fn variables(&self, pattern: PatternId) -> Vec<PatternId> {
+        match &self.patterns[pattern].kind {
+            PatternKind::Bind(_) => vec![pattern],
+            PatternKind::Either(alternatives) => self.variables(alternatives[0]),
+            _ => self.subpatterns(pattern).into_iter().flat_map(|inner| self.variables(inner)).collect(),
+        }
+    }
+
+    pub fn bound_name(&self, pattern: PatternId) -> Option<&Arc<str>> {
+        match &self.patterns[pattern].kind {
+            PatternKind::Bind(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The type parameters that a use of a function fixes: its enum's or class's, then its own.
+    pub fn all_generics(&self, function: FunctionId) -> Vec<GenericId> {
+        let function = &self.functions[function];
+        let outer = match function.owner {
+            Owner::Data(data) => &self.data[data].generics[..],
+            Owner::Scope | Owner::Expression => &[],
+        };
+        [outer, &function.generics].concat()
+    }
+
+    pub fn file_scope(&self, scope: ScopeId) -> ScopeId {
+        self.enclosing(scope).last().unwrap_or(scope)
+    }
+
+    /// A scope, then those around it.
+    pub fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| self.scopes[scope].parent)
+    }
+}
+
+/// The spans that start inside `span`, as a range for an ordered map.
+pub fn within(span: Span) -> Range<Span> {
+    Span { end: span.start, ..span }..Span { start: span.end, ..span }
+}
+
+/// A chain of operators or of calls is a tree as deep as the chain is long, and no limit bounds it.
+pub fn deeper<T>(walk: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(1 << 20, 64 << 20, walk)
+}

@@ -1,0 +1,132 @@
+//! Checks a pattern against the type of the value that it meets, and gives its variables their types.
+
+use super::expressions::literal_type;
+use super::*;
+
+impl Checker<'_> {
+    pub(super) fn pattern(&mut self, pattern: PatternId, ty: Type) {
+        let ast = self.ast;
+        self.typing.patterns[pattern] = Some(ty);
+        let inner = ast.subpatterns(pattern);
+        let parts: Vec<Type> = match &ast.patterns[pattern].kind {
+            PatternKind::Wildcard => Vec::new(),
+            PatternKind::Bind(_) => return self.match_twin(pattern, ty),
+            PatternKind::Literal(literal) => {
+                if !(matches!(literal, Literal::Int(_)) && self.restrict(ty, Kind::Number)) {
+                    self.require(pattern, literal_type(literal), ty);
+                }
+                Vec::new()
+            }
+            PatternKind::Tuple(items) => self.take_apart(pattern, Head::Tuple, items.len(), ty).unwrap_or_default(),
+            PatternKind::List { items, .. } => match self.take_apart(pattern, Head::List, 1, ty) {
+                Some(element) => [element.repeat(items.len()), vec![ty]].concat(),
+                None => Vec::new(),
+            },
+            PatternKind::Variant { path, fields } => {
+                self.variant(pattern, &path.name, fields.len(), ty).unwrap_or_default()
+            }
+            PatternKind::Either(alternatives) => vec![ty; alternatives.len()],
+            PatternKind::Typed(_, written) => {
+                let tested = self.tested(pattern, written, ty);
+                self.typing.tested.insert(pattern, tested);
+                vec![tested]
+            }
+        };
+        for (position, inner) in inner.into_iter().enumerate() {
+            self.pattern(inner, parts.get(position).copied().unwrap_or(Type::ERROR));
+        }
+    }
+
+    fn require(&mut self, pattern: PatternId, shape: Type, ty: Type) -> bool {
+        let fits = self.unify(shape, ty);
+        if !fits {
+            let message = format!("this pattern is for {}, but the value is {}", self.show(shape), self.show(ty));
+            self.refuse(Diagnostic::error(message).at(self.ast.patterns[pattern].span));
+        }
+        fits && self.head(ty) != Head::Error
+    }
+
+    /// The type arguments of `ty`, which has to have this head.
+    fn take_apart(&mut self, pattern: PatternId, head: Head, arity: usize, ty: Type) -> Option<Vec<Type>> {
+        if self.head(ty) != head || self.arguments(ty).len() != arity {
+            let arguments: Vec<Type> = (0..arity).map(|_| self.fresh()).collect();
+            let shape = self.make(head, &arguments);
+            self.require(pattern, shape, ty).then_some(())?;
+        }
+        Some(self.arguments(ty).to_vec())
+    }
+
+    fn variant(&mut self, pattern: PatternId, name: &Name, given: usize, ty: Type) -> Option<Vec<Type>> {
+        let variant = &self.ast.variants[*self.resolution.variants.get(&pattern)?];
+        self.take_apart(pattern, Head::Data(variant.data), self.ast.data[variant.data].generics.len(), ty)?;
+        if given != variant.fields.len() {
+            let names: Vec<&str> = variant.fields.iter().map(|&field| &*self.ast.fields[field].name.text).collect();
+            let fields = if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) };
+            let refusal = Diagnostic::error(format!(
+                "`{}` has {}, but this pattern has {given}",
+                name.text,
+                count(names.len(), "field")
+            ));
+            self.refuse(refusal.at(self.ast.patterns[pattern].span).help(format!("write `{}{fields}`", name.text)));
+        }
+        Some(variant.fields.iter().map(|&field| self.field_type(field, ty)).collect())
+    }
+
+    fn match_twin(&mut self, pattern: PatternId, ty: Type) {
+        let twin = self.resolution.variable(pattern);
+        let earlier = self.typing.of_pattern(twin);
+        match self.common(earlier, ty).filter(|&common| self.subtype(earlier, common) && self.subtype(ty, common)) {
+            Some(common) => self.typing.patterns[twin] = Some(common),
+            None => {
+                let refusal = Diagnostic::error("a name needs one type on both sides of `|`")
+                    .label(self.ast.patterns[pattern].span, format!("here it is {}", self.show(ty)))
+                    .label(self.ast.patterns[twin].span, format!("here it is {}", self.show(earlier)));
+                self.refuse(refusal);
+            }
+        }
+    }
+
+    /// The type of the name in `name: Subclass`.
+    fn tested(&mut self, pattern: PatternId, written: &TypeName, ty: Type) -> Type {
+        let (ast, tested) = (self.ast, self.tested_type(written));
+        let class = self.typing.data_of(tested).filter(|&data| ast.data[data].is_class);
+        let (Some(class), Some(known)) = (class, self.typing.data_of(ty)) else {
+            // An unknown value may be of any class in the family.
+            let root = class.and_then(|class| self.typing.lineage(class).last());
+            let widest = root.and_then(|root| self.typing.lift(ast, tested, root)).unwrap_or(tested);
+            self.require(pattern, widest, ty);
+            return tested;
+        };
+        if self.typing.lineage(known).any(|ancestor| ancestor == class) && self.subtype(ty, tested) {
+            return tested;
+        }
+        let own = self.typing.own_type(ast, class);
+        let (Some(lifted), Some(general)) = (self.typing.lift(ast, tested, known), self.typing.lift(ast, own, known))
+        else {
+            let message =
+                format!("{} is not a subclass of {}, so this case can never match", self.show(tested), self.show(ty));
+            return self.refuse(Diagnostic::error(message).at(written.span));
+        };
+        self.require(pattern, lifted, ty);
+        // A running program tells type arguments apart only as far as their classes' families.
+        let given: Vec<GenericId> = self.typing.types.generics_in(general).collect();
+        let types = &self.typing.types;
+        let is_vague = |&argument: &Type| {
+            types.mentions_class(argument, ast)
+                || types.generics_in(argument).count() + types.unsolved(argument).count() > 0
+        };
+        if ast.data[class]
+            .generics
+            .iter()
+            .zip(self.arguments(tested).iter())
+            .any(|(generic, argument)| !given.contains(generic) && is_vague(argument))
+        {
+            let refusal =
+                Diagnostic::error(format!("the type arguments of {} cannot be tested here", self.show(tested)));
+            self.refuse(refusal.at(written.span).help(
+                "write those that the parent does not have, without classes or type parameters; or call a method",
+            ));
+        }
+        tested
+    }
+}

@@ -1,0 +1,113 @@
+//! Turns the names of types into types.
+
+use super::*;
+
+const BUILT_IN: &[(&str, Head, usize)] = &[
+    ("int", Head::Int, 0),
+    ("double", Head::Double, 0),
+    ("str", Head::Str, 0),
+    ("bool", Head::Bool, 0),
+    ("void", Head::Void, 0),
+    ("atom", Head::Atom, 0),
+    ("List", Head::List, 1),
+    ("Array", Head::Array, 1),
+];
+
+const LIBRARY_ONLY: &[(&str, Head, usize)] = &[("Cell", Head::Cell, 1), ("Mailbox", Head::Mailbox, 1)];
+
+/// What a name stands for, before its arguments are given.
+enum Constructor {
+    Head(Head, usize),
+    Alias(AliasId),
+}
+
+impl Checker<'_> {
+    pub(super) fn annotation(&mut self, written: &Option<TypeName>) -> Option<Type> {
+        written.as_ref().map(|written| self.type_name(written))
+    }
+
+    pub(super) fn type_name(&mut self, written: &TypeName) -> Type {
+        let (TypeNameKind::Named(_, parts) | TypeNameKind::Tuple(parts) | TypeNameKind::Function(parts)) =
+            &written.kind;
+        let parts: Vec<Type> = parts.iter().map(|part| self.type_name(part)).collect();
+        let path = match &written.kind {
+            TypeNameKind::Named(path, _) => path,
+            TypeNameKind::Tuple(_) => return self.make(Head::Tuple, &parts),
+            TypeNameKind::Function(_) => return self.make(Head::Function, &parts),
+        };
+        let arity = match self.constructor(path) {
+            None => return Type::ERROR,
+            Some(Constructor::Head(head, arity)) if arity == parts.len() => return self.make(head, &parts),
+            Some(Constructor::Head(_, arity)) => arity,
+            Some(Constructor::Alias(alias)) => {
+                let (generics, target) = (&self.ast.aliases[alias].generics, self.alias(alias));
+                if generics.len() == parts.len() {
+                    return self.typing.types.substitute(target, generics, &parts);
+                }
+                generics.len()
+            }
+        };
+        let name = &path.name.text;
+        let refusal =
+            Diagnostic::error(format!("`{name}` takes {}, but has {}", count(arity, "type argument"), parts.len()));
+        let example = if arity == 0 { String::new() } else { format!("<{}>", vec!["int"; arity].join(", ")) };
+        self.refuse(refusal.at(path.span()).help(format!("write it like `{name}{example}`")))
+    }
+
+    /// In `name: Subclass`, the type arguments may be left to the value that is tested.
+    pub(super) fn tested_type(&mut self, written: &TypeName) -> Type {
+        if let TypeNameKind::Named(path, arguments) = &written.kind
+            && arguments.is_empty()
+            && let Ok(Definition::Data(data)) = self.names.path(self.ast, self.scope, Role::Type, path, &[])
+        {
+            let arguments = self.fresh_arguments(&self.ast.data[data].generics);
+            return self.make(Head::Data(data), &arguments);
+        }
+        self.type_name(written)
+    }
+
+    fn constructor(&mut self, path: &Path) -> Option<Constructor> {
+        let ast = self.ast;
+        let is_named = |name: &str| path.qualifiers.is_empty() && name == &*path.name.text;
+        if let Some(&generic) = self.generics.iter().rfind(|&&generic| is_named(&ast.generics[generic].name.text)) {
+            return Some(Constructor::Head(Head::Generic(generic), 0));
+        }
+        let mut built_in = BUILT_IN.iter().chain(if ast.scopes[self.scope].is_library { LIBRARY_ONLY } else { &[] });
+        if let Some(&(_, head, arity)) = built_in.find(|(name, ..)| is_named(name))
+            && self.names.plain(ast, self.scope, Role::Type, &path.name).is_none()
+        {
+            return Some(Constructor::Head(head, arity));
+        }
+        let nearby: Vec<&str> = BUILT_IN.iter().map(|(name, ..)| *name).collect();
+        match self.names.path(ast, self.scope, Role::Type, path, &nearby) {
+            Ok(Definition::Data(data)) => Some(Constructor::Head(Head::Data(data), ast.data[data].generics.len())),
+            Ok(Definition::Alias(alias)) => Some(Constructor::Alias(alias)),
+            found => {
+                let name = &path.name.text;
+                let declare = format!("for a type parameter, declare it after the name: `fun first<{name}>(…)`");
+                let is_letter = name.chars().count() == 1 && path.name.is_capital();
+                self.diagnostics.extend(
+                    found.err().flatten().map(|refusal| if is_letter { refusal.help(declare) } else { refusal }),
+                );
+                None
+            }
+        }
+    }
+
+    pub(super) fn alias(&mut self, id: AliasId) -> Type {
+        let alias = &self.ast.aliases[id];
+        let ty = match self.aliases.get(&id) {
+            Some(Some(ty)) => return *ty,
+            Some(None) => {
+                let refusal = Diagnostic::error(format!("the type name `{}` refers to itself", alias.name.text));
+                self.refuse(refusal.at(alias.name.span).help("a type that contains itself is an `Enum` or a `Class`"))
+            }
+            None => {
+                self.aliases.insert(id, None);
+                self.within(alias.scope, alias.generics.clone(), |this| deeper(|| this.type_name(&alias.target)))
+            }
+        };
+        self.aliases.insert(id, Some(ty));
+        ty
+    }
+}

@@ -1,0 +1,45 @@
+//! The functions that the compiler provides. All but `debug` are the library's alone, as `Primitive.NAME`.
+
+use crate::ir::{Effect, Primitive, Shape, Signature};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Intrinsic {
+    Primitive(Primitive),
+    Fail,
+    /// `str(x)`.
+    Text,
+    /// Puts the pieces of a value's quoted form in front of a reversed list of pieces.
+    Show,
+    /// -1, 0 or 1.
+    Compare,
+    /// The whole part of either kind of number.
+    Truncate,
+    Debug,
+}
+
+impl Intrinsic {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "fail" => Self::Fail,
+            "text" => Self::Text,
+            "show" => Self::Show,
+            "compare" => Self::Compare,
+            "truncate" => Self::Truncate,
+            _ => Self::Primitive(Primitive::named(name)?),
+        })
+    }
+
+    pub fn signature(self) -> Signature {
+        use Shape::*;
+        let (parameters, result, effect): (&[Shape], _, _) = match self {
+            Self::Primitive(primitive) => return primitive.signature(),
+            Self::Fail => (&[Str], T, Effect::Fails),
+            Self::Text => (&[T], Str, Effect::Pure),
+            Self::Show => (&[T, List(&Str)], List(&Str), Effect::Pure),
+            Self::Compare => (&[T, T], Int, Effect::Fails),
+            Self::Truncate => (&[T], Int, Effect::Pure),
+            Self::Debug => (&[], Void, Effect::World),
+        };
+        Signature { parameters, result, effect }
+    }
+}

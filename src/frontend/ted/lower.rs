@@ -1,0 +1,223 @@
+//! Lowers a checked program to the IR. Only what the program reaches is lowered, once for each type it is used at.
+//!
+//! Types are first *erased*: a class becomes the root of its family, so a subclass needs no conversion,
+//! not even inside a collection.
+
+mod body;
+mod calls;
+mod closures;
+mod control;
+mod derive;
+mod layout;
+mod matching;
+mod objects;
+mod operators;
+
+use super::Checked;
+use super::analyse::Changes;
+use super::ast::{self, *};
+use super::intrinsics::Intrinsic;
+use super::names::{Definition, Role};
+use super::types::{Head, Type, Types};
+use crate::ir::{self, Operand, Primitive, Terminator, TypeId};
+use crate::source::{FileId, Sources, Span};
+use body::{Binding, Body, Instance};
+use closures::{Closure, ClosureId};
+use control::{Destination, Exit};
+use index_vec::IndexVec;
+use layout::Layouts;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+/// A function of the IR that is wanted. All types are erased.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Job {
+    Program(ScopeId),
+    Function(FunctionId, Vec<Type>),
+    Closure(ClosureId, Vec<Type>),
+    Constant(ConstantId),
+    Default(FieldId, Vec<Type>),
+    /// Calls the override for the class of its object.
+    Dispatch(FunctionId, Vec<Type>),
+    /// Whether an object is of this class or of one below it.
+    IsA(ir::VariantId),
+    /// The value form of a variant, of an intrinsic, or of a function that never returns, at this function type.
+    Constructor(ir::VariantId),
+    Intrinsic(Intrinsic, Type, Type),
+    NeverReturning(ir::FunctionId, Type, TypeId),
+    Equal(Type),
+    Compare(Type),
+    /// The place of a value's variant in the order of its type.
+    Rank(Type),
+    Show(Type),
+}
+
+struct Lowerer<'a> {
+    program: &'a Checked,
+    changes: &'a Changes,
+    sources: &'a Sources,
+    /// The checker's types, and the erased ones made since.
+    types: Types,
+    output: ir::ProgramBuilder,
+    layouts: Layouts,
+    functions: FxHashMap<Job, ir::FunctionId>,
+    queue: VecDeque<(ir::FunctionId, Job)>,
+    /// Functions that list a family's classes, with how many it had. Each is redone if more turn up.
+    provisional: Vec<(ir::FunctionId, Job, ir::DataId, usize)>,
+    closures: IndexVec<ClosureId, Rc<Closure>>,
+    globals: FxHashMap<ConstantId, ir::GlobalId>,
+    files: FxHashMap<FileId, ir::FileIndex>,
+    has_overrides: FxHashSet<FunctionId>,
+}
+
+pub fn program(program: &Checked, changes: &Changes, sources: &Sources, entry: ScopeId) -> ir::Program {
+    let mut lowerer = Lowerer::new(program, changes, sources);
+    let entry = lowerer.request(Job::Program(entry));
+    lowerer.finish(entry)
+}
+
+impl<'a> Lowerer<'a> {
+    fn new(program: &'a Checked, changes: &'a Changes, sources: &'a Sources) -> Self {
+        let (types, has_overrides) =
+            (program.typing.types.clone(), program.typing.overridden.values().copied().collect());
+        let (output, layouts, functions, queue, provisional, closures, globals, files) = Default::default();
+        Self {
+            program,
+            changes,
+            sources,
+            types,
+            output,
+            layouts,
+            functions,
+            queue,
+            provisional,
+            closures,
+            globals,
+            files,
+            has_overrides,
+        }
+    }
+
+    fn request(&mut self, job: Job) -> ir::FunctionId {
+        *self.functions.entry(job).or_insert_with_key(|job| {
+            let id = self.output.declare();
+            self.queue.push_back((id, job.clone()));
+            id
+        })
+    }
+
+    fn finish(mut self, entry: ir::FunctionId) -> ir::Program {
+        while !self.queue.is_empty() {
+            while let Some((id, job)) = self.queue.pop_front() {
+                if let Some(family) = self.family_listed_by(&job) {
+                    self.provisional.push((id, job.clone(), family, self.output.types[family].variants.len()));
+                }
+                let function = self.perform(job);
+                self.output.define(id, function);
+            }
+            let outdated = self
+                .provisional
+                .extract_if(.., |(_, _, family, known)| self.output.types[*family].variants.len() > *known);
+            self.queue.extend(outdated.map(|(id, job, ..)| (id, job)));
+        }
+        self.output.finish(entry)
+    }
+
+    fn perform(&mut self, job: Job) -> ir::Function {
+        let ast = &self.program.ast;
+        match job {
+            Job::Program(scope) => {
+                let origin = self.location(ast.scopes[scope].name.span, scope);
+                let mut body = Body::new(self, "main".into(), origin, Instance::default(), Type::VOID);
+                ast.scopes[scope].program.into_iter().for_each(|program| body.top_level(program));
+                body.give(Operand::VOID)
+            }
+            Job::Function(function, arguments) => self.function(function, arguments),
+            Job::Closure(closure, arguments) => self.closure(closure, arguments),
+            Job::Constant(id) => {
+                let Constant { name, scope, value, .. } = &ast.constants[id];
+                self.initializer(name, *scope, *value, Instance::default(), self.program.typing.constants[id])
+            }
+            Job::Default(id, arguments) => {
+                let (field, class) = (&ast.fields[id], &ast.data[ast.fields[id].data]);
+                let value = field.default.expect("the checker saw that a field which is left out has a default");
+                self.initializer(
+                    &field.name,
+                    class.scope,
+                    value,
+                    Instance::new(class.generics.clone(), arguments),
+                    self.program.typing.fields[id],
+                )
+            }
+            Job::Dispatch(method, arguments) => self.dispatcher(method, arguments),
+            Job::IsA(class) => self.class_test(class),
+            Job::Constructor(variant) => self.constructor(variant),
+            Job::Intrinsic(intrinsic, argument, ty) => self.intrinsic_function(intrinsic, argument, ty),
+            Job::NeverReturning(function, ty, result) => self.never_returning(function, ty, result),
+            Job::Equal(ty) => self.derive_equal(ty),
+            Job::Compare(ty) => self.derive_compare(ty),
+            Job::Rank(ty) => self.derive_rank(ty),
+            Job::Show(ty) => self.derive_show(ty),
+        }
+    }
+
+    fn function(&mut self, id: FunctionId, arguments: Vec<Type>) -> ir::Function {
+        let ast = &self.program.ast;
+        let function = &ast.functions[id];
+        let name = match (function.owner, &ast.scopes[function.scope]) {
+            (Owner::Data(data), _) => format!("{}.{}", ast.data[data].name.text, function.name.text),
+            (_, scope) if scope.is_library || scope.parent.is_some() => {
+                format!("{}.{}", scope.name.text, function.name.text)
+            }
+            _ => function.name.text.to_string(),
+        };
+        let mut instance = Instance::new(ast.all_generics(id), arguments);
+        let (origin, result) = (self.location(function.name.span, function.scope), self.outcome_of(id, &mut instance));
+        let mut body = Body::new(self, name, origin, instance, result);
+        body.changing = function.this.filter(|_| body.lowerer.changes.changes_this(body.program, id));
+        body.function(function)
+    }
+
+    fn initializer(
+        &mut self,
+        name: &Name,
+        scope: ScopeId,
+        value: ExprId,
+        mut instance: Instance,
+        ty: Option<Type>,
+    ) -> ir::Function {
+        let (origin, result) = (self.location(name.span, scope), self.erase(ty.unwrap_or(Type::VOID), &mut instance));
+        let mut body = Body::new(self, name.text.to_string(), origin, instance, result);
+        body.deliver(value, Destination::Return);
+        body.code.finish()
+    }
+
+    fn global(&mut self, constant: ConstantId, ty: TypeId) -> ir::GlobalId {
+        let initializer = self.request(Job::Constant(constant));
+        let name = || self.program.ast.constants[constant].name.text.to_string();
+        *self
+            .globals
+            .entry(constant)
+            .or_insert_with(|| self.output.globals.push(ir::Global { name: name(), ty, initializer }))
+    }
+
+    /// The library's code has no place of its own.
+    fn location(&mut self, span: Span, scope: ScopeId) -> Option<ir::Location> {
+        (!self.program.ast.scopes[scope].is_library).then(|| self.line(span))
+    }
+
+    fn line(&mut self, span: Span) -> ir::Location {
+        let source = &self.sources[span.file];
+        let file =
+            *self.files.entry(span.file).or_insert_with(|| self.output.files.push(source.path.display().to_string()));
+        ir::Location { file, line: source.line(span.start) }
+    }
+
+    fn library_function(&self, module: &str, name: &str) -> FunctionId {
+        match self.program.names.in_library(module, Role::Value, name) {
+            Some(Definition::Function(function)) => function,
+            _ => unreachable!("the library defines `{module}.{name}`"),
+        }
+    }
+}

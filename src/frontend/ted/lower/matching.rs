@@ -1,0 +1,249 @@
+//! Compiles patterns to a backtracking automaton (Augustsson, 1985): neighbouring cases share their tests,
+//! and a group that fails jumps on to the next. Each case is written once, so the code grows with the source.
+
+use super::*;
+use crate::frontend::ted::shapes::{Part, Shape, Test};
+use num_traits::ToPrimitive;
+use std::collections::BTreeMap;
+
+/// What happens once a row has matched.
+#[derive(Clone, Copy)]
+enum Action<'m> {
+    Case(&'m Case, Destination<'m>),
+    /// One alternative of `p | q` hands these variables to the code that both share.
+    Share(&'m Exit, &'m [PatternId]),
+    /// A pattern that cannot fail binds its variables, and the block goes on.
+    Continue,
+}
+
+struct Row<'m> {
+    /// One for each value that is being matched.
+    parts: Vec<Part>,
+    bound: Vec<(PatternId, Operand)>,
+    action: Action<'m>,
+}
+
+/// Rows whose test has held, each with the patterns for the value's fields.
+type Passed<'m> = Vec<(Row<'m>, Vec<Part>)>;
+
+#[derive(Clone, Copy)]
+struct Fallback<'m> {
+    /// Where to go if no row matches. Nothing, where coverage has shown that one does.
+    exit: Option<&'m Exit>,
+    /// The variables that guards change.
+    carried: &'m [PatternId],
+}
+
+impl<'m> Row<'m> {
+    fn new(pattern: PatternId, action: Action<'m>) -> Self {
+        Self { parts: vec![Part::of(pattern)], bound: Vec::new(), action }
+    }
+}
+
+impl<'a> Body<'_, 'a> {
+    pub fn destructure(&mut self, pattern: PatternId, value: Operand) {
+        self.rows(&[value], vec![Row::new(pattern, Action::Continue)], Fallback { exit: None, carried: &[] });
+    }
+
+    pub fn matching(&mut self, expr: ExprId, subject: ExprId, cases: &[Case], destination: Destination) {
+        let value = self.value(subject);
+        let in_guards: FxHashSet<PatternId> =
+            cases.iter().filter_map(|case| case.guard).flat_map(|guard| self.changed_in(guard)).collect();
+        let carried: Vec<PatternId> =
+            self.changed_in(expr).into_iter().filter(|variable| in_guards.contains(variable)).collect();
+        let rows = cases.iter().map(|case| Row::new(case.pattern, Action::Case(case, destination))).collect();
+        self.rows(&[value], rows, Fallback { exit: None, carried: &carried });
+    }
+
+    fn give_up(&mut self, fallback: Fallback) {
+        match fallback.exit {
+            Some(exit) => self.leave(exit, Vec::new()),
+            None => self.code.end(Terminator::Unreachable),
+        }
+    }
+
+    fn rows(&mut self, values: &[Operand], rows: Vec<Row>, fallback: Fallback) {
+        let program = self.program;
+        let mut rows = rows.into_iter().peekable();
+        while let Some(first) = rows.next() {
+            let column = first.parts.iter().position(|part| !matches!(part.shape(program), Shape::Any(_)));
+            let leading = column.map(|column| (column, first.parts[column].shape(program)));
+            let shares_test =
+                |row: &Row| match leading.as_ref().map(|(column, shape)| (shape, row.parts[*column].shape(program))) {
+                    Some((Shape::Test(Test::Class(..), _), _)) => false,
+                    Some((Shape::Test(..), Shape::Test(..)) | (Shape::Test(Test::Tuple(_), _), Shape::Any(_))) => true,
+                    _ => false,
+                };
+            let group: Vec<Row> =
+                std::iter::once(first).chain(std::iter::from_fn(|| rows.next_if(shares_test))).collect();
+            if rows.peek().is_none() {
+                return deeper(|| self.group(values, group, leading, fallback));
+            }
+            let next = self.open_exit(fallback.carried.to_vec());
+            deeper(|| self.group(values, group, leading, Fallback { exit: Some(&next), ..fallback }));
+            self.close_exit(next, &[]);
+        }
+        self.give_up(fallback);
+    }
+
+    /// Rows that all start with the same kind of test, on the same value.
+    fn group(
+        &mut self,
+        values: &[Operand],
+        mut rows: Vec<Row>,
+        leading: Option<(usize, Shape<'a>)>,
+        fallback: Fallback,
+    ) {
+        let Some((column, shape)) = leading else { return self.matched(values, rows.remove(0), fallback) };
+        let mut others = values.to_vec();
+        let value = others.remove(column);
+        let test = match shape {
+            Shape::Test(test, _) => test,
+            Shape::Either(alternatives) => {
+                rows[0].parts.remove(column);
+                let shared = self.alternatives(value, alternatives, fallback);
+                rows[0].bound.extend(shared);
+                return self.rows(&others, rows, fallback);
+            }
+            Shape::Any(_) => unreachable!("the column was picked for its test"),
+        };
+        let mut outcomes: BTreeMap<usize, (Test, Passed)> = BTreeMap::new();
+        for mut row in rows {
+            let (own, parts) = match row.parts.remove(column).shape(self.program) {
+                Shape::Test(own, parts) => (own, parts),
+                Shape::Any(name) => {
+                    row.bound.extend(name.map(|name| (name, value.clone())));
+                    (test, vec![Part::ANY; test.arity(&self.program.ast)])
+                }
+                Shape::Either(_) => unreachable!("alternatives form a group of their own"),
+            };
+            let earlier = || outcomes.values().position(|(other, _)| other.includes(own, self.program));
+            let key = own.position(&self.program.ast).or_else(earlier).unwrap_or(outcomes.len());
+            outcomes.entry(key).or_insert_with(|| (own, Vec::new())).1.push((row, parts));
+        }
+        self.decide(&value, &others, outcomes.into_values().collect(), fallback);
+    }
+
+    /// Tests a value, and goes on with the rows of the outcome.
+    fn decide(&mut self, value: &Operand, others: &[Operand], mut outcomes: Vec<(Test, Passed)>, fallback: Fallback) {
+        let kinds = outcomes[0].0.siblings(&self.program.ast).map(|all| all.len());
+        let is_complete = fallback.exit.is_none() || kinds == Some(outcomes.len());
+        if matches!(outcomes[0].0, Test::Variant(_)) && !(is_complete && outcomes.len() == 1) {
+            let arms = outcomes.into_iter().map(|(test, rows)| {
+                (self.variant_tested(value, test), self.block(|this| this.descend(value, others, test, rows, fallback)))
+            });
+            let arms = arms.collect();
+            let default = (!is_complete).then(|| Box::new(self.block(|this| this.give_up(fallback))));
+            return self.code.end(Terminator::Switch { value: value.clone(), arms, default });
+        }
+        // The last outcome stays in this block, so that a long pattern does not nest.
+        let Some((last, last_rows)) = outcomes.pop() else { return };
+        for (test, rows) in outcomes {
+            let (truth, when) = self.test(value, test);
+            self.branch(truth, when, |this| this.descend(value, others, test, rows, fallback));
+        }
+        if !is_complete {
+            let (truth, when) = self.test(value, last);
+            self.branch(truth, !when, |this| this.give_up(fallback));
+        }
+        self.descend(value, others, last, last_rows, fallback);
+    }
+
+    fn variant_tested(&self, value: &Operand, test: Test) -> ir::VariantId {
+        self.lowerer.variant_at(self.code.type_of(value), test.position(&self.program.ast).unwrap_or(0))
+    }
+
+    /// A truth value, and what it is when the test holds.
+    fn test(&mut self, value: &Operand, test: Test) -> (Operand, bool) {
+        let truth = match test {
+            Test::Bool(wanted) => return (value.clone(), wanted),
+            Test::Empty | Test::Cons => self.code.primitive(TypeId::BOOL, Primitive::ListIsEmpty, [value.clone()]),
+            Test::Literal(literal) => match (literal, self.code.type_of(value)) {
+                (Literal::Int(whole), TypeId::DOUBLE) => match whole.to_f64().filter(|number| number.is_finite()) {
+                    Some(number) => self.equal(value.clone(), Operand::double(number), Type::DOUBLE, None),
+                    None => Operand::bool(false),
+                },
+                (_, TypeId::INT) => self.equal(value.clone(), body::constant(literal), Type::INT, None),
+                (_, TypeId::DOUBLE) => self.equal(value.clone(), body::constant(literal), Type::DOUBLE, None),
+                _ => self.equal(value.clone(), body::constant(literal), Type::STR, None),
+            },
+            Test::Class(_, class) => {
+                let class = self.lowerer.erase_arguments(class, &mut self.instance);
+                let class = self.lowerer.class_variant(class);
+                self.invoke(Job::IsA(class), vec![value.clone()], Type::BOOL, None)
+            }
+            Test::Tuple(_) | Test::Variant(_) => unreachable!("these need a switch, or no test"),
+        };
+        (truth, !matches!(test, Test::Cons))
+    }
+
+    /// Reads the fields that some row looks at, and matches those next.
+    fn descend(&mut self, value: &Operand, others: &[Operand], test: Test, rows: Passed, fallback: Fallback) {
+        let is_read = |&index: &usize| {
+            rows.iter().any(|(_, parts)| !matches!(parts[index].shape(self.program), Shape::Any(None)))
+        };
+        let read: Vec<usize> = (0..test.arity(&self.program.ast)).filter(is_read).collect();
+        let ty = self.code.type_of(value);
+        let fields = read.iter().map(|&index| match (test, self.lowerer.output.types[ty].clone()) {
+            (Test::Cons, ir::Type::List(element)) if index == 0 => {
+                self.code.primitive(element, Primitive::ListHead, [value.clone()])
+            }
+            (Test::Cons, _) => self.code.primitive(ty, Primitive::ListTail, [value.clone()]),
+            (Test::Class(..), _) => value.clone(),
+            _ => self.field(value, self.variant_tested(value, test), index),
+        });
+        let values: Vec<Operand> = fields.chain(others.iter().cloned()).collect();
+        let rows = rows.into_iter().map(|(row, parts)| Row {
+            parts: read.iter().map(|&index| parts[index]).chain(row.parts).collect(),
+            ..row
+        });
+        self.rows(&values, rows.collect(), fallback);
+    }
+
+    fn alternatives(
+        &mut self,
+        value: Operand,
+        alternatives: &[PatternId],
+        fallback: Fallback,
+    ) -> Vec<(PatternId, Operand)> {
+        let variables: Vec<PatternId> = self
+            .program
+            .ast
+            .variables(alternatives[0])
+            .into_iter()
+            .map(|name| self.program.resolution.variable(name))
+            .collect();
+        let types: Vec<TypeId> = variables.iter().map(|&variable| self.variable_type(variable)).collect();
+        let shared = self.open_exit(Vec::new());
+        let rows =
+            alternatives.iter().map(|&alternative| Row::new(alternative, Action::Share(&shared, &variables))).collect();
+        self.rows(&[value], rows, Fallback { carried: &[], ..fallback });
+        variables.iter().copied().zip(self.close_exit(shared, &types)).collect()
+    }
+
+    fn matched(&mut self, values: &[Operand], row: Row, fallback: Fallback) {
+        let program = self.program;
+        let named = row.parts.iter().zip(values).filter_map(|(part, value)| match part.shape(program) {
+            Shape::Any(name) => Some((name?, value.clone())),
+            _ => None,
+        });
+        row.bound
+            .into_iter()
+            .chain(named)
+            .for_each(|(name, value)| self.bind(program.resolution.variable(name), value));
+        match row.action {
+            Action::Case(case, destination) => {
+                match (case.guard, fallback.exit) {
+                    (Some(guard), Some(exit)) => self.require(guard, true, exit),
+                    (Some(_), None) => self.give_up(fallback),
+                    (None, _) => {}
+                }
+                self.deliver(case.body, destination);
+            }
+            Action::Share(exit, variables) => {
+                self.leave(exit, variables.iter().map(|&variable| self.current(variable)).collect())
+            }
+            Action::Continue => {}
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Lowers objects: construction, writing back to a place, dispatch and class tests.
+
+use super::*;
+use crate::ir::{Call, Expression};
+
+impl Body<'_, '_> {
+    pub fn new_object(
+        &mut self,
+        class: DataId,
+        arguments: Vec<Type>,
+        mut given: Vec<Option<Operand>>,
+        at: Option<ir::Location>,
+    ) -> Operand {
+        let Checked { ast, typing, .. } = self.program;
+        let ty = self.lowerer.types.make(Head::Data(class), arguments);
+        let variant = self.lowerer.class_variant(ty);
+        let layout = self.lowerer.layouts.variants[&variant].clone();
+        given.resize(layout.fields.len(), None);
+        let fields = typing.all_fields(ast, class).into_iter().zip(given).zip(&layout.fields).map(
+            |((field, given), &(_, field_type))| {
+                given.unwrap_or_else(|| {
+                    match ast.fields[field].default.map(|default| (default, &ast.exprs[default].kind)) {
+                        Some((default, ExprKind::Literal(literal))) if !typing.widened.contains_key(&default) => {
+                            body::constant(literal)
+                        }
+                        _ => {
+                            let owner = self.lowerer.as_ancestor(ty, ast.fields[field].data);
+                            self.invoke(
+                                Job::Default(field, self.lowerer.types.arguments(owner).to_vec()),
+                                Vec::new(),
+                                field_type,
+                                at,
+                            )
+                        }
+                    }
+                })
+            },
+        );
+        let fields = fields.collect();
+        self.construct(variant, fields)
+    }
+
+    /// The class that declares the field which `access` reads, and the field's place in it.
+    pub fn field_position(&mut self, access: ExprId, object: ExprId) -> (ir::VariantId, u32) {
+        let Checked { ast, typing, .. } = self.program;
+        let (field, owner) = (typing.accesses[&access], ast.fields[typing.accesses[&access]].data);
+        let class = self.lowerer.lift(typing.of(object), owner);
+        let class = self.lowerer.erase_arguments(class, &mut self.instance);
+        let variant = self.lowerer.class_variant(class);
+        // A class's own fields are the last of its variant, and are numbered in order.
+        let from_end = ast.data[owner].fields.last().map_or(0, |last| last.index() - field.index());
+        (variant, (self.lowerer.output.types[variant].fields.len() - 1 - from_end) as u32)
+    }
+
+    /// Makes a place hold `value`, by giving its variable a changed copy of its object.
+    pub fn store(&mut self, place: ExprId, mut value: Operand) {
+        let Checked { ast, resolution, .. } = self.program;
+        let (root, variable) = resolution.place_root(ast, place).expect("only a place is stored to");
+        let path: Vec<ExprId> =
+            std::iter::successors(Some(place), |&access| ast.parts(access).pop().filter(|_| access != root)).collect();
+        let mut object = self.current(variable);
+        let mut steps = Vec::new();
+        for pair in path.windows(2).rev() {
+            let (variant, index) = self.field_position(pair[0], pair[1]);
+            steps.push((object.clone(), variant, index));
+            if pair[0] != place {
+                object = self.field(&object, variant, index as usize);
+            }
+        }
+        for (object, variant, index) in steps.into_iter().rev() {
+            value = self.code.bind(
+                self.code.type_of(&object),
+                Expression::WithField { value: object, variant, index, field: value },
+            );
+        }
+        self.change(variable, value);
+    }
+}
+
+impl Lowerer<'_> {
+    /// The family whose classes a job's code lists one by one.
+    pub(super) fn family_listed_by(&mut self, job: &Job) -> Option<ir::DataId> {
+        let variant = match job {
+            Job::Dispatch(method, arguments) => self.owner_variant(*method, arguments),
+            Job::IsA(class) => *class,
+            Job::Equal(ty) | Job::Compare(ty) | Job::Rank(ty) | Job::Show(ty) => {
+                matches!(self.types.head(*ty), Head::Data(data) if self.program.ast.data[data].is_class)
+                    .then(|| self.class_variant(*ty))?
+            }
+            _ => return None,
+        };
+        Some(self.output.types[variant].data)
+    }
+
+    fn class_of(&self, method: FunctionId) -> DataId {
+        let Owner::Data(class) = self.program.ast.functions[method].owner else { unreachable!("a method has a class") };
+        class
+    }
+
+    fn owner_variant(&mut self, method: FunctionId, arguments: &[Type]) -> ir::VariantId {
+        let class = self.class_of(method);
+        let class = self.types.make(Head::Data(class), &arguments[..self.program.ast.data[class].generics.len()]);
+        self.class_variant(class)
+    }
+
+    /// A class and all the classes below it.
+    fn descendants(&self, class: ir::VariantId) -> Vec<ir::VariantId> {
+        let types = &self.output.types;
+        let descends = |&variant: &ir::VariantId| {
+            std::iter::successors(Some(variant), |&variant| types[variant].parent).any(|other| other == class)
+        };
+        types[types[class].data].variants.iter().copied().filter(descends).collect()
+    }
+
+    pub(super) fn dispatcher(&mut self, method: FunctionId, arguments: Vec<Type>) -> ir::Function {
+        let Checked { ast, typing, .. } = self.program;
+        let function = &ast.functions[method];
+        let mut instance = Instance::new(ast.all_generics(method), arguments.clone());
+        let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
+        let parameters: Vec<Type> =
+            patterns.map(|pattern| self.erase(typing.of_pattern(pattern), &mut instance)).collect();
+        let (outcome, owner) = (self.outcome_of(method, &mut instance), self.owner_variant(method, &arguments));
+        let own_arguments = &arguments[arguments.len() - function.generics.len()..];
+
+        let mut overrides = Vec::new();
+        for variant in self.descendants(owner) {
+            let class = self.layouts.variants[&variant].class.expect("a family holds only classes");
+            let Head::Data(id) = self.types.head(class) else { continue };
+            if let Some(chosen) = typing.find_method(ast, id, &function.name.text).filter(|&chosen| chosen != method) {
+                let declaring = self.as_ancestor(class, self.class_of(chosen));
+                overrides.push((
+                    variant,
+                    self.request(Job::Function(chosen, [&self.types.arguments(declaring), own_arguments].concat())),
+                ));
+            }
+        }
+        let (inherited, name) =
+            (self.request(Job::Function(method, arguments)), format!("dispatch {}", function.name.text));
+        let (mut body, parameters) = Body::generated(self, name, &parameters, outcome);
+        let forward = |function| {
+            Terminator::TailCall(Call { callee: ir::Callee::Direct(function), arguments: parameters.clone(), at: None })
+        };
+        let arms: Vec<_> =
+            overrides.into_iter().map(|(variant, function)| (variant, forward(function).into())).collect();
+        body.code.end(match arms.is_empty() {
+            true => forward(inherited),
+            false => Terminator::Switch {
+                value: parameters[0].clone(),
+                arms,
+                default: Some(Box::new(forward(inherited).into())),
+            },
+        });
+        body.code.finish()
+    }
+
+    pub(super) fn class_test(&mut self, class: ir::VariantId) -> ir::Function {
+        let mut code = ir::FunctionBuilder::new(format!("is {}", self.output.types[class].name), None, TypeId::BOOL);
+        let value = code.parameter(self.output.types.of_variant(class));
+        let answer = |truth| ir::Block::from(Terminator::Return(Operand::bool(truth)));
+        let arms = self.descendants(class).into_iter().map(|variant| (variant, answer(true))).collect();
+        code.end(Terminator::Switch { value, arms, default: Some(Box::new(answer(false))) });
+        code.finish()
+    }
+}

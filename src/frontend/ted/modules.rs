@@ -1,0 +1,171 @@
+//! Finds and parses every file that a program imports, and refuses import cycles.
+
+use super::ast::{Ast, Name, Path as ImportPath, Scope, ScopeId, deeper};
+use super::{library, syntax};
+use crate::frontend::Request;
+use crate::source::{Diagnostic, FileId, Sources, Span};
+use rustc_hash::FxHashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Which file each import names.
+#[derive(Default)]
+pub struct Modules {
+    pub library: FxHashMap<&'static str, ScopeId>,
+    /// For each file, its imports by name. One that could not be loaded is there, without a scope.
+    pub imports: FxHashMap<ScopeId, FxHashMap<Arc<str>, Option<ScopeId>>>,
+}
+
+pub struct Loader<'a> {
+    pub ast: Ast,
+    pub modules: Modules,
+    sources: &'a mut Sources,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    loaded: FxHashMap<PathBuf, ScopeId>,
+    /// The files whose imports are being loaded, outermost first.
+    chain: Vec<ScopeId>,
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(sources: &'a mut Sources, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+        let (ast, modules, loaded) = Default::default();
+        let mut loader = Self { ast, modules, sources, diagnostics, loaded, chain: Vec::new() };
+        for module in library::ALWAYS_IN_SCOPE.iter().filter_map(|name| library::find(name)) {
+            loader.library_module(module);
+        }
+        loader
+    }
+
+    pub fn library_module(&mut self, module: library::Module) -> ScopeId {
+        if let Some(&scope) = self.modules.library.get(module.name) {
+            return scope;
+        }
+        let file = self.sources.add(Path::new(module.path), module.text);
+        let scope = self.parse(file, module.name, true);
+        self.modules.library.insert(module.name, scope);
+        self.load_imports(scope, |loader, import| match library::find(&import.name.text) {
+            Some(module) => Ok(loader.library_module(module)),
+            None => Err(Diagnostic::error("the library has no such module").at(import.span())),
+        });
+        scope
+    }
+
+    pub fn user_file(&mut self, file: FileId, name: &str, request: &Request) -> ScopeId {
+        let scope = self.parse(file, name, false);
+        let path = self.sources[file].path.clone();
+        self.loaded.extend(request.files.locate(&path).map(|located| (located, scope)));
+        self.chain.push(scope);
+        self.load_imports(scope, |loader, import| deeper(|| loader.import(import, &path, request)));
+        self.chain.pop();
+        scope
+    }
+
+    fn parse(&mut self, file: FileId, name: &str, is_library: bool) -> ScopeId {
+        let name = Name { text: name.into(), span: Span::new(file, 0, 0) };
+        let scope = self.ast.scopes.push(Scope::new(name, None, is_library));
+        syntax::parse(&mut self.ast, scope, &self.sources[file], self.diagnostics);
+        scope
+    }
+
+    fn load_imports(&mut self, scope: ScopeId, load: impl Fn(&mut Self, &ImportPath) -> Result<ScopeId, Diagnostic>) {
+        let mut imports = FxHashMap::default();
+        for import in self.ast.scopes[scope].imports.clone() {
+            let module = load(self, &import).map_err(|refusal| self.diagnostics.push(refusal)).ok();
+            if imports.insert(import.name.text.clone(), module).is_some_and(|earlier| earlier != module) {
+                let message = format!("two different imports are both named `{}`", import.name.text);
+                self.diagnostics.push(Diagnostic::error(message).at(import.span()).help("rename one of the files"));
+            }
+        }
+        self.modules.imports.insert(scope, imports);
+    }
+
+    fn import(&mut self, import: &ImportPath, importer: &Path, request: &Request) -> Result<ScopeId, Diagnostic> {
+        let name = &import.name;
+        let standard = library::find(&name.text).filter(|module| module.is_public() && import.qualifiers.is_empty());
+        if let Some(module) = standard.filter(|module| module.is_reserved()) {
+            return Ok(self.library_module(module));
+        }
+        let public = || library::modules().filter(|module| module.is_public()).map(|module| module.name);
+        if !name.is_capital() {
+            let message = format!("the name of a module starts with a capital, and `{}` does not", name.text);
+            return Err(Diagnostic::error(message).suggest(name.span, &name.text, public()));
+        }
+        let folders = folders(importer, request);
+        let mut candidates =
+            folders.iter().flat_map(|folder| spellings(import).into_iter().map(|file| folder.join(file)));
+        let found = candidates.find_map(|path| Some((request.files.locate(&path)?, path)));
+        match (found, standard) {
+            (Some((located, path)), _) => match self.loaded.get(&located) {
+                Some(scope) if self.chain.contains(scope) => Err(self.cycle(*scope, import)),
+                Some(scope) => Ok(*scope),
+                None => {
+                    let file = self.sources.load(request.files, &path).map_err(|refusal| refusal.at(import.span()))?;
+                    Ok(self.user_file(file, &name.text, request))
+                }
+            },
+            (None, Some(module)) => Ok(self.library_module(module)),
+            (None, None) => {
+                let shown = |folder: &PathBuf| {
+                    format!("`{}`", if folder == Path::new("") { Path::new(".") } else { folder }.display())
+                };
+                let folders: Vec<String> = folders.iter().map(shown).collect();
+                let help = format!(
+                    "there is no `{}` in {}; `-I DIR` adds a folder",
+                    spellings(import)[0].display(),
+                    folders.join(" or ")
+                );
+                let refusal =
+                    Diagnostic::error(format!("cannot find the module `{}`", self.sources.text(import.span())));
+                Err(refusal.suggest(import.span(), &name.text, public()).help(help))
+            }
+        }
+    }
+
+    fn cycle(&self, start: ScopeId, import: &ImportPath) -> Diagnostic {
+        let members = self.chain.iter().skip_while(|&&scope| scope != start).chain([&start]);
+        let names: Vec<&str> = members.map(|&scope| &*self.ast.scopes[scope].name.text).collect();
+        Diagnostic::error(format!("the imports form a cycle: {}", names.join(" -> ")))
+            .at(import.span())
+            .help("move what these files share into a new one that imports none of them")
+    }
+}
+
+/// Where the imports of a file are looked for, in order.
+fn folders(importer: &Path, request: &Request) -> Vec<PathBuf> {
+    let own = importer.parent().unwrap_or(Path::new("")).to_owned();
+    let located = request.files.locate(importer).unwrap_or_default();
+    let project = located.ancestors().skip(1).find(|folder| request.files.locate(&folder.join("ted.toml")).is_some());
+    std::iter::once(own).chain(request.search.iter().cloned()).chain(project.map(|root| root.join("src"))).collect()
+}
+
+/// The files that an import may mean, the name as written first.
+fn spellings(import: &ImportPath) -> Vec<PathBuf> {
+    let forms = |name: &Name| {
+        let mut forms = vec![name.text.to_string(), name.text.to_lowercase(), snake_case(&name.text)];
+        forms.dedup();
+        forms
+    };
+    let folders = (0..3).map(|form| {
+        import.qualifiers.iter().map(move |name| forms(name).into_iter().cycle().nth(form).unwrap_or_default())
+    });
+    let mut folders: Vec<PathBuf> = folders.map(Iterator::collect).collect();
+    folders.dedup();
+    let files: Vec<String> = ["ted", "TED"]
+        .iter()
+        .flat_map(|end| forms(&import.name).into_iter().map(move |stem| format!("{stem}.{end}")))
+        .collect();
+    folders.iter().flat_map(|folder| files.iter().map(|file| folder.join(file))).collect()
+}
+
+fn snake_case(name: &str) -> String {
+    let mut words = String::new();
+    let mut follows_small = false;
+    for letter in name.chars() {
+        if letter.is_uppercase() && follows_small {
+            words.push('_');
+        }
+        follows_small = letter.is_lowercase() || letter.is_numeric();
+        words.extend(letter.to_lowercase());
+    }
+    words
+}

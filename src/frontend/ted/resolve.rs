@@ -1,0 +1,318 @@
+//! Gives every name in a body its meaning, and finds what each closure captures. It needs no types:
+//! a field or a method is left for the checker.
+
+use super::ast::*;
+use super::intrinsics::Intrinsic;
+use super::names::{Definition, Names, Role, Unknown, refuse_repeats};
+use crate::source::{Diagnostic, Span};
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    Local(PatternId),
+    Defined(Definition),
+    Intrinsic(Intrinsic),
+    /// Already reported.
+    Unknown,
+}
+
+#[derive(Default)]
+pub struct Resolution {
+    /// For each name, `this`, `super` and qualified name.
+    pub meanings: IndexVec<ExprId, Option<Meaning>>,
+    pub variants: FxHashMap<PatternId, VariantId>,
+    /// For a name in a later alternative of `p | q`, the same name in the first.
+    pub twins: FxHashMap<PatternId, PatternId>,
+    pub local_functions: FxHashMap<PatternId, FunctionId>,
+    pub captures: FxHashMap<FunctionId, BTreeSet<PatternId>>,
+    /// The uses of a variable from inside a closure that captured it.
+    pub captured_uses: BTreeSet<ExprId>,
+    /// For each `debug`, the variables that it shows.
+    pub visible: FxHashMap<ExprId, Vec<PatternId>>,
+}
+
+pub fn resolve(ast: &Ast, names: &Names, diagnostics: &mut Vec<Diagnostic>) -> Resolution {
+    let resolution = Resolution { meanings: index_vec![None; ast.exprs.len()], ..Default::default() };
+    let (locals, bound, closures) = Default::default();
+    let scope = ScopeId::new(0);
+    let mut resolver = Resolver { ast, names, diagnostics, resolution, scope, data: None, locals, bound, closures };
+    for (id, function) in ast.functions.iter_enumerated().filter(|(_, function)| function.owner != Owner::Expression) {
+        resolver.scope = function.scope;
+        resolver.data = if let Owner::Data(data) = function.owner { Some(data) } else { None };
+        resolver.function(id);
+    }
+    resolver.data = None;
+    let constants = ast.constants.iter().map(|constant| (constant.scope, constant.value));
+    let defaults = ast.fields.iter().filter_map(|field| Some((ast.data[field.data].scope, field.default?)));
+    let programs = ast.scopes.iter_enumerated().filter_map(|(id, scope)| Some((id, scope.program?)));
+    for (scope, expr) in constants.chain(defaults).chain(programs) {
+        resolver.scope = scope;
+        resolver.expr(expr);
+    }
+    resolver.resolution
+}
+
+struct Resolver<'a> {
+    ast: &'a Ast,
+    names: &'a Names,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    resolution: Resolution,
+    scope: ScopeId,
+    data: Option<DataId>,
+    /// For each name, its variables, the innermost last, each with the number of closures around it.
+    locals: FxHashMap<Arc<str>, Vec<(PatternId, usize)>>,
+    /// The names of the variables in scope, in the order of their binding.
+    bound: Vec<Arc<str>>,
+    closures: Vec<FunctionId>,
+}
+
+impl Resolver<'_> {
+    fn scoped(&mut self, inside: impl FnOnce(&mut Self)) {
+        let mark = self.bound.len();
+        inside(self);
+        for name in self.bound.drain(mark..) {
+            self.locals.get_mut(&name).and_then(Vec::pop);
+        }
+    }
+
+    fn function(&mut self, id: FunctionId) {
+        let function = &self.ast.functions[id];
+        self.closures.push(id);
+        self.scoped(|this| {
+            let parameters =
+                function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
+            this.bind(&parameters.collect::<Vec<_>>());
+            function.body.into_iter().for_each(|body| this.expr(body));
+        });
+        self.closures.pop();
+    }
+
+    fn named_variables(&self, pattern: PatternId) -> Vec<(Name, PatternId)> {
+        let name = |id: PatternId| {
+            Some((Name { text: self.ast.bound_name(id)?.clone(), span: self.ast.patterns[id].span }, id))
+        };
+        self.ast.variables(pattern).into_iter().filter_map(name).collect()
+    }
+
+    fn bind(&mut self, patterns: &[PatternId]) {
+        patterns.iter().for_each(|&pattern| self.pattern(pattern));
+        let variables: Vec<_> = patterns.iter().flat_map(|&pattern| self.named_variables(pattern)).collect();
+        refuse_repeats(variables.iter().map(|(name, _)| name), self.diagnostics);
+        for (name, variable) in variables {
+            self.locals.entry(name.text.clone()).or_default().push((variable, self.closures.len()));
+            self.bound.push(name.text);
+        }
+    }
+
+    fn pattern(&mut self, pattern: PatternId) {
+        self.ast.subpatterns(pattern).into_iter().for_each(|inner| self.pattern(inner));
+        match &self.ast.patterns[pattern].kind {
+            PatternKind::Variant { path, .. } => {
+                match self.names.path(self.ast, self.scope, Role::Variant, path, &[]) {
+                    Ok(Definition::Variant(variant)) => _ = self.resolution.variants.insert(pattern, variant),
+                    found => self.diagnostics.extend(found.err().flatten()),
+                }
+            }
+            PatternKind::Either(alternatives) => {
+                alternatives[1..].iter().for_each(|&other| self.pair_up(alternatives[0], other));
+            }
+            _ => {}
+        }
+    }
+
+    fn pair_up(&mut self, first: PatternId, other: PatternId) {
+        let mut unpaired: BTreeMap<_, _> =
+            self.named_variables(first).into_iter().map(|(name, id)| (name.text, id)).collect();
+        let mut lacking = Vec::new();
+        for (name, variable) in self.named_variables(other) {
+            match unpaired.remove(&name.text) {
+                Some(twin) => _ = self.resolution.twins.insert(variable, twin),
+                None => lacking.push((name.text, first)),
+            }
+        }
+        for (name, side) in lacking.into_iter().chain(unpaired.into_keys().map(|name| (name, other))) {
+            let refusal = Diagnostic::error("both sides of `|` must bind the same names, once each");
+            self.diagnostics.push(
+                refusal.label(self.ast.patterns[side].span, format!("this does not bind `{name}` as the other does")),
+            );
+        }
+    }
+
+    fn expr(&mut self, expr: ExprId) {
+        let Expr { kind, span } = &self.ast.exprs[expr];
+        deeper(|| match kind {
+            ExprKind::Name(name) => {
+                let meaning = self.local(&name.text, expr).unwrap_or_else(|| self.global(name, expr));
+                self.resolution.meanings[expr] = Some(meaning);
+            }
+            ExprKind::This | ExprKind::Super => {
+                let meaning = self.local("this", expr).unwrap_or_else(|| self.outside_method(kind, *span));
+                self.resolution.meanings[expr] = Some(meaning);
+            }
+            ExprKind::Member { object, name } => self.member(expr, *object, name),
+            ExprKind::Lambda(function) => self.function(*function),
+            ExprKind::Block { steps, last } => self.scoped(|this| {
+                steps.iter().for_each(|step| this.step(step));
+                this.expr(*last);
+            }),
+            ExprKind::Match { subject, cases } => {
+                self.expr(*subject);
+                for case in cases {
+                    self.scoped(|this| {
+                        this.bind(&[case.pattern]);
+                        case.guard.into_iter().chain([case.body]).for_each(|part| this.expr(part));
+                    });
+                }
+            }
+            // The checker explains `x = 1`, whether or not there is an `x`.
+            ExprKind::Assign { place, value } if matches!(self.ast.exprs[*place].kind, ExprKind::Name(_)) => {
+                self.expr(*value)
+            }
+            _ => self.ast.parts(expr).into_iter().for_each(|part| self.expr(part)),
+        });
+    }
+
+    fn step(&mut self, step: &Step) {
+        match step {
+            Step::Run(expr) => self.expr(*expr),
+            Step::Let { binding, value } => {
+                self.expr(*value);
+                self.bind(&[binding.pattern]);
+            }
+            Step::LetFun { name, function } => {
+                self.resolution.local_functions.insert(*name, *function);
+                self.bind(&[*name]);
+                self.function(*function);
+            }
+        }
+    }
+
+    fn local(&mut self, name: &str, expr: ExprId) -> Option<Meaning> {
+        let &(variable, depth) = self.locals.get(name)?.last()?;
+        for &closure in &self.closures[depth..] {
+            self.resolution.captures.entry(closure).or_default().insert(variable);
+            self.resolution.captured_uses.insert(expr);
+        }
+        Some(Meaning::Local(variable))
+    }
+
+    fn is_local(&self, name: &str) -> bool {
+        self.locals.get(name).is_some_and(|variables| !variables.is_empty())
+    }
+
+    fn global(&mut self, name: &Name, expr: ExprId) -> Meaning {
+        match self.names.plain(self.ast, self.scope, Role::Value, name) {
+            Some(found) => self.settle(found),
+            None if &*name.text == "debug" => {
+                let is_own = |variable: &&(PatternId, usize)| variable.1 == self.closures.len();
+                let visible = self.locals.values().filter_map(|variables| variables.last().filter(is_own));
+                let mut visible: Vec<PatternId> = visible.map(|variable| variable.0).collect();
+                visible.sort_by_key(|&variable| self.ast.patterns[variable].span);
+                self.resolution.visible.insert(expr, visible);
+                Meaning::Intrinsic(Intrinsic::Debug)
+            }
+            None => self.settle(Err(self.unknown(name))),
+        }
+    }
+
+    fn settle(&mut self, found: Result<Definition, Unknown>) -> Meaning {
+        found.map(Meaning::Defined).unwrap_or_else(|unknown| {
+            self.diagnostics.extend(unknown);
+            Meaning::Unknown
+        })
+    }
+
+    fn member(&mut self, expr: ExprId, object: ExprId, name: &Name) {
+        let meaning = match (&self.ast.exprs[object].kind, self.qualifiers(object)) {
+            (ExprKind::Name(module), _) if &*module.text == "Primitive" && self.ast.scopes[self.scope].is_library => {
+                let unknown = || Err(Some(Diagnostic::error("there is no such primitive").at(name.span)));
+                Intrinsic::named(&name.text).map_or_else(|| self.settle(unknown()), Meaning::Intrinsic)
+            }
+            (_, None) => Meaning::Unknown,
+            (_, Some(qualifiers)) if qualifiers.is_empty() => return self.expr(object),
+            (written, Some(qualifiers)) => match self.names.member(self.ast, &qualifiers, Role::Value, name) {
+                // `Leaf.size()`, where a value shares its name with an enum or a module.
+                Err(_) if matches!(written, ExprKind::Name(first) if self.is_plain_value(first)) => {
+                    return self.expr(object);
+                }
+                found => self.settle(found),
+            },
+        };
+        self.resolution.meanings[expr] = Some(meaning);
+    }
+
+    fn is_plain_value(&self, name: &Name) -> bool {
+        match self.names.plain(self.ast, self.scope, Role::Value, name) {
+            Some(Ok(Definition::Variant(variant))) => self.ast.variants[variant].fields.is_empty(),
+            found => matches!(found, Some(Ok(Definition::Constant(_)))),
+        }
+    }
+
+    /// The modules and enums that an expression may name. Nothing, if it names a failed import.
+    fn qualifiers(&self, expr: ExprId) -> Option<Vec<Definition>> {
+        match &self.ast.exprs[expr].kind {
+            ExprKind::Name(name) if name.is_capital() && !self.is_local(&name.text) => {
+                self.names.qualifiers(self.ast, self.scope, name)
+            }
+            ExprKind::Member { object, name } if name.is_capital() => {
+                Some(self.names.inner_qualifiers(self.ast, &deeper(|| self.qualifiers(*object))?, name))
+            }
+            _ => Some(Vec::new()),
+        }
+    }
+
+    fn outside_method(&mut self, kind: &ExprKind, span: Span) -> Meaning {
+        let word = if matches!(kind, ExprKind::This) { "this" } else { "super" };
+        let refusal = Diagnostic::error(format!("`{word}` can be used only inside a method")).at(span);
+        self.diagnostics.push(refusal.help("a function outside a class, and a field's default, have no object"));
+        Meaning::Unknown
+    }
+
+    fn unknown(&self, name: &Name) -> Unknown {
+        let (ast, text) = (self.ast, &name.text);
+        let nearby: Vec<&str> = self.bound.iter().rev().take(1000).map(|name| &**name).collect();
+        let mut refusal = self.names.unknown(ast, self.scope, Role::Value, name, &nearby)?;
+        let has_member = |data: &Data| {
+            let fields = data.fields.iter().map(|&field| &ast.fields[field].name);
+            fields
+                .chain(data.methods.iter().map(|&method| &ast.functions[method].name))
+                .any(|member| member.text == *text)
+        };
+        let top_level = ast.scopes[ast.file_scope(self.scope)].program.map(|program| &ast.exprs[program].kind);
+        let binds =
+            |step: &Step| matches!(step, Step::Let { binding, .. } if ast.bound_name(binding.pattern) == Some(text));
+        let in_function =
+            self.closures.first().is_some_and(|&outermost| ast.functions[outermost].owner != Owner::Expression);
+        if self.data.is_some_and(|data| has_member(&ast.data[data])) {
+            refusal = refusal.help(format!("inside a method, write `this.{text}`"));
+        } else if in_function && matches!(top_level, Some(ExprKind::Block { steps, .. }) if steps.iter().any(binds)) {
+            refusal = refusal.help(format!(
+                "a function does not see a top-level `let`: write `const {text} = …`, or pass it as a parameter"
+            ));
+        } else if &**text == "_" {
+            refusal = refusal.help("`_` stands only in a pattern, where it matches anything and binds nothing");
+        }
+        Some(refusal)
+    }
+}
+
+impl Resolution {
+    /// The variable that a name in a pattern binds.
+    pub fn variable(&self, mut pattern: PatternId) -> PatternId {
+        while let Some(&twin) = self.twins.get(&pattern) {
+            pattern = twin;
+        }
+        pattern
+    }
+
+    /// The variable that a place starts at. A place is a local, a parameter or `this`, followed by any fields.
+    pub fn place_root(&self, ast: &Ast, mut expr: ExprId) -> Option<(ExprId, PatternId)> {
+        while let (ExprKind::Member { object, .. }, None) = (&ast.exprs[expr].kind, self.meanings[expr]) {
+            expr = *object;
+        }
+        if let Meaning::Local(variable) = self.meanings[expr]? { Some((expr, variable)) } else { None }
+    }
+}

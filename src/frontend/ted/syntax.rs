@@ -1,0 +1,137 @@
+//! Text to syntax. An item that does not parse is reported and left out, and reading goes on after it.
+
+mod definitions;
+mod expressions;
+mod faults;
+mod habits;
+mod layout;
+mod literals;
+mod patterns;
+
+use super::ast::*;
+use crate::source::{Diagnostic, FileId, SourceFile, Span};
+use grammar::{Grammar, Rule};
+use pest::Parser;
+use std::sync::Arc;
+use unicode_normalization::UnicodeNormalization;
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "grammar/ted.pest"]
+    pub struct Grammar;
+}
+
+/// After so many faults in one file, the rest are more likely echoes than news.
+const MOST_FAULTS: usize = 20;
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+/// Adds the definitions and the program of a file to its scope.
+pub fn parse(ast: &mut Ast, scope: ScopeId, source: &SourceFile, diagnostics: &mut Vec<Diagnostic>) {
+    let file = ast.scopes[scope].name.span.file;
+    Reader { ast, scope, file, source, base: 0, diagnostics }.file();
+}
+
+struct Reader<'a> {
+    ast: &'a mut Ast,
+    scope: ScopeId,
+    file: FileId,
+    source: &'a SourceFile,
+    /// Where the item being read starts. The parser's positions count from there.
+    base: usize,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Reader<'_> {
+    fn file(&mut self) {
+        let text = self.source.text.clone();
+        let mut offset = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
+        let mut steps = Vec::new();
+        let mut faults = 0;
+        loop {
+            self.base = skip_gap(&text, offset);
+            if self.base == text.len() {
+                break;
+            }
+            let parsed = Grammar::parse(Rule::item, &text[self.base..]).ok().and_then(|mut pairs| pairs.next());
+            let item = only(parsed.expect("the grammar accepts any text"));
+            let end = skip_gap(&text, self.span(&item).end as usize);
+            if let Some((diagnostic, at)) = self.first_fault(&item).or_else(|| self.missing_separator(&item, end)) {
+                faults += 1;
+                self.diagnostics.push(diagnostic);
+                offset = if faults < MOST_FAULTS { faults::resume(&text, self.base, at) } else { text.len() };
+                let words = text[self.base..offset].split(|c: char| !c.is_alphanumeric() && c != '_');
+                self.ast.scopes[self.scope].unread_words.extend(words.map(normalised));
+                continue;
+            }
+            offset = end + usize::from(text[end..].starts_with(';'));
+            match item.as_rule() {
+                Rule::binding | Rule::expression => steps.push(self.step(item)),
+                _ => self.definition(item),
+            }
+        }
+        if !steps.is_empty() {
+            let last = self.push(ExprKind::Literal(Literal::Null), Span::new(self.file, text.len(), text.len()));
+            self.warn_of_ended_else(&steps, None);
+            let program = self.push(ExprKind::Block { steps, last }, Span::new(self.file, 0, text.len()));
+            self.ast.scopes[self.scope].program = Some(program);
+        }
+    }
+
+    /// A top-level expression needs a `;` after it, unless a definition or the end of the file follows.
+    fn missing_separator(&self, item: &Pair, end: usize) -> Option<(Diagnostic, usize)> {
+        let rest = &self.source.text[end..];
+        let is_ended = rest.is_empty() || rest.starts_with(';') || starts_definition(rest);
+        (item.as_rule() == Rule::expression && !is_ended).then(|| (self.missing_semicolon(end), end))
+    }
+
+    fn span(&self, pair: &Pair) -> Span {
+        Span::new(self.file, self.base + pair.as_span().start(), self.base + pair.as_span().end())
+    }
+
+    fn name(&self, pair: &Pair) -> Name {
+        Name { text: normalised(pair.as_str()), span: self.span(pair) }
+    }
+
+    fn path(&self, pair: Pair) -> Path {
+        let mut qualifiers: Vec<Name> = pair.into_inner().map(|part| self.name(&part)).collect();
+        let name = qualifiers.pop().expect("a path has a name");
+        Path { qualifiers, name }
+    }
+
+    fn push(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.ast.exprs.push(Expr { kind, span })
+    }
+
+    fn span_of(&self, expr: ExprId) -> Span {
+        self.ast.exprs[expr].span
+    }
+}
+
+fn normalised(word: &str) -> Arc<str> {
+    if word.is_ascii() { word.into() } else { word.nfc().collect::<String>().into() }
+}
+
+fn skip_gap(text: &str, offset: usize) -> usize {
+    offset + Grammar::parse(Rule::gap, &text[offset..]).map_or(0, |gap| gap.as_str().len())
+}
+
+fn starts_definition(text: &str) -> bool {
+    Grammar::parse(Rule::definition_start, text).is_ok()
+}
+
+fn all<'a>(pair: &Pair<'a>, rule: Rule) -> impl Iterator<Item = Pair<'a>> + use<'a> {
+    pair.clone().into_inner().filter(move |part| part.as_rule() == rule)
+}
+
+fn maybe<'a>(pair: &Pair<'a>, rule: Rule) -> Option<Pair<'a>> {
+    all(pair, rule).next()
+}
+
+fn one<'a>(pair: &Pair<'a>, rule: Rule) -> Pair<'a> {
+    maybe(pair, rule).expect("an item without faults has all its parts")
+}
+
+fn only(pair: Pair) -> Pair {
+    pair.into_inner().next().expect("an item without faults has all its parts")
+}

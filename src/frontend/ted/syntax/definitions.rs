@@ -1,0 +1,175 @@
+//! Reads imports, functions, constants, enums, classes and `Mod`s.
+
+use super::*;
+
+impl Reader<'_> {
+    pub(super) fn definition(&mut self, pair: Pair) {
+        match pair.as_rule() {
+            Rule::import => {
+                let (path, file) = (self.path(one(&pair, Rule::path)), self.ast.file_scope(self.scope));
+                self.ast.scopes[file].imports.push(path);
+            }
+            Rule::function | Rule::extern_function => _ = self.function(pair, Owner::Scope),
+            Rule::constant | Rule::module_constant => match maybe(&pair, Rule::function) {
+                Some(function) => self.definition(function),
+                None => self.constant(&pair),
+            },
+            Rule::alias => {
+                let (name, generics) = (self.capital_name(&pair, "a type"), self.generics(&pair));
+                let target = self.type_name(one(&pair, Rule::type_name));
+                self.ast.aliases.push(Alias { name, scope: self.scope, generics, target });
+            }
+            Rule::enumeration | Rule::class => self.data(pair),
+            Rule::module => {
+                let (name, outer) = (self.capital_name(&pair, "a `Mod`"), self.scope);
+                let is_library = self.ast.scopes[outer].is_library;
+                self.scope = self.ast.scopes.push(Scope::new(name, Some(outer), is_library));
+                pair.into_inner().for_each(|part| self.definition(part));
+                self.scope = outer;
+            }
+            _ => {}
+        }
+    }
+
+    fn constant(&mut self, pair: &Pair) {
+        let (name, annotation) = (self.name(&one(pair, Rule::name)), self.annotation(pair));
+        let value = self.expression(one(pair, Rule::expression));
+        self.ast.constants.push(Constant { name, scope: self.scope, annotation, value });
+    }
+
+    pub(super) fn function(&mut self, pair: Pair, owner: Owner) -> FunctionId {
+        let name = self.name(&maybe(&pair, Rule::word).unwrap_or_else(|| one(&pair, Rule::FUN)));
+        let signature = one(&pair, Rule::signature);
+        let generics = self.generics(&signature);
+        let this =
+            matches!(owner, Owner::Data(_)).then(|| self.push_pattern(PatternKind::Bind("this".into()), name.span));
+        let parameters = self.parameters(&one(&signature, Rule::parameters));
+        if pair.as_rule() != Rule::lambda {
+            parameters.iter().for_each(|parameter| self.require_type(parameter, "parameter"));
+        } else if !generics.is_empty() {
+            let refusal = Diagnostic::error("a lambda cannot have type parameters").at(name.span);
+            self.diagnostics.push(refusal.help("give it a name: `let fun name<T>(x: T): … endfun in`"));
+        }
+        let result = self.annotation(&signature);
+        let body = maybe(&pair, Rule::block).map(|block| self.block(block));
+        let bindings = all(&pair, Rule::host_binding).map(|binding| self.host_binding(&binding)).collect();
+        let (scope, span) = (self.scope, self.span(&pair));
+        self.ast.functions.push(Function {
+            name,
+            scope,
+            owner,
+            generics,
+            this,
+            parameters,
+            result,
+            body,
+            bindings,
+            span,
+        })
+    }
+
+    fn host_binding(&mut self, pair: &Pair) -> HostBinding {
+        let string = one(pair, Rule::string);
+        let target = Name { span: self.span(&string), text: self.plain_string(string) };
+        HostBinding { host: self.name(&one(pair, Rule::name)), target }
+    }
+
+    fn parameters(&mut self, pair: &Pair) -> Vec<Parameter> {
+        let parameter = |pair: Pair| match maybe(&pair, Rule::name) {
+            Some(name) => Parameter { pattern: self.variable(&name), annotation: self.annotation(&pair) },
+            None => self.annotated_pattern(only(pair)),
+        };
+        all(pair, Rule::parameter).map(parameter).collect()
+    }
+
+    fn require_type(&mut self, parameter: &Parameter, what: &str) {
+        if parameter.annotation.is_none() {
+            let span = self.ast.patterns[parameter.pattern].span;
+            let name = &self.source.text[span.range()];
+            let help = match name {
+                "self" => "a method needs no `self`: leave it out, and write `this` in the body".to_owned(),
+                "int" | "double" | "str" | "bool" => format!("give it a name as well: `value: {name}`"),
+                _ => format!("write its type after it, as in `{name}: int`"),
+            };
+            self.diagnostics.push(Diagnostic::error(format!("the {what} `{name}` needs a type")).at(span).help(help));
+        }
+    }
+
+    fn generics(&mut self, pair: &Pair) -> Vec<GenericId> {
+        let written = maybe(pair, Rule::type_parameters).into_iter().flat_map(|list| all(&list, Rule::type_parameter));
+        let generic = |pair: Pair| {
+            let name = self.capital_name(&pair, "a type parameter");
+            let bound = all(&pair, Rule::name).nth(1);
+            if let Some(bound) = bound.as_ref().filter(|_| !self.ast.scopes[self.scope].is_library) {
+                let refusal = Diagnostic::error("a type parameter stands for any type, and takes no bound");
+                self.diagnostics.push(refusal.at(self.span(bound)).help("`==`, `<` and `str` work on every type"));
+            }
+            self.ast.generics.push(Generic { name, is_number: bound.is_some() })
+        };
+        written.map(generic).collect()
+    }
+
+    fn data(&mut self, pair: Pair) {
+        let is_class = pair.as_rule() == Rule::class;
+        let name = self.capital_name(&pair, if is_class { "a class" } else { "an enum" });
+        let (generics, parent) = (self.generics(&pair), self.annotation(&pair));
+        let data = self.ast.data.next_idx();
+        let (mut variants, mut fields, mut methods) = (Vec::new(), Vec::new(), Vec::new());
+        for part in pair.into_inner() {
+            match part.as_rule() {
+                Rule::function => methods.push(self.function(part, Owner::Data(data))),
+                Rule::field => fields.push(self.field(&part, data)),
+                Rule::variant => variants.push(self.variant(&part, data, variants.len())),
+                _ => {}
+            }
+        }
+        if !is_class && variants.is_empty() {
+            let refusal = Diagnostic::error(format!("the enum `{}` has no variants", name.text)).at(name.span);
+            self.diagnostics.push(refusal.help("list them after `as`, as in `Enum Light as Red Green endenum`"));
+        }
+        self.ast.data.push(Data { name, scope: self.scope, is_class, generics, parent, variants, fields, methods });
+    }
+
+    fn field(&mut self, pair: &Pair, data: DataId) -> FieldId {
+        let (name, annotation) = (self.name(&one(pair, Rule::name)), self.annotation(pair));
+        let default = maybe(pair, Rule::expression).map(|value| self.expression(value));
+        if annotation.is_none() && default.is_none() {
+            let refusal = Diagnostic::error(format!("the field `{}` needs a type or a default", name.text));
+            self.diagnostics
+                .push(refusal.at(name.span).help(format!("write `let {0}: int in` or `let {0} = 0 in`", name.text)));
+        }
+        self.ast.fields.push(Field { name, data, annotation, default })
+    }
+
+    fn variant(&mut self, pair: &Pair, data: DataId, position: usize) -> VariantId {
+        let name = self.capital_name(pair, "a variant");
+        let parameters = maybe(pair, Rule::parameters).map(|list| self.parameters(&list)).unwrap_or_default();
+        let field = |parameter: Parameter| {
+            self.require_type(&parameter, "field");
+            let span = self.ast.patterns[parameter.pattern].span;
+            let name = Name { text: normalised(&self.source.text[span.range()]), span };
+            self.ast.fields.push(Field { name, data, annotation: parameter.annotation, default: None })
+        };
+        let fields = parameters.into_iter().map(field).collect();
+        self.ast.variants.push(Variant { name, data, position, fields })
+    }
+
+    fn capital_name(&mut self, pair: &Pair, what: &str) -> Name {
+        let name = self.name(&one(pair, Rule::name));
+        if !name.is_capital() {
+            let mut letters = name.text.chars();
+            let mended: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+            let refusal =
+                Diagnostic::error(format!("the name of {what} starts with a capital, and `{}` does not", name.text));
+            let words = if *mended == *name.text { String::new() } else { format!("write `{mended}`") };
+            self.diagnostics.push(refusal.label(name.span, words));
+        }
+        name
+    }
+}
+
+impl Scope {
+    pub fn new(name: Name, parent: Option<ScopeId>, is_library: bool) -> Self {
+        Self { name, parent, is_library, imports: Vec::new(), program: None, unread_words: Default::default() }
+    }
+}

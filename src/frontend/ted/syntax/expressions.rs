@@ -1,0 +1,200 @@
+//! Reads expressions. The grammar leaves operators in a flat list, and precedence is applied here.
+
+use super::*;
+use std::iter::Peekable;
+
+type Terms<'a> = Peekable<pest::iterators::Pairs<'a, Rule>>;
+
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Precedence {
+    Assignment,
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+    Negation,
+}
+
+/// An infix operator, its precedence, and the loosest precedence that its right side may have.
+fn infix(symbol: &str) -> Option<(Option<Operator>, Precedence, Precedence)> {
+    use Precedence::*;
+    let comparison = |operator| (Some(operator), Comparison, Sum);
+    Some(match symbol {
+        "=" => (None, Assignment, Assignment),
+        "or" => (Some(Operator::Or), Or, And),
+        "and" => (Some(Operator::And), And, Not),
+        "==" => comparison(Operator::Equal),
+        "!=" => comparison(Operator::NotEqual),
+        "<" => comparison(Operator::Less),
+        "<=" => comparison(Operator::LessOrEqual),
+        ">" => comparison(Operator::Greater),
+        ">=" => comparison(Operator::GreaterOrEqual),
+        "+" => (Some(Operator::Add), Sum, Product),
+        "-" => (Some(Operator::Subtract), Sum, Product),
+        "*" => (Some(Operator::Multiply), Product, Negation),
+        "/" => (Some(Operator::Divide), Product, Negation),
+        "%" => (Some(Operator::Remainder), Product, Negation),
+        _ => return None,
+    })
+}
+
+impl Reader<'_> {
+    pub(super) fn block(&mut self, pair: Pair) -> ExprId {
+        let start = self.span(&pair);
+        let mut steps: Vec<Step> = pair.into_inner().map(|part| self.step(part)).collect();
+        let Some(Step::Run(last)) = steps.pop() else { unreachable!("a block ends in an expression") };
+        self.warn_of_ended_else(&steps, Some(last));
+        self.sequence(start, steps, last)
+    }
+
+    fn sequence(&mut self, start: Span, steps: Vec<Step>, last: ExprId) -> ExprId {
+        if steps.is_empty() { last } else { self.push(ExprKind::Block { steps, last }, start.to(self.span_of(last))) }
+    }
+
+    pub(super) fn step(&mut self, pair: Pair) -> Step {
+        if pair.as_rule() == Rule::expression {
+            Step::Run(self.expression(pair))
+        } else if let Some(function) = maybe(&pair, Rule::function) {
+            let name = self.variable(&one(&function, Rule::word));
+            Step::LetFun { name, function: self.function(function, Owner::Expression) }
+        } else {
+            let binding = self.annotated_pattern(one(&pair, Rule::pattern));
+            Step::Let { binding, value: self.expression(one(&pair, Rule::expression)) }
+        }
+    }
+
+    pub(super) fn expression(&mut self, pair: Pair) -> ExprId {
+        let start = self.span(&pair);
+        let mut terms = pair.into_inner().peekable();
+        let mut steps = Vec::new();
+        let mut last = self.operators(&mut terms, Precedence::Assignment);
+        // Only an `&` can be left over.
+        while terms.next().is_some() {
+            steps.push(Step::Run(last));
+            last = self.operators(&mut terms, Precedence::Assignment);
+        }
+        self.sequence(start, steps, last)
+    }
+
+    fn operators(&mut self, terms: &mut Terms, loosest: Precedence) -> ExprId {
+        let mut left = deeper(|| self.term(terms, loosest));
+        let mut has_compared = false;
+        while let Some((operator, precedence, right_side)) = terms.peek().and_then(|next| infix(next.as_str()))
+            && precedence >= loosest
+            && let Some(symbol) = terms.next()
+        {
+            let at = self.span(&symbol);
+            if std::mem::replace(&mut has_compared, precedence == Precedence::Comparison) && has_compared {
+                let refusal = Diagnostic::error("comparisons do not chain").label(at, "this is a second comparison");
+                self.diagnostics.push(refusal.help("join two with `and`, as in `a < b and b < c`"));
+            }
+            let right = deeper(|| self.operators(terms, right_side));
+            let kind = match operator {
+                Some(operator) => ExprKind::Binary { operator, at, left, right },
+                None => ExprKind::Assign { place: left, value: right },
+            };
+            left = self.push(kind, self.span_of(left).to(self.span_of(right)));
+        }
+        left
+    }
+
+    fn term(&mut self, terms: &mut Terms, loosest: Precedence) -> ExprId {
+        let pair = terms.next().expect("an operator has an operand");
+        let start = self.span(&pair);
+        match pair.as_rule() {
+            Rule::prefix if pair.as_str() == "-" => {
+                let inner = self.operators(terms, Precedence::Negation);
+                let kind = match &self.ast.exprs[inner].kind {
+                    ExprKind::Literal(Literal::Int(number)) => ExprKind::Literal(Literal::Int(-number)),
+                    ExprKind::Literal(Literal::Double(number)) => ExprKind::Literal(Literal::Double(-number)),
+                    _ => ExprKind::Negate(inner),
+                };
+                self.push(kind, start.to(self.span_of(inner)))
+            }
+            Rule::prefix => {
+                let inner = self.operators(terms, if loosest > Precedence::Not { loosest } else { Precedence::Not });
+                self.push(ExprKind::Not(inner), start.to(self.span_of(inner)))
+            }
+            Rule::conditional => self.conditional(&pair),
+            Rule::let_block => self.block(pair),
+            _ => self.operand(pair),
+        }
+    }
+
+    fn conditional(&mut self, pair: &Pair) -> ExprId {
+        let branch =
+            |branch: Pair| (self.expression(one(&branch, Rule::expression)), self.block(one(&branch, Rule::block)));
+        let branches = all(pair, Rule::branch).map(branch).collect();
+        let otherwise = self.expression(one(pair, Rule::expression));
+        self.warn_of_running_let(otherwise);
+        self.push(ExprKind::If { branches, otherwise }, self.span(pair).to(self.span_of(otherwise)))
+    }
+
+    fn operand(&mut self, pair: Pair) -> ExprId {
+        let start = self.span(&pair);
+        let mut parts = pair.into_inner();
+        let mut expr = self.primary(parts.next().expect("an operand starts with something"));
+        for suffix in parts {
+            let span = start.to(self.span(&suffix));
+            let kind = match suffix.as_rule() {
+                Rule::member => ExprKind::Member { object: expr, name: self.name(&only(suffix)) },
+                Rule::index => ExprKind::Index { collection: expr, index: self.expression(only(suffix)) },
+                _ => {
+                    ExprKind::Call { callee: expr, arguments: suffix.into_inner().map(|a| self.argument(&a)).collect() }
+                }
+            };
+            expr = self.push(kind, span);
+        }
+        expr
+    }
+
+    fn argument(&mut self, pair: &Pair) -> Argument {
+        Argument {
+            name: maybe(pair, Rule::name).map(|name| self.name(&name)),
+            value: self.block(one(pair, Rule::block)),
+        }
+    }
+
+    fn primary(&mut self, pair: Pair) -> ExprId {
+        let span = self.span(&pair);
+        let kind = match pair.as_rule() {
+            Rule::name => ExprKind::Name(self.name(&pair)),
+            Rule::THIS => ExprKind::This,
+            Rule::SUPER => ExprKind::Super,
+            Rule::string if maybe(&pair, Rule::insertion).is_some() => self.interpolation(pair),
+            Rule::lambda => ExprKind::Lambda(self.function(pair, Owner::Expression)),
+            Rule::group => match pair.into_inner().map(|item| self.block(item)).collect::<Vec<_>>() {
+                items if items.len() == 1 => {
+                    self.ast.exprs[items[0]].span = span;
+                    return items[0];
+                }
+                items => ExprKind::Tuple(items),
+            },
+            Rule::list => ExprKind::List {
+                items: all(&pair, Rule::expression).map(|item| self.expression(item)).collect(),
+                rest: maybe(&pair, Rule::spread).map(|rest| self.expression(only(rest))),
+            },
+            Rule::dict => {
+                let parts: Vec<ExprId> = pair.into_inner().map(|part| self.expression(part)).collect();
+                ExprKind::Dict(parts.chunks(2).map(|entry| (entry[0], entry[1])).collect())
+            }
+            Rule::matching => ExprKind::Match {
+                subject: self.expression(one(&pair, Rule::expression)),
+                cases: all(&pair, Rule::case).map(|case| self.case(&case)).collect(),
+            },
+            _ => ExprKind::Literal(self.literal(pair)),
+        };
+        self.push(kind, span)
+    }
+
+    fn case(&mut self, pair: &Pair) -> Case {
+        Case {
+            pattern: self.pattern(one(pair, Rule::pattern)),
+            guard: maybe(pair, Rule::expression).map(|guard| self.expression(guard)),
+            body: self.block(one(pair, Rule::block)),
+        }
+    }
+}
