@@ -47,7 +47,7 @@ port(Number, Site) ->
 write(Number, Text, Site) ->
     case handle({socket, Number}, Site) of
         {connection, Keeper, Socket} -> checked(beside(Keeper, gen_tcp, send, [Socket, Text]), Site);
-        {listener, _, _} -> checked({error, einval}, Site)
+        {listener, _, _} -> fail(einval, Site)
     end.
 
 %% The socket closes with its keeper, once what was written has been sent.
@@ -62,7 +62,7 @@ close(Number, Site) ->
 handle(Request, Site) ->
     case ted_run:ask(Request) of
         {ok, Handle} -> Handle;
-        error -> checked({error, closed}, Site)
+        error -> fail(closed, Site)
     end.
 
 -spec ask_keeper(listener | connection, integer(), term(), ted_error:site()) -> term().
@@ -73,10 +73,10 @@ ask_keeper(Kind, Number, Request, Site) ->
                 %% To the keeper, a close at this end looks like one at the other.
                 {ok, {ok, []}} -> _ = handle({socket, Number}, Site), [];
                 {ok, Outcome} -> checked(Outcome, Site);
-                gone -> checked({error, closed}, Site)
+                gone -> fail(closed, Site)
             end;
         _ ->
-            checked({error, einval}, Site)
+            fail(einval, Site)
     end.
 
 %% A socket can be used only on its own node.
@@ -124,7 +124,11 @@ next_line(Socket, Unread, Limit) ->
 -spec checked(outcome(), ted_error:site()) -> term().
 checked(ok, _) -> nil;
 checked({ok, Value}, _) -> Value;
-checked({error, Reason}, Site) -> ted_error:fail(cause(Reason), Site).
+checked({error, Reason}, Site) -> fail(Reason, Site).
+
+-spec fail(term(), ted_error:site()) -> no_return().
+fail(Reason, Site) ->
+    ted_error:fail(cause(Reason), Site).
 
 -spec cause(term()) -> binary().
 cause(econnrefused) -> <<"refused">>;
