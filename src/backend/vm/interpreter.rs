@@ -6,7 +6,7 @@ use super::instruction::{Immediate, Instruction, Register, Source, Target};
 use super::primitives;
 use super::process::{Caller, Process};
 use super::run::Run;
-use super::stack::{Frame, Narrow, Operand, SLACK, Span, Stack, WORDS, Wide};
+use super::stack::{Frame, NARROW, Narrow, Operand, Span, Stack, WORDS, Wide};
 use super::value::{MAX_FIELDS, Stop, Value};
 use std::cmp::Ordering;
 use std::hint::cold_path;
@@ -18,7 +18,7 @@ const BIG_COST: i32 = 64;
 
 /// Runs a process until it stops, or has burnt the fuel.
 pub fn interpret(process: &mut Process, stack: &mut Stack, run: &Arc<Run>, fuel: &mut i32) -> Stop {
-    if run.image.largest_frame < SLACK - WORDS {
+    if run.image.largest_frame <= NARROW {
         execute::<Narrow>(process, stack, run, fuel)
     } else {
         execute::<Wide>(process, stack, run, fuel)
@@ -30,7 +30,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
     use Instruction::*;
     let image: &Image = &run.image;
     let (code, constants) = (&image.code[..], &image.constants[..]);
-    let (mut next, mut fuel) = (process.next, *fuel_left);
+    let (mut rest, mut fuel) = (code[process.next..].iter(), *fuel_left);
     let mut frame: Frame<S> = stack.frame(process.base, constants);
 
     let stop = loop {
@@ -43,6 +43,11 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                         break stop;
                     }
                 }
+            };
+        }
+        macro_rules! go_to {
+            ($position:expr) => {
+                rest = code[$position as usize..].iter()
             };
         }
         macro_rules! take {
@@ -59,16 +64,14 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
         macro_rules! jump_if {
             ($condition:expr, $to:expr) => {
                 if $condition {
-                    // Keeps this a branch, which the processor predicts, rather than a conditional move.
-                    std::hint::black_box(());
-                    next = $to.0 as usize;
+                    go_to!($to.0);
                 }
             };
         }
         /// Goes to the start of a loop or a function, where the process may be pre-empted.
         macro_rules! restart {
             ($position:expr) => {{
-                next = $position as usize;
+                go_to!($position);
                 fuel -= 1;
                 if fuel < 0 {
                     cold_path();
@@ -79,7 +82,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
         /// Starts the frame of a callee above a window.
         macro_rules! descend {
             ($window:expr) => {
-                process.callers.push(Caller { next: next as u32, base: process.base as u32 });
+                process.callers.push(Caller { next: (code.len() - rest.len()) as u32, base: process.base as u32 });
                 process.base += $window.0 as usize + WORDS;
             };
         }
@@ -157,9 +160,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             }};
         }
 
-        let instruction = &code[next];
-        next += 1;
-        match *instruction {
+        match *check!(rest.next().ok_or(Stop::Damaged)) {
             Halt => break Stop::Halted,
             Unreachable => break Stop::Damaged,
             Fail(message, site) => break process.raise_text(frame.peek(message), frame.peek(site)),
@@ -173,7 +174,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 put!(second, take!(second_from));
             }
 
-            Jump(to) => next = to.0 as usize,
+            Jump(to) => go_to!(to.0),
             Loop(to) => restart!(to.0),
             AddAndLoop(to, left, right, top) => {
                 integer!(to, left, right, Add);
@@ -189,7 +190,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             JumpUnlessVariant(value, variant, to) => jump_if!(frame.peek(value).variant() != variant.0, to),
             Switch(value, table) => {
                 let way = image.list(table.0).get(frame.peek(value).variant() as usize);
-                next = *check!(way.ok_or(Stop::Damaged)) as usize;
+                go_to!(*check!(way.ok_or(Stop::Damaged)));
             }
             JumpIfLess(left, right, to) => jump_if!(compare!(left, <, right), to),
             JumpIfAtLeast(left, right, to) => jump_if!(compare!(left, >=, right), to),
@@ -222,7 +223,8 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 let result = take!(value);
                 let caller = check!(process.callers.pop().ok_or(Stop::Damaged));
                 let window = Target((process.base - WORDS) as u32 - caller.base);
-                (next, process.base) = (caller.next as usize, caller.base as usize);
+                go_to!(caller.next);
+                process.base = caller.base as usize;
                 frame = stack.frame(process.base, constants);
                 put!(window, result);
             }
@@ -247,7 +249,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             }
             Primitive(to, primitive, arguments) => {
                 fuel -= PRIMITIVE_COST;
-                process.next = next;
+                process.next = code.len() - rest.len();
                 let (primitive, arguments) = (image.module.primitives[primitive.0 as usize], image.list(arguments.0));
                 check!(primitives::apply(process, frame.wide(), run, primitive, to, arguments));
             }
@@ -278,7 +280,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             Fields(first, second, record, indexes) => {
                 read_two!(first, second, record, indexes.0 as usize & 0xffff, indexes.0 as usize >> 16);
             }
-            NextOrJump(_, _, list, to) if frame.peek(list).is_zero() => next = to.0 as usize,
+            NextOrJump(_, _, list, to) if frame.peek(list).is_zero() => go_to!(to.0),
             NextOrJump(head, tail, list, _) => read_two!(head, tail, list, 0, 1),
             Unpack(record, mask, targets) => {
                 let (record, mut targets) = (take!(record), image.list(targets.0).iter());
@@ -366,7 +368,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             }
         }
     };
-    process.next = if stop == Stop::Blocked { next - 1 } else { next };
+    process.next = code.len() - rest.len() - usize::from(stop == Stop::Blocked);
     *fuel_left = fuel;
     stop
 }

@@ -71,10 +71,6 @@ impl Process {
     }
 
     fn new(heap: Heap, entry: Entry, arguments: &[Value], identity: Arc<Identity>, reports: bool) -> Self {
-        let mut words = vec![0; WORDS + entry.size as usize];
-        for (register, argument) in words[WORDS..].as_chunks_mut().0.iter_mut().zip(arguments) {
-            *register = [argument.tag, argument.bits];
-        }
         Self {
             heap,
             next: entry.start as usize,
@@ -84,7 +80,7 @@ impl Process {
             globals: Vec::new(),
             attempts: Vec::new(),
             error: None,
-            saved: Some(Saved::Words(words)),
+            saved: Some(Saved::first_frame(entry.size as usize, arguments)),
             wait: Wait::Nothing,
             identity,
             reports,

@@ -13,7 +13,12 @@ use std::ops::IndexMut;
 
 /// In one register.
 pub const WORDS: usize = 2;
-pub const SLACK: usize = (1 << 16) + WORDS;
+/// From the tag of a register to its bits. Were they neighbours, the compiler would move both with one wide load,
+/// which stalls the processor when they have just been stored one by one.
+const SKEW: usize = 3;
+/// The most words in a frame that is [`Narrow`].
+pub const NARROW: usize = 1 << 16;
+const SLACK: usize = NARROW + SKEW;
 const MAX_WORDS: usize = (1280 << 20) / size_of::<u64>();
 const MAX_DEPTH: usize = 5_000_000;
 /// A process with more words than this keeps the whole stack, rather than copy them.
@@ -29,7 +34,7 @@ pub trait Span: IndexMut<usize, Output = u64> + AsMut<[u64]> {
 pub type Narrow = [u64; SLACK];
 
 impl Span for Narrow {
-    const MASK: usize = 0xffff;
+    const MASK: usize = NARROW - 1;
 
     #[inline(always)]
     fn of(words: &mut [u64]) -> Option<&mut Self> {
@@ -49,13 +54,33 @@ impl Span for Wide {
     }
 }
 
-/// All words past the frames are zero.
+/// All tags past the frames are zero.
 pub struct Stack(Vec<u64>);
 
 /// The stack of a process that is not running.
 pub enum Saved {
     Words(Vec<u64>),
     Whole(Stack),
+}
+
+impl Saved {
+    /// One frame of so many words, above the window for its result.
+    pub fn first_frame(size: usize, arguments: &[Value]) -> Self {
+        let mut words = vec![0; WORDS + size + SKEW];
+        (1..).zip(arguments).for_each(|(register, argument)| write(&mut words[..], register * WORDS, *argument));
+        Self::Words(words)
+    }
+}
+
+#[inline(always)]
+fn read(words: &(impl Span + ?Sized), offset: usize) -> Value {
+    Value { tag: words[offset], bits: words[offset + SKEW] }
+}
+
+#[inline(always)]
+fn write(words: &mut (impl Span + ?Sized), offset: usize, value: Value) {
+    words[offset] = value.tag;
+    words[offset + SKEW] = value.bits;
 }
 
 impl Stack {
@@ -94,18 +119,17 @@ impl Stack {
 
     /// Lets go of the registers from `from` on, and gives up the words from `top` on.
     pub fn clear(&mut self, from: usize, top: usize, heap: &mut Heap) {
-        let end = self.top();
-        for register in self.0[from.min(end)..end].as_chunks_mut().0 {
-            let [tag, bits] = std::mem::replace(register, [0; WORDS]);
-            heap.release(Value { tag, bits });
+        for offset in (from..self.top()).step_by(WORDS) {
+            heap.release(read(&self.0[..], offset));
+            self.0[offset] = 0;
         }
         self.0.truncate(top + SLACK);
     }
 
     pub fn replace_each(&mut self, replace: &mut dyn FnMut(Value) -> Value) {
-        let top = self.top();
-        for [tag, bits] in self.0[..top].as_chunks_mut().0 {
-            Value { tag: *tag, bits: *bits } = replace(Value { tag: *tag, bits: *bits });
+        for offset in (0..self.top()).step_by(WORDS) {
+            let value = replace(read(&self.0[..], offset));
+            write(&mut self.0[..], offset, value);
         }
     }
 
@@ -116,7 +140,7 @@ impl Stack {
             return Saved::Whole(std::mem::replace(self, Self::new()));
         }
         buffer.clear();
-        buffer.extend_from_slice(&self.0[..top]);
+        buffer.extend_from_slice(&self.0[..top + SKEW]);
         self.0[..top].fill(0);
         self.0.truncate(SLACK);
         Saved::Words(buffer)
@@ -125,7 +149,7 @@ impl Stack {
     pub fn restore(&mut self, saved: Saved) -> Vec<u64> {
         match saved {
             Saved::Words(words) => {
-                self.0.resize(words.len() + SLACK, 0);
+                self.0.resize(words.len() - SKEW + SLACK, 0);
                 self.0[..words.len()].copy_from_slice(&words);
                 words
             }
@@ -211,8 +235,7 @@ impl<S: Span + ?Sized> Frame<'_, S> {
 
     #[inline(always)]
     pub fn at(&self, offset: u32) -> Value {
-        let offset = offset as usize & S::MASK;
-        Value { tag: self.words[offset], bits: self.words[offset + 1] }
+        read(self.words, offset as usize & S::MASK)
     }
 
     /// The value still belongs to its register.
@@ -259,13 +282,11 @@ impl<S: Span + ?Sized> Frame<'_, S> {
     /// Takes the value.
     #[inline(always)]
     pub fn put(&mut self, register: Target, value: Value, heap: &mut Heap) {
-        let offset = register.0 as usize & S::MASK;
         // Dead registers are emptied at once, but for big integers.
         if self.at(register.0).is_counted() {
             discard(self.at(register.0), heap);
         }
-        self.words[offset] = value.tag;
-        self.words[offset + 1] = value.bits;
+        write(self.words, register.0 as usize & S::MASK, value);
     }
 }
 
