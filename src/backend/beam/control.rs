@@ -1,5 +1,6 @@
 //! Control flow. Core Erlang has no jumps: a join becomes a `let` where it can, and a local function where not.
 
+use super::doubles::is_arithmetic;
 use super::function::{Emitter, Facts, location};
 use super::syntax::{commas, erlang, tuple};
 use crate::ir::*;
@@ -22,6 +23,7 @@ struct Ways {
     escapes: bool,
     /// Whether it may hold a local function, which can give only one value.
     has_labels: bool,
+    has_loop: bool,
 }
 
 impl Ways {
@@ -37,7 +39,10 @@ impl Ways {
             match &block.end {
                 Terminator::Return(_) | Terminator::TailCall(_) => ways.escapes = true,
                 Terminator::Jump { label, .. } => ways.escapes |= !inner.contains(label),
-                Terminator::Loop { label, .. } => inner.push(*label),
+                Terminator::Loop { label, .. } => {
+                    inner.push(*label);
+                    ways.has_loop = true;
+                }
                 Terminator::Switch { .. } | Terminator::Fail { .. } | Terminator::Unreachable => {}
             }
         });
@@ -63,8 +68,13 @@ impl<'a> Emitter<'a> {
     }
 
     fn sequence(&mut self, statements: &'a [Statement], end: &'a Terminator) {
+        let mut written = 0;
         for (index, statement) in statements.iter().enumerate() {
             match statement {
+                Statement::Let { .. } if index < written => {}
+                Statement::Let { value, .. } if is_arithmetic(value) => {
+                    written = index + self.formula(&statements[index..])
+                }
                 Statement::Let { target, value } => self.define(*target, value),
                 Statement::If { condition, when, then } => self.branch(condition, *when, then),
                 Statement::Join { label, results, body } => {
@@ -76,6 +86,9 @@ impl<'a> Emitter<'a> {
                         return self.sequence(&body.statements, &body.end);
                     }
                     let ways = Ways::out_of(body, *label);
+                    if ways.escapes && !ways.has_loop {
+                        return self.goto_join(*label, results, body, rest, end);
+                    }
                     if ways.escapes {
                         self.local_function(*label, results, rest, end);
                         return self.sequence(&body.statements, &body.end);
@@ -129,6 +142,28 @@ impl<'a> Emitter<'a> {
             self.out.line(format!("case {bound} of <{}> when 'true' ->", tuple(names)));
             self.out.leave_case_open();
         }
+    }
+
+    /// `(letrec 'label0'/1 = fun (A) -> REST in BODY -| ['letrec_goto'])`. The annotation changes no meaning, but has
+    /// erlc make jumps of the calls. That needs them all in one function, and a loop is a function of its own.
+    fn goto_join(
+        &mut self,
+        label: Label,
+        results: &[Var],
+        body: &'a Block,
+        rest: &'a [Statement],
+        end: &'a Terminator,
+    ) {
+        self.exits.insert(label, Exit::Apply);
+        self.out.line(format!(
+            "(letrec {} = fun ({}) ->",
+            local_name(label, results.len()),
+            commas(self.names(results))
+        ));
+        self.nested(Facts { stored_site: None, ..self.facts.clone() }, rest, end);
+        self.out.line("in");
+        self.block(body);
+        self.out.line("-| ['letrec_goto'])");
     }
 
     /// `letrec 'label0'/1 = fun (A) -> … in`. erlc passes it what it uses from outside, and allocates no closure.

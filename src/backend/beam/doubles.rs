@@ -5,7 +5,7 @@
 
 use super::function::{Emitter, LIBRARY, location};
 use super::syntax::{always, call, erlang, float, placed};
-use crate::ir::{Constant, Operand, Var};
+use crate::ir::{Constant, Expression, Operand, Primitive, Statement, TypeId, Var};
 
 /// Up to this size every `int` is a double.
 const EXACT: i64 = 1 << 53;
@@ -14,7 +14,41 @@ fn is_negative_zero(value: f64) -> bool {
     value == 0.0 && value.is_sign_negative()
 }
 
+pub fn is_arithmetic(value: &Expression) -> bool {
+    use Primitive::{DoubleAdd, DoubleDivide, DoubleMultiply, DoubleNegate, DoubleSubtract};
+    matches!(
+        value,
+        Expression::Primitive {
+            primitive: DoubleAdd | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate,
+            ..
+        }
+    )
+}
+
 impl Emitter<'_> {
+    /// Writes the leading statements that do arithmetic or read a field, and gives their number. The fields and the
+    /// guards come first, as erlc boxes whatever is in a float register at anything but arithmetic.
+    pub fn formula(&mut self, statements: &[Statement]) -> usize {
+        let steps = statements.iter().map_while(|statement| match statement {
+            Statement::Let { target, value } if is_arithmetic(value) || matches!(value, Expression::Field { .. }) => {
+                Some((*target, value))
+            }
+            Statement::Let { .. } | Statement::If { .. } | Statement::Join { .. } => None,
+        });
+        let (operations, fields): (Vec<_>, Vec<_>) = steps.partition(|(_, value)| is_arithmetic(value));
+        fields.iter().for_each(|(target, value)| self.define(*target, value));
+        for (target, value) in &operations {
+            value.operands(&mut |operand| {
+                if operand.as_var().is_some() && self.function.type_of(operand) == TypeId::DOUBLE {
+                    self.floats(std::slice::from_ref(operand));
+                }
+            });
+            self.facts.floats.insert(*target);
+        }
+        operations.iter().for_each(|(target, value)| self.define(*target, value));
+        operations.len() + fields.len()
+    }
+
     pub fn hidden_double(&mut self, value: f64) -> String {
         self.bind_temporary(if is_negative_zero(value) {
             call("ted_number", "negative_zero", [""; 0])
@@ -40,7 +74,7 @@ impl Emitter<'_> {
     }
 
     /// The operation is not checked: it raises `badarith`, and `ted_error` finds its place.
-    pub fn arithmetic(&mut self, target: Var, operator: &str, arguments: &[Operand]) -> String {
+    pub fn arithmetic(&mut self, operator: &str, arguments: &[Operand]) -> String {
         let site = &arguments[2];
         if location(site).is_none() && self.facts.stored_site.as_ref() != Some(site) {
             let text = self.value(site);
@@ -48,7 +82,6 @@ impl Emitter<'_> {
             self.facts.stored_site = Some(site.clone());
         }
         let operation = erlang(operator, self.floats(&arguments[..2]));
-        self.facts.floats.insert(target);
         location(site).map_or_else(|| placed(&operation, LIBRARY, 1), |at| self.at(&operation, Some(at)))
     }
 
