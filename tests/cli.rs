@@ -6,6 +6,7 @@ mod cli {
     mod building;
     mod cache;
     mod diff;
+    mod file_forms;
     mod jvm;
     mod running;
 }

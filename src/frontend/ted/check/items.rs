@@ -52,7 +52,12 @@ impl Checker<'_> {
             self.pattern(parameter.pattern, ty);
         }
         self.typing.results[id] = self.annotation(&function.result);
-        if function.body.is_none() {
+        for HostBinding { host, target } in &function.bindings {
+            let message =
+                format!("`{}` cannot be bound: calls into `{}` code are not supported", target.text, host.text);
+            self.refuse(Diagnostic::error(message).at(target.span));
+        }
+        if function.body.is_none() && function.bindings.is_empty() {
             let refusal = Diagnostic::error(format!("`{}` has no body for this target", function.name.text));
             self.refuse(refusal.at(function.name.span).help("give it one after `else`"));
         }

@@ -87,11 +87,12 @@ impl Reader<'_> {
             && let Some(symbol) = terms.next()
         {
             let at = self.span(&symbol);
+            let right = deeper(|| self.operators(terms, right_side));
             if std::mem::replace(&mut has_compared, precedence == Precedence::Comparison) && has_compared {
                 let refusal = Diagnostic::error("comparisons do not chain").label(at, "this is a second comparison");
                 self.diagnostics.push(refusal.help("join two with `and`, as in `a < b and b < c`"));
+                continue;
             }
-            let right = deeper(|| self.operators(terms, right_side));
             let kind = match operator {
                 Some(operator) => ExprKind::Binary { operator, at, left, right },
                 None => ExprKind::Assign { place: left, value: right },
