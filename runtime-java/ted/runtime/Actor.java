@@ -20,6 +20,7 @@ final class Actor implements Runnable {
     boolean stuck;
     boolean ended;
 
+    private boolean ending;
     private Closure body;
     private Mailbox inbox;
     private int room;
@@ -63,6 +64,15 @@ final class Actor implements Runnable {
         } catch (RuntimeException | Error thrown) {
             cause = thrown;
         }
+        end(cause);
+    }
+
+    /** Ends the process, normally if the cause is null. Only the first call counts. */
+    void end(Throwable cause) {
+        if (ending) {
+            return;
+        }
+        ending = true;
         if (this != run.main) {
             finish(cause);
         } else if (cause == null) {

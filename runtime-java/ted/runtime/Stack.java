@@ -23,11 +23,10 @@ public final class Stack {
         return (int) (bytes / 80);
     }
 
-    /** A program's only process has run out of room. The run ends at once, as unwinding would take seconds. */
+    /** Ends the process at once. Nothing can catch the error, and unwinding millions of frames takes seconds. */
     public static Error overflow() {
-        StackOverflowError error = new StackOverflowError();
-        Actor actor = Actor.current();
-        return actor == actor.run.main ? actor.run.fail(error) : error;
+        Actor.current().end(new StackOverflowError());
+        return new Stopped();
     }
 
     /**

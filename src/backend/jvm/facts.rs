@@ -41,13 +41,16 @@ pub struct Facts {
     ranges: IndexVec<Var, Option<Range>>,
     /// Doubles that need no test: an infinity or a NaN in them reaches a later test of the same site first thing.
     pub tested_later: FxHashSet<Var>,
+    /// Sums and differences that are small if their operands are, because of the comparisons on the way to them.
+    pub within_bounds: FxHashSet<Var>,
 }
 
 impl Facts {
     pub fn of(function: &Function) -> Self {
         let count = function.variables.len();
+        let (tested_later, within_bounds) = Default::default();
         let mut facts =
-            Self { uses: index_vec![0; count], ranges: index_vec![None; count], tested_later: FxHashSet::default() };
+            Self { uses: index_vec![0; count], ranges: index_vec![None; count], tested_later, within_bounds };
         function.body.each_operand(&mut |operand| {
             if let Operand::Var(var) = operand {
                 facts.uses[*var] += 1;
@@ -61,7 +64,76 @@ impl Facts {
             }
             facts.merge_finiteness_tests(block);
         });
+        facts.follow_comparisons(&function.body, &mut Vec::new());
         facts
+    }
+
+    /// `known` has the bounds that variables keep to here, if they are small at all.
+    fn follow_comparisons(&mut self, block: &Block, known: &mut Vec<(Var, Range)>) {
+        let depth = known.len();
+        let mut previous = None;
+        for statement in &block.statements {
+            let comparison = previous.take();
+            match statement {
+                Statement::Let { target, value: Expression::Primitive { primitive, arguments } } => {
+                    previous = Some((*target, *primitive, arguments));
+                    let bounds = |at: usize| self.bounds(&arguments[at], known);
+                    let result = match primitive {
+                        Primitive::IntAdd => bounds(0).corners(bounds(1), |a, b| a + b),
+                        Primitive::IntSubtract => bounds(0).corners(bounds(1), |a, b| a - b),
+                        _ => None,
+                    };
+                    self.within_bounds.extend(result.map(|_| *target));
+                }
+                Statement::If { condition, when, then } => {
+                    let comparison = comparison.filter(|(test, ..)| condition.as_var() == Some(*test));
+                    let [taken, passed] = [*when, !when].map(|holds| {
+                        comparison.and_then(|(_, primitive, arguments)| self.learn(primitive, arguments, holds, known))
+                    });
+                    let outer = known.len();
+                    known.extend(taken);
+                    self.follow_comparisons(then, known);
+                    known.truncate(outer);
+                    known.extend(passed);
+                }
+                Statement::Let { .. } | Statement::Join { .. } => {
+                    statement.children(&mut |child| self.follow_comparisons(child, known));
+                }
+            }
+        }
+        block.end.children(&mut |child| self.follow_comparisons(child, known));
+        known.truncate(depth);
+    }
+
+    fn bounds(&self, operand: &Operand, known: &[(Var, Range)]) -> Range {
+        let latest = known.iter().rfind(|(var, _)| operand.as_var() == Some(*var)).map(|(_, range)| *range);
+        latest.or_else(|| self.range(operand)).unwrap_or(Range::ANY)
+    }
+
+    /// What a comparison with a number that is known to be small says of the other operand.
+    fn learn(
+        &self,
+        primitive: Primitive,
+        arguments: &[Operand],
+        holds: bool,
+        known: &[(Var, Range)],
+    ) -> Option<(Var, Range)> {
+        let is_strict = match primitive {
+            Primitive::IntLess => holds,
+            Primitive::IntLessOrEqual => !holds,
+            _ => return None,
+        };
+        let (lesser, greater) = if holds { (&arguments[0], &arguments[1]) } else { (&arguments[1], &arguments[0]) };
+        let (below, above) = (self.bounds(lesser, known), self.bounds(greater, known));
+        match (self.range(lesser), self.range(greater)) {
+            (None, Some(_)) => {
+                Some((lesser.as_var()?, Range { high: below.high.min(above.high - i64::from(is_strict)), ..below }))
+            }
+            (Some(_), None) => {
+                Some((greater.as_var()?, Range { low: above.low.max(below.low + i64::from(is_strict)), ..above }))
+            }
+            _ => None,
+        }
     }
 
     pub fn range(&self, operand: &Operand) -> Option<Range> {

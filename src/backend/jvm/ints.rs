@@ -77,7 +77,7 @@ impl Method<'_, '_> {
         let is_small = self.facts.is_small(target);
         let [slow, small] = [self.code.mark(), self.code.mark()];
         let is_exact = is_small && self.facts.range(a).is_some() && (is_shift || self.facts.range(b).is_some());
-        let may_overflow = !is_exact && self.int_guards(primitive, a, b, slow);
+        let may_overflow = !is_exact && self.int_guards(target, primitive, a, b, slow);
         self.push_main(a);
         match self.facts.range(b) {
             Some(count) if is_shift && count.low == count.high => self.code.int(count.low.clamp(0, 63) as i32),
@@ -113,8 +113,13 @@ impl Method<'_, '_> {
 
     /// Goes to `slow` unless the operation on the `long`s gives the right number, or one that is plainly not small.
     /// Tells whether that second case is left.
-    fn int_guards(&mut self, primitive: Primitive, a: &Operand, b: &Operand, slow: Mark) -> bool {
+    fn int_guards(&mut self, target: Var, primitive: Primitive, a: &Operand, b: &Operand, slow: Mark) -> bool {
         match primitive {
+            _ if self.facts.within_bounds.contains(&target) => {
+                self.branch_if_big(a, slow);
+                self.branch_if_big(b, slow);
+                false
+            }
             Primitive::IntAdd => true,
             Primitive::IntSubtract => {
                 // Two marks would cancel.

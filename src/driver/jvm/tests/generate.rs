@@ -225,8 +225,9 @@ impl Generator {
                 self.bind(out, INT, Expression::Call(call));
             }
             11 => {
-                let condition = self.apply(out, TypeId::BOOL, IntEqual, &[a, b]);
-                out.push(Statement::If { condition, when: true, then: self.inner(Vec::new()) });
+                let test = self.pick(&[IntEqual, IntEqual, IntLess, IntLessOrEqual]);
+                let condition = self.apply(out, TypeId::BOOL, test, &[a, b]);
+                out.push(Statement::If { condition, when: test == IntEqual, then: self.inner(Vec::new()) });
             }
             12 | 13 => self.join(out),
             14..=17 => self.use_array(out, a),
