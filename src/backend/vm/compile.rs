@@ -6,6 +6,7 @@
 
 mod allocate;
 mod assemble;
+mod fuse;
 mod liveness;
 mod moves;
 mod operations;

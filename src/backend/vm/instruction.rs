@@ -77,7 +77,8 @@ impl Role {
 macro_rules! instructions {
     ($($(#[$doc:meta])* $number:literal $name:ident $(($($operand:ident: $role:ident),*))?;)*) => {
         #[derive(Clone, Copy, Debug)]
-        #[repr(u8)]
+        // A size that is a power of two makes a position cheap to find.
+        #[repr(u8, align(32))]
         pub enum Instruction { $($(#[$doc])* $name $(($($role),*))? = $number,)* }
 
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -217,6 +218,24 @@ instructions! {
     82 Unpack(record: Use, mask: Number, targets: Targets);
     /// Reads the head and the tail of a list, or jumps if it is empty.
     83 NextOrJump(head: Target, tail: Target, list: Use, by: Forward);
+
+    /// From here on, each instruction does the work of the two or three that its name joins.
+    84 MoveAndCall(to: Target, from: Source, window: Window, function: Callee, site: Literal);
+    85 MovesAndCall(a: Target, a_from: Source, b: Target, b_from: Source, window: Window, function: Callee, site: Literal);
+    86 AddAndCall(to: Target, left: Use, right: Immediate, window: Window, function: Callee, site: Literal);
+    87 AddAndReturn(to: Target, left: Use, right: Use);
+    88 MovesAndLoop(a: Target, a_from: Source, b: Target, b_from: Source, by: Back);
+    89 SumAndLoop(to: Target, left: Use, right: Use, by: Back);
+    90 FieldAndLoop(to: Target, record: Use, index: Number, by: Back);
+    91 JumpIfPastEnd(index: Use, array: Register, by: Forward);
+    92 JumpUnlessIndex(index: Register, array: Register, by: Forward);
+    93 RemainderAndJumpUnlessZero(to: Target, left: Use, exponent: Number, by: Forward);
+    94 StrCompareAndJumpUnlessLess(to: Target, left: Source, right: Source, by: Forward);
+    /// The product is rounded before it is added.
+    95 DoubleMultiplyAndAdd(to: Target, left: Register, right: Register, addend: Register, site: Source);
+    96 DoubleAddField(to: Target, left: Register, record: Register, index: Number, site: Source);
+    97 DoubleSubtractField(to: Target, left: Register, record: Register, index: Number, site: Source);
+    98 DoubleMultiplyField(to: Target, left: Register, record: Register, index: Number, site: Source);
 }
 
 impl Opcode {
@@ -231,6 +250,10 @@ impl Opcode {
                 | Loop
                 | AddAndLoop
                 | MoveAndLoop
+                | MovesAndLoop
+                | SumAndLoop
+                | FieldAndLoop
+                | AddAndReturn
                 | Switch
                 | TailCall
                 | TailCallClosure

@@ -144,6 +144,45 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 put!($second, b);
             }};
         }
+        macro_rules! give_back {
+            ($result:expr) => {{
+                let result = $result;
+                let caller = check!(process.callers.pop().ok_or(Stop::Damaged));
+                let window = Target((process.base - WORDS) as u32 - caller.base);
+                go_to!(caller.next);
+                process.base = caller.base as usize;
+                frame = stack.frame(process.base, constants);
+                put!(window, result);
+            }};
+        }
+        macro_rules! read_field {
+            ($to:expr, $record:expr, $index:expr) => {{
+                let field = field!($record, $index);
+                process.heap.share(field);
+                frame.finish($record, &mut process.heap);
+                put!($to, field);
+            }};
+        }
+        macro_rules! field {
+            ($record:expr, $index:expr) => {
+                check!(process.heap.field(frame.peek($record), $index.0 as usize))
+            };
+        }
+        macro_rules! compare_texts {
+            ($to:expr, $left:expr, $right:expr) => {{
+                let (left, right) = (take!($left), take!($right));
+                let order = check!(process.heap.compare_texts(left, right));
+                put!($to, Value::int(order as i64));
+                order
+            }};
+        }
+        macro_rules! remainder_by_power {
+            ($to:expr, $left:expr, $exponent:expr) => {{
+                let shift = $exponent.0 % 32;
+                let remainder = |a, _| Some(a - (toward_zero(a, shift) & -1 << shift));
+                integer!($to, $left, Immediate(1 << shift), Remainder, remainder);
+            }};
+        }
         macro_rules! double {
             ($operand:expr) => {
                 frame.peek($operand).as_double()
@@ -152,7 +191,8 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
         macro_rules! put_finite {
             ($to:expr, $number:expr, $site:expr) => {{
                 let number: f64 = $number;
-                if !number.is_finite() {
+                // Three instructions, where `is_finite` takes five.
+                if (number * 0.0).is_nan() {
                     cold_path();
                     break process.raise("result is not a finite number", frame.peek($site));
                 }
@@ -219,15 +259,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 let closure = take!(closure);
                 call_closure!(closure, arguments.0);
             }
-            Return(value) => {
-                let result = take!(value);
-                let caller = check!(process.callers.pop().ok_or(Stop::Damaged));
-                let window = Target((process.base - WORDS) as u32 - caller.base);
-                go_to!(caller.next);
-                process.base = caller.base as usize;
-                frame = stack.frame(process.base, constants);
-                put!(window, result);
-            }
+            Return(value) => give_back!(take!(value)),
             Attempt(window, closure) => {
                 let closure = take!(closure);
                 descend!(window);
@@ -268,12 +300,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 let fields = [take!(first), take!(second)];
                 put!(to, process.heap.record(variant.0, &fields));
             }
-            Field(to, record, index) => {
-                let field = check!(process.heap.field(frame.peek(record), index.0 as usize));
-                process.heap.share(field);
-                frame.finish(record, &mut process.heap);
-                put!(to, field);
-            }
+            Field(to, record, index) => read_field!(to, record, index),
             TakeField(to, record, index) => {
                 put!(to, check!(process.heap.take_field(frame.peek(Register(record.0)), index.0 as usize)));
             }
@@ -308,12 +335,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 let shift = exponent.0 % 32;
                 integer!(to, left, Immediate(1 << shift), Quotient, |a, _| Some(toward_zero(a, shift) >> shift));
             }
-            IntRemainderByPower(to, left, exponent) => {
-                let shift = exponent.0 % 32;
-                integer!(to, left, Immediate(1 << shift), Remainder, |a, _| Some(
-                    a - (toward_zero(a, shift) & -1 << shift)
-                ));
-            }
+            IntRemainderByPower(to, left, exponent) => remainder_by_power!(to, left, exponent),
             IntAnd(to, left, right) => integer!(to, left, right, And),
             IntOr(to, left, right) => integer!(to, left, right, Or),
             IntXor(to, left, right) => integer!(to, left, right, Xor),
@@ -347,10 +369,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 let (left, right) = (take!(left), take!(right));
                 put!(to, Value::bool(check!(process.heap.compare_texts(left, right)).is_eq()));
             }
-            StrCompare(to, left, right) => {
-                let (left, right) = (take!(left), take!(right));
-                put!(to, Value::int(check!(process.heap.compare_texts(left, right)) as i64));
-            }
+            StrCompare(to, left, right) => _ = compare_texts!(to, left, right),
             ArrayLength(to, array) => put!(to, Value::int(check!(process.heap.array_length(frame.peek(array))) as i64)),
             ArrayGet(to, array, index) => {
                 let element = check!(process.heap.element(frame.peek(array), frame.peek(index).bits as usize));
@@ -365,6 +384,73 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             ArrayPush(to, array, element) => {
                 let (array, element) = (take!(array), take!(element));
                 put!(to, check!(process.heap.push(array, element)));
+            }
+
+            MoveAndCall(to, from, window, function, _) => {
+                put!(to, take!(from));
+                descend!(window);
+                call!(function);
+            }
+            MovesAndCall(a, a_from, b, b_from, window, function, _) => {
+                put!(a, take!(a_from));
+                put!(b, take!(b_from));
+                descend!(window);
+                call!(function);
+            }
+            AddAndCall(to, left, right, window, function, _) => {
+                integer!(to, left, right, Add);
+                descend!(window);
+                call!(function);
+            }
+            AddAndReturn(to, left, right) => {
+                match small_pair(&frame, left, right).and_then(|(a, b)| a.checked_add(b)) {
+                    Some(sum) => give_back!(Value::int(sum)),
+                    None => {
+                        cold_path();
+                        integer!(to, left, right, Add);
+                        give_back!(frame.remove(to));
+                    }
+                }
+            }
+            MovesAndLoop(a, a_from, b, b_from, top) => {
+                put!(a, take!(a_from));
+                put!(b, take!(b_from));
+                restart!(top.0);
+            }
+            SumAndLoop(to, left, right, top) => {
+                integer!(to, left, right, Add);
+                restart!(top.0);
+            }
+            FieldAndLoop(to, record, index, top) => {
+                read_field!(to, record, index);
+                restart!(top.0);
+            }
+            JumpIfPastEnd(index, array, to) => {
+                let length = check!(process.heap.array_length(frame.peek(array)));
+                jump_if!(compare!(index, >=, Value::int(length as i64)), to);
+            }
+            JumpUnlessIndex(index, array, to) => {
+                let length = check!(process.heap.array_length(frame.peek(array)));
+                jump_if!(frame.peek(index).as_int().is_none_or(|index| index.cast_unsigned() >= length as u64), to);
+            }
+            RemainderAndJumpUnlessZero(to, left, exponent, other) => {
+                remainder_by_power!(to, left, exponent);
+                jump_if!(!frame.at(to.0).is_zero(), other);
+            }
+            StrCompareAndJumpUnlessLess(to, left, right, other) => {
+                jump_if!(compare_texts!(to, left, right).is_ge(), other)
+            }
+            DoubleMultiplyAndAdd(to, left, right, addend, site) => {
+                put_finite!(to, double!(left) * double!(right) + double!(addend), site);
+            }
+            DoubleAddField(to, left, record, index, site) => {
+                put_finite!(to, double!(left) + field!(record, index).as_double(), site);
+            }
+            DoubleSubtractField(to, left, record, index, site) => {
+                put_finite!(to, double!(left) - field!(record, index).as_double(), site);
+            }
+            DoubleMultiplyField(to, left, record, index, site) => {
+                put_finite!(to, double!(left) * field!(record, index).as_double(), site);
             }
         }
     };

@@ -2,7 +2,7 @@
 
 use super::heap::Heap;
 use super::image::{Function, Image};
-use super::instruction::Instruction;
+use super::instruction::Instruction::{AddAndCall, Call, CallClosure, MoveAndCall, MovesAndCall};
 use super::process::{Error, Process};
 use super::stack::{Frame, WORDS, Wide};
 use super::value::{DOUBLE, Value};
@@ -33,9 +33,11 @@ fn calls<'a>(image: &'a Image, process: &'a Process, site: &str) -> impl Iterato
     let function = |next: usize| &image.module.functions[image.module.function_at(next.saturating_sub(1))];
     let callers = process.callers.iter().skip(1).rev().map(move |caller| {
         let line = match image.code[caller.next as usize - 1] {
-            Instruction::Call(.., site) | Instruction::CallClosure(.., site) => {
-                process.heap.string(image.constants[site.index()]).unwrap_or_default()
-            }
+            Call(.., site)
+            | CallClosure(.., site)
+            | MoveAndCall(.., site)
+            | MovesAndCall(.., site)
+            | AddAndCall(.., site) => process.heap.string(image.constants[site.index()]).unwrap_or_default(),
             _ => String::new(),
         };
         (function(caller.next as usize), line)

@@ -220,6 +220,14 @@ impl Operand for Source {
     }
 }
 
+/// Needs a value that is not counted.
+impl Operand for Value {
+    #[inline(always)]
+    fn peek<S: Span + ?Sized>(self, _: &Frame<S>) -> Value {
+        self
+    }
+}
+
 impl Operand for Immediate {
     #[inline(always)]
     fn peek<S: Span + ?Sized>(self, _: &Frame<S>) -> Value {

@@ -138,7 +138,7 @@ fn wrong_code_under_a_right_checksum_is_refused_or_runs_safely() {
         for _ in 0..random.usize(1..4) {
             let instruction = &mut module.code[random.usize(1..original.code.len())];
             let (opcode, mut words) = instruction.parts();
-            words.resize(4, 0);
+            words.resize(7, 0);
             words[random.usize(..4)] = if random.usize(..8) == 0 { random.u32(..) } else { random.u32(..16) };
             *instruction =
                 Instruction::new(instruction::Opcode::from_number(random.u8(..200)).unwrap_or(opcode), &words);

@@ -79,7 +79,7 @@ impl Allocator<'_> {
     fn section(&mut self, mark: Mark) {
         let section = &self.body.sections[mark];
         self.placed[mark] = true;
-        self.out.place(mark);
+        self.out.place(mark, section.is_loop);
         self.hold_only(section.live.vars().chain(section.parameters.iter().copied()));
         self.let_go(&section.dying, section.plain);
         for step in &section.steps {

@@ -1,8 +1,9 @@
 //! Collects the instructions of a function, fuses neighbours, and then turns marks into distances.
 
+use super::fuse::fuse;
 use super::steps::Mark;
 use crate::backend::vm::image::{Constant, Module};
-use crate::backend::vm::instruction::{CONSTANT, Instruction, KIND_BITS, LAST, Opcode, Role};
+use crate::backend::vm::instruction::{CONSTANT, Instruction, KIND_BITS, Opcode, Role};
 use crate::ir::Primitive;
 use rustc_hash::FxHashMap;
 
@@ -12,7 +13,7 @@ pub enum Word {
     Mark(Mark),
 }
 
-type Line = (Opcode, Vec<Word>);
+pub type Line = (Opcode, Vec<Word>);
 
 #[derive(Default)]
 pub struct Assembler {
@@ -20,6 +21,8 @@ pub struct Assembler {
     constants: FxHashMap<Constant, u32>,
     lines: Vec<Line>,
     places: FxHashMap<Mark, usize>,
+    /// How many jumps lead to each mark that is still to be placed.
+    jumps: FxHashMap<Mark, u32>,
     /// The latest line that a jump may land on. No earlier one may be fused with it.
     barrier: usize,
 }
@@ -43,7 +46,15 @@ impl Assembler {
     }
 
     pub fn push(&mut self, opcode: Opcode, words: Vec<Word>) {
-        let mut line = (opcode, words);
+        for word in &words {
+            if let Word::Mark(mark) = word {
+                *self.jumps.entry(*mark).or_default() += 1;
+            }
+        }
+        self.append((opcode, words));
+    }
+
+    fn append(&mut self, mut line: Line) {
         while let Some(fused) = self.lines[self.barrier..].last().and_then(|previous| fuse(previous, &line)) {
             self.lines.pop();
             line = fused;
@@ -51,23 +62,30 @@ impl Assembler {
         self.lines.push(line);
     }
 
-    pub fn place(&mut self, mark: Mark) {
+    /// Jumps that are written later can reach only the start of a loop.
+    pub fn place(&mut self, mark: Mark, is_loop: bool) {
         let here = Word::Mark(mark);
-        match &mut self.lines[self.barrier..] {
-            [.., (Opcode::Jump, to)] if to[0] == here => drop(self.lines.pop()),
+        let mut jumps = self.jumps.remove(&mark).unwrap_or(0);
+        match &self.lines[self.barrier..] {
+            [.., (Opcode::Jump, to)] if to[0] == here => {
+                self.lines.pop();
+                jumps -= 1;
+            }
             // A jump over a jump is the opposite jump.
             [.., (test, words), (Opcode::Jump, to)] if words.last() == Some(&here) => {
                 if let Some(opposite) = test.opposite() {
-                    *test = opposite;
-                    words.pop();
-                    words.push(to[0]);
-                    self.lines.pop();
+                    let line = (opposite, [&words[..words.len() - 1], to].concat());
+                    self.lines.truncate(self.lines.len() - 2);
+                    self.append(line);
+                    jumps -= 1;
                 }
             }
             _ => {}
         }
-        self.barrier = self.lines.len();
-        self.places.insert(mark, self.barrier);
+        if jumps > 0 || is_loop {
+            self.barrier = self.lines.len();
+            self.places.insert(mark, self.barrier);
+        }
     }
 
     /// Moves the lines into the module, and says where they start.
@@ -96,46 +114,8 @@ impl Assembler {
         }
         self.lines.clear();
         self.places = FxHashMap::default();
+        self.jumps = FxHashMap::default();
         self.barrier = 0;
         start
-    }
-}
-
-/// One instruction that does the work of two.
-fn fuse(first: &Line, second: &Line) -> Option<Line> {
-    use Word::Plain;
-    match ((first.0, &first.1[..]), (second.0, &second.1[..])) {
-        ((Opcode::IntAddImmediate, add), (Opcode::Loop, back)) => Some((Opcode::AddAndLoop, [add, back].concat())),
-        ((Opcode::Field, &[Plain(a), Plain(record), Plain(i)]), (Opcode::Field, &[b, Plain(again), Plain(j)]))
-            if again & !LAST == record && a != record && i.max(j) <= 0xffff =>
-        {
-            Some((Opcode::Fields, vec![Plain(a), b, Plain(again), Plain(i | j << 16)]))
-        }
-        ((Opcode::Fields, &[a, b, Plain(record), Plain(indexes)]), (Opcode::Field, _)) => {
-            let (i, j) = (indexes & 0xffff, indexes >> 16);
-            let mask = (i < j && j < u32::BITS).then(|| 1 << i | 1 << j)?;
-            fuse(&(Opcode::Unpack, vec![Plain(record), Plain(mask), a, b]), second)
-        }
-        (
-            (Opcode::Unpack, &[Plain(record), Plain(mask), ref targets @ ..]),
-            (Opcode::Field, &[to, Plain(again), Plain(i)]),
-        ) if again & !LAST == record && !targets.contains(&Plain(record)) && mask.checked_shr(i) == Some(0) => {
-            Some((Opcode::Unpack, [&[Plain(again), Plain(mask | 1 << i)], targets, &[to]].concat()))
-        }
-        (
-            (Opcode::JumpIfZero, &[Plain(list), empty]),
-            (Opcode::Fields, &[head, tail, Plain(again), Plain(0x1_0000)]),
-        ) if again & !LAST == list => Some((Opcode::NextOrJump, vec![head, tail, Plain(again), empty])),
-        (_, (Opcode::Loop, back)) => Some((Opcode::MoveAndLoop, [&as_move(first)?, back].concat())),
-        _ => Some((Opcode::Moves, [as_move(first)?, as_move(second)?].concat())),
-    }
-}
-
-/// The `Target` and `Source` of an instruction that only moves a value.
-fn as_move((opcode, words): &Line) -> Option<[Word; 2]> {
-    match (opcode, &words[..]) {
-        (Opcode::Move, &[to, Word::Plain(from)]) => Some([to, Word::Plain(from | LAST)]),
-        (Opcode::Copy | Opcode::Load, &[to, from]) => Some([to, from]),
-        _ => None,
     }
 }

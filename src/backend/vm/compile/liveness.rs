@@ -65,17 +65,22 @@ fn go_back_over(step: &mut Step, live: &mut Live, sections: &mut IndexVec<Mark, 
         step.dying.extend(sections[mark].live.entries().iter().filter(|e| live.add(e.0, e.1)).map(|e| e.0));
     }
 
-    let fields = match (step.opcode, step.arguments.get(2)) {
-        (Opcode::Field | Opcode::TakeField, Some(Argument::Number(index))) => bit(*index),
-        (Opcode::WithField, Some(Argument::Number(index))) => !bit(*index),
-        _ => ALL_FIELDS,
+    // Which operand is a record of which only some fields are read.
+    let (record, fields) = match (step.opcode, &step.arguments[..]) {
+        (Opcode::Field | Opcode::TakeField, [_, _, Argument::Number(index)]) => (1, bit(*index)),
+        (Opcode::WithField, [_, _, Argument::Number(index), _]) => (1, !bit(*index)),
+        (
+            Opcode::DoubleAddField | Opcode::DoubleSubtractField | Opcode::DoubleMultiplyField,
+            [_, _, _, Argument::Number(index), _],
+        ) => (2, bit(*index)),
+        _ => (0, ALL_FIELDS),
     };
     // An instruction reads its operands in order, so of two uses of one variable the second is the last.
     let mut consumed: Vec<Var> = Vec::new();
     for index in (0..step.arguments.len()).rev() {
         let only_looks = matches!(step.role(index), Role::Register);
         if let Argument::Use { var, last } = &mut step.arguments[index] {
-            let dies = live.add(*var, if index == 1 { fields } else { ALL_FIELDS });
+            let dies = live.add(*var, if index == record { fields } else { ALL_FIELDS });
             *last = dies && !only_looks;
             if dies {
                 if only_looks { &mut step.dying } else { &mut consumed }.push(*var);

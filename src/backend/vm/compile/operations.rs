@@ -1,7 +1,7 @@
 //! Picks the instruction for a primitive, or for a comparison and the jump that it decides.
 
 use super::select::Selector;
-use super::steps::{Argument, Mark};
+use super::steps::{Argument, Mark, Step};
 use crate::backend::vm::image::Constant;
 use crate::backend::vm::instruction::Opcode;
 use crate::ir::{Primitive, Var};
@@ -13,6 +13,9 @@ impl Selector<'_> {
         let commutes = matches!(primitive, IntAdd | IntMultiply | DoubleAdd | DoubleMultiply);
         if commutes && arguments[0].var().is_none() || matches!(primitive, IntLessOrEqual | DoubleLessOrEqual) {
             arguments.swap(0, 1);
+        }
+        if let Some((opcode, operands)) = self.absorb(primitive, &arguments) {
+            return self.emit(opcode, [&[to], &operands[..]].concat());
         }
         let opcode = match primitive {
             Attempt => return self.attempt(target, arguments[0].clone(), arguments[1].clone()),
@@ -35,6 +38,33 @@ impl Selector<'_> {
         };
         arguments.insert(0, to);
         self.emit(opcode, arguments);
+    }
+
+    /// The instruction for arithmetic on doubles that also makes the product or reads the field that it is given.
+    fn absorb(&mut self, primitive: Primitive, arguments: &[Argument]) -> Option<(Opcode, [Argument; 4])> {
+        let with_field = match primitive {
+            Primitive::DoubleAdd => Opcode::DoubleAddField,
+            Primitive::DoubleSubtract => Opcode::DoubleSubtractField,
+            Primitive::DoubleMultiply => Opcode::DoubleMultiplyField,
+            _ => return None,
+        };
+        let [left @ Argument::Use { .. }, right @ Argument::Use { .. }, site] = arguments else { return None };
+        let orders = [(left, right), (right, left)];
+        let orders = &orders[..if primitive == Primitive::DoubleSubtract { 1 } else { 2 }];
+        // A product that is not finite makes the sum so too, which is the same error if it is on the same line.
+        let is_product = |step: &Step| {
+            primitive == Primitive::DoubleAdd && step.opcode == Opcode::DoubleMultiply && step.arguments[3] == *site
+        };
+        let product = orders.iter().find_map(|&(addend, other)| {
+            let [_, a, b, _] = self.retract(other, is_product)?.try_into().ok()?;
+            Some((Opcode::DoubleMultiplyAndAdd, [a, b, addend.clone(), site.clone()]))
+        });
+        product.or_else(|| {
+            orders.iter().find_map(|&(kept, other)| {
+                let [_, record, index] = self.retract(other, |step| step.opcode == Opcode::Field)?.try_into().ok()?;
+                Some((with_field, [kept.clone(), record, index, site.clone()]))
+            })
+        })
     }
 
     pub fn is_test(opcode: Opcode) -> bool {

@@ -232,6 +232,16 @@ impl<'a> Selector<'a> {
         }
     }
 
+    /// Takes back the recent step that computes an operand used nowhere else, so that its user can do that work.
+    /// Only fields were read since, so nothing can tell that it is done later.
+    pub fn retract(&mut self, operand: &Argument, fits: impl Fn(&Step) -> bool) -> Option<Vec<Argument>> {
+        let var = operand.var().filter(|var| self.uses.get(*var) == Some(&1))?;
+        let steps = self.steps();
+        let back = steps.iter().rev().take(2).position(|step| step.defined() == Some(var) && fits(step))?;
+        let at = steps.len() - 1 - back;
+        steps[at + 1..].iter().all(|step| step.opcode == Opcode::Field).then(|| steps.remove(at).arguments)
+    }
+
     fn jump(&mut self, mark: Mark, passed: Vec<Argument>) {
         self.pass(Opcode::Jump, [Argument::Mark(mark)], passed);
     }

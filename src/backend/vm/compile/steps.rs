@@ -44,7 +44,7 @@ pub struct Step {
     pub dying: Vec<Var>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Argument {
     Define(Var),
     Use { var: Var, last: bool },
