@@ -1,9 +1,18 @@
 //! Rewrites from IR to IR, one file a pass.
 
+mod fold;
+mod inline;
 mod nest_fields;
+mod optimise;
 mod pack_parameters;
+mod prune;
+mod reach;
+mod simplify;
+mod specialise;
 mod split;
 mod tail_loops;
+mod thread;
+mod unbox;
 
 use crate::ir::{self, Limits, Program};
 
@@ -15,9 +24,14 @@ pub enum Level {
 }
 
 /// Optimises a program and fits it to a host.
-pub fn run(program: Program, _level: Level, limits: Limits) -> Program {
+pub fn run(program: Program, level: Level, limits: Limits) -> Program {
     let program = verified(program, "the front end");
-    let program = pass(program, "tail_loops", tail_loops::run);
+    let program = match level {
+        Level::Plain => pass(program, "tail_loops", tail_loops::run),
+        Level::Optimised => {
+            pass(pass(program, "optimise", |program| optimise::run(program, limits)), "reach", reach::run)
+        }
+    };
     fit(program, limits)
 }
 

@@ -27,7 +27,13 @@ impl Backend for Beam {
     /// A function takes at most 255 arguments. erlc makes one of each loop and of some joins, and passes it the
     /// live values. It also slows down more than linearly on a long function.
     fn limits(&self) -> Limits {
-        Limits { function_size: 1500, parameters: 200, live_values: 200 }
+        Limits {
+            function_size: 1500,
+            parameters: 200,
+            live_values: 200,
+            updates_in_place: false,
+            is_interpreted: false,
+        }
     }
 
     fn emit(&self, program: &Program) -> Result<Vec<Unit>, Refusal> {

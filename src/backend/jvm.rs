@@ -36,7 +36,13 @@ pub const MAIN_CLASS: &str = "ted/program/Main";
 
 /// HotSpot compiles no method above 8,000 bytes, and the densest code, arithmetic on ints, takes about 16 bytes
 /// for a unit of size. An int takes three of a method's 255 argument slots.
-const LIMITS: Limits = Limits { function_size: 480, parameters: 64, live_values: usize::MAX };
+const LIMITS: Limits = Limits {
+    function_size: 480,
+    parameters: 64,
+    live_values: usize::MAX,
+    updates_in_place: false,
+    is_interpreted: false,
+};
 
 pub struct Jvm;
 

@@ -39,7 +39,13 @@ pub struct Vm;
 impl Backend for Vm {
     /// Operands have 32 bits, so no function needs fitting, and the reference does not depend on the passes that fit.
     fn limits(&self) -> Limits {
-        Limits { function_size: usize::MAX, parameters: usize::MAX, live_values: usize::MAX }
+        Limits {
+            function_size: usize::MAX,
+            parameters: usize::MAX,
+            live_values: usize::MAX,
+            updates_in_place: true,
+            is_interpreted: true,
+        }
     }
 
     fn emit(&self, program: &Program) -> Result<Vec<Unit>, Refusal> {

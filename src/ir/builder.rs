@@ -157,6 +157,18 @@ impl FunctionBuilder {
         operands
     }
 
+    /// Opens the body of a `Loop`, and gives its parameters.
+    pub fn open_loop(&mut self, initial: &[Operand]) -> (Label, Vec<Var>) {
+        let parameters = initial.iter().map(|value| self.function.new_var(self.function.type_of(value))).collect();
+        (self.open_join(), parameters)
+    }
+
+    /// Closes the body of a `Loop`, which ends the block around it.
+    pub fn close_loop(&mut self, label: Label, parameters: Vec<Var>, initial: Vec<Operand>) {
+        let body = Box::new(self.close());
+        self.end(Terminator::Loop { label, parameters, initial, body });
+    }
+
     fn push(&mut self, statement: Statement) {
         if self.is_live() {
             self.current().statements.push(statement);

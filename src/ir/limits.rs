@@ -1,4 +1,4 @@
-//! How large a host lets one function be.
+//! How large a host lets one function be, and what the optimiser has to know of it.
 
 use super::{Block, Terminator};
 
@@ -13,6 +13,10 @@ pub struct Limits {
     pub parameters: usize,
     /// The most variables alive at one point of a function.
     pub live_values: usize,
+    /// Whether a `WithField` on a value with one owner is cheaper than building a new value.
+    pub updates_in_place: bool,
+    /// Whether no compiler of the host's own comes after ours.
+    pub is_interpreted: bool,
 }
 
 impl Block {

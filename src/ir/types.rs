@@ -135,6 +135,11 @@ impl Types {
         variant
     }
 
+    /// Whether a variant is `ancestor`, or extends it at any remove.
+    pub fn descends(&self, variant: VariantId, ancestor: VariantId) -> bool {
+        std::iter::successors(Some(variant), |&variant| self[variant].parent).any(|other| other == ancestor)
+    }
+
     pub fn of_data(&self, data: DataId) -> TypeId {
         self.interned[&Type::Data(data)]
     }

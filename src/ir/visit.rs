@@ -1,10 +1,11 @@
 //! Walks over the tree, so that a pass names only the nodes it cares about.
 
-use super::{Block, Call, Callee, Expression, FunctionId, Operand, Statement, Terminator, Var};
+use super::*;
+use index_vec::{IndexVec, index_vec};
 
 /// Defines a walk twice: once to look, and once to change.
 macro_rules! walks {
-    ($operands:ident, $children:ident, $each_block:ident, $each_operand:ident $(, $mut:tt)?) => {
+    ($operands:ident, $children:ident, $each_block:ident, $each_operand:ident, $each_definition:ident, $each_call:ident $(, $mut:tt)?) => {
         impl Call {
             pub fn $operands(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Operand)) {
                 if let Callee::Closure(closure) = &$($mut)? self.callee {
@@ -90,6 +91,31 @@ macro_rules! walks {
                 self.end.$children(&mut |block| block.$each_block(visit));
             }
 
+            /// Every `Let`, at any depth.
+            pub fn $each_definition(&$($mut)? self, visit: &mut impl FnMut(Var, &$($mut)? Expression)) {
+                self.$each_block(&mut |block| {
+                    for statement in &$($mut)? block.statements {
+                        if let Statement::Let { target, value } = statement {
+                            visit(*target, value);
+                        }
+                    }
+                });
+            }
+
+            /// Every call, in tail position or not, at any depth.
+            pub fn $each_call(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Call)) {
+                self.$each_block(&mut |block| {
+                    for statement in &$($mut)? block.statements {
+                        if let Statement::Let { value: Expression::Call(call), .. } = statement {
+                            visit(call);
+                        }
+                    }
+                    if let Terminator::TailCall(call) = &$($mut)? block.end {
+                        visit(call);
+                    }
+                });
+            }
+
             /// Every operand, at any depth.
             pub fn $each_operand(&$($mut)? self, visit: &mut impl FnMut(&$($mut)? Operand)) {
                 self.$each_block(&mut |block| {
@@ -103,8 +129,8 @@ macro_rules! walks {
     };
 }
 
-walks!(operands, children, each_block, each_operand);
-walks!(operands_mut, children_mut, each_block_mut, each_operand_mut, mut);
+walks!(operands, children, each_block, each_operand, each_definition, each_call);
+walks!(operands_mut, children_mut, each_block_mut, each_operand_mut, each_definition_mut, each_call_mut, mut);
 
 impl Statement {
     /// The variables that are in scope after this statement and were not before it.
@@ -120,13 +146,16 @@ impl Statement {
 impl Block {
     /// Every expression, at any depth.
     pub fn each_expression(&self, visit: &mut impl FnMut(&Expression)) {
-        self.each_block(&mut |block| {
-            for statement in &block.statements {
-                if let Statement::Let { value, .. } = statement {
-                    visit(value);
-                }
-            }
-        });
+        self.each_definition(&mut |_, value| visit(value));
+    }
+
+    /// Every block, each after those inside it, so that what a visit adds is not visited.
+    pub fn each_block_inside_out(&mut self, visit: &mut impl FnMut(&mut Block)) {
+        for statement in &mut self.statements {
+            statement.children_mut(&mut |block| block.each_block_inside_out(visit));
+        }
+        self.end.children_mut(&mut |block| block.each_block_inside_out(visit));
+        visit(self);
     }
 
     /// Every function that is called directly or made into a closure, at any depth.
@@ -147,5 +176,30 @@ impl Block {
                 visit(*function);
             }
         });
+    }
+}
+
+impl Function {
+    /// For each label, the results of its join or the parameters of its loop.
+    pub fn label_parameters(&self) -> IndexVec<Label, Vec<Var>> {
+        let mut lists = index_vec![Vec::new(); self.label_count as usize];
+        self.body.each_block(&mut |block| {
+            for statement in &block.statements {
+                if let Statement::Join { label, results, .. } = statement {
+                    lists[*label] = results.clone();
+                }
+            }
+            if let Terminator::Loop { label, parameters, .. } = &block.end {
+                lists[*label] = parameters.clone();
+            }
+        });
+        lists
+    }
+}
+
+impl Program {
+    /// The functions that are called from outside the program.
+    pub fn each_root_mut(&mut self, visit: &mut impl FnMut(&mut FunctionId)) {
+        visit(&mut self.entry);
     }
 }

@@ -8,7 +8,8 @@ pub fn run(program: &mut Program) {
     }
 }
 
-fn loop_self_calls(id: FunctionId, function: &mut Function) {
+/// Says whether there were any.
+pub fn loop_self_calls(id: FunctionId, function: &mut Function) -> bool {
     let mut changes: Option<Vec<bool>> = None;
     function.body.each_block(&mut |block| {
         if let Terminator::TailCall(Call { callee: Callee::Direct(callee), arguments, .. }) = &block.end
@@ -20,7 +21,7 @@ fn loop_self_calls(id: FunctionId, function: &mut Function) {
             }
         }
     });
-    let Some(changes) = changes else { return };
+    let Some(changes) = changes else { return false };
     let label = function.new_label();
     function.body.each_block_mut(&mut |block| {
         if let Terminator::TailCall(Call { callee: Callee::Direct(callee), arguments, .. }) = &mut block.end
@@ -38,4 +39,5 @@ fn loop_self_calls(id: FunctionId, function: &mut Function) {
     }
     let body = Box::new(std::mem::take(&mut function.body));
     function.body = Terminator::Loop { label, parameters, initial, body }.into();
+    true
 }

@@ -106,10 +106,7 @@ impl Lowerer<'_> {
     /// A class and all the classes below it.
     fn descendants(&self, class: ir::VariantId) -> Vec<ir::VariantId> {
         let types = &self.output.types;
-        let descends = |&variant: &ir::VariantId| {
-            std::iter::successors(Some(variant), |&variant| types[variant].parent).any(|other| other == class)
-        };
-        types[types[class].data].variants.iter().copied().filter(descends).collect()
+        types[types[class].data].variants.iter().copied().filter(|&variant| types.descends(variant, class)).collect()
     }
 
     pub(super) fn dispatcher(&mut self, method: FunctionId, arguments: Vec<Type>) -> ir::Function {

@@ -1,0 +1,121 @@
+//! Runs the optimising passes over each function, its callees first, so that what is inlined is already at its best.
+
+use super::specialise::Specialisations;
+use super::{inline, prune, simplify, tail_loops, thread, unbox};
+use crate::ir::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Inlining shows closures to call directly, which shows more to inline. Few programs gain from more rounds than these.
+const ROUNDS: usize = 4;
+
+/// What callers may know of a function that has been optimised.
+#[derive(Clone, Copy)]
+pub struct Summary {
+    pub size: usize,
+    pub has_loop: bool,
+    pub calls_itself: bool,
+    pub can_return: bool,
+}
+
+pub struct Optimiser<'a> {
+    pub program: &'a mut Program,
+    pub limits: Limits,
+    pub summaries: FxHashMap<FunctionId, Summary>,
+    /// How often each function was named in the program as it came.
+    pub mentions: FxHashMap<FunctionId, usize>,
+    pub specialisations: Specialisations,
+    started: FxHashSet<FunctionId>,
+}
+
+pub fn run(program: &mut Program, limits: Limits) {
+    let mut mentions = FxHashMap::default();
+    program
+        .functions
+        .iter()
+        .for_each(|function| function.body.each_function(&mut |callee| *mentions.entry(callee).or_default() += 1));
+    let mut roots = Vec::new();
+    program.each_root_mut(&mut |root| roots.push(*root));
+    let (summaries, specialisations, started) = Default::default();
+    let mut optimiser = Optimiser { program, limits, summaries, mentions, specialisations, started };
+    roots.into_iter().for_each(|root| optimiser.optimise(root));
+}
+
+pub fn size(block: &Block) -> usize {
+    let (mut statements, mut operands) = (0, 0);
+    block.each_block(&mut |block| statements += block.statements.len() + 1);
+    block.each_operand(&mut |_| operands += 1);
+    statements.max(operands / 3)
+}
+
+impl Optimiser<'_> {
+    fn optimise(&mut self, id: FunctionId) {
+        if !self.started.insert(id) {
+            return;
+        }
+        let mut function = self.program.functions[id].clone();
+        self.optimise_callees(&function);
+        function = simplify::run(&function, self);
+        for round in 0..ROUNDS {
+            // Small callees are inlined whole; only the others are worth a copy for their closures.
+            let mut changed = inline::run(&mut function, self);
+            changed |= self.specialise_calls(&mut function);
+            if !changed && round > 0 {
+                break;
+            }
+            function = self.tidy(function);
+            self.optimise_callees(&function);
+        }
+        if tail_loops::loop_self_calls(id, &mut function) {
+            function = self.tidy(function);
+        }
+        if inline::unroll(id, &mut function, self.limits) {
+            function = self.tidy(function);
+        }
+        self.optimise_callees(&function);
+        self.summaries.insert(id, self.summarise(id, &function));
+        self.program.functions[id] = function;
+    }
+
+    fn optimise_callees(&mut self, function: &Function) {
+        let mut callees = Vec::new();
+        function.body.each_function(&mut |callee| callees.push(callee));
+        function.body.each_expression(&mut |expression| {
+            if let Expression::Global(global) = expression {
+                callees.push(self.program.globals[*global].initializer);
+            }
+        });
+        // A chain of calls is as deep as the program is long.
+        stacker::maybe_grow(64 << 20, 256 << 20, || callees.into_iter().for_each(|callee| self.optimise(callee)));
+    }
+
+    fn tidy(&self, mut function: Function) -> Function {
+        for _ in 0..ROUNDS {
+            function = simplify::run(&function, self);
+            prune::run(&mut function);
+            if !thread::run(&mut function) && !unbox::run(&mut function, &self.program.types) {
+                return function;
+            }
+        }
+        function = simplify::run(&function, self);
+        prune::run(&mut function);
+        function
+    }
+
+    pub fn can_return(&self, callee: &Callee) -> bool {
+        !matches!(callee, Callee::Direct(callee) if self.summaries.get(callee).is_some_and(|summary| !summary.can_return))
+    }
+
+    fn summarise(&self, id: FunctionId, function: &Function) -> Summary {
+        let mut summary =
+            Summary { size: size(&function.body), has_loop: false, calls_itself: false, can_return: false };
+        function.body.each_function(&mut |callee| summary.calls_itself |= callee == id);
+        function.body.each_block(&mut |block| match &block.end {
+            Terminator::Loop { .. } => summary.has_loop = true,
+            Terminator::Return(_) => summary.can_return = true,
+            Terminator::TailCall(call) => summary.can_return |= self.can_return(&call.callee),
+            Terminator::Jump { .. } | Terminator::Switch { .. } | Terminator::Fail { .. } | Terminator::Unreachable => {
+            }
+        });
+        summary
+    }
+}
