@@ -34,7 +34,9 @@ pub fn run(function: &mut Function) -> bool {
     let mut body = std::mem::take(&mut function.body);
     let (built, uses, jumps, split) = Default::default();
     let mut threader = Threader { function, built, uses, jumps, split };
-    body.each_operand(&mut |operand| operand.as_var().into_iter().for_each(|var| *threader.uses.entry(var).or_default() += 1));
+    body.each_operand(&mut |operand| {
+        operand.as_var().into_iter().for_each(|var| *threader.uses.entry(var).or_default() += 1)
+    });
     body.each_definition(&mut |var, value| {
         if let Expression::Construct { variant, .. } = value {
             threader.built.insert(var, *variant);
@@ -77,10 +79,13 @@ impl Threader<'_> {
 
     /// Whether `body` starts by testing a result of `join`, and holds every use of those results.
     fn is_only_tested_by(&self, join: Option<&Statement>, body: &Block) -> bool {
-        let ((Some(Statement::If { condition: value, .. }), _) | (None, Terminator::Switch { value, .. })) = (body.statements.first(), &body.end) else {
+        let ((Some(Statement::If { condition: value, .. }), _) | (None, Terminator::Switch { value, .. })) =
+            (body.statements.first(), &body.end)
+        else {
             return false;
         };
-        let is_result = |operand: &Operand| join.zip(operand.as_var()).is_some_and(|(join, var)| join.defined().contains(&var));
+        let is_result =
+            |operand: &Operand| join.zip(operand.as_var()).is_some_and(|(join, var)| join.defined().contains(&var));
         let Some(Statement::Join { results, .. }) = join.filter(|_| is_result(value)) else { return false };
         let mut inside = 0;
         body.each_operand(&mut |operand| inside += usize::from(is_result(operand)));
