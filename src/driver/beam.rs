@@ -77,14 +77,16 @@ fn program(module: &Unit, cache: &Cache) -> Result<PathBuf, Error> {
 /// The folder that holds a `.beam` for each of these sources.
 fn compile(sources: &[(&str, &[u8])], cache: &Cache) -> Result<PathBuf, Error> {
     let erlc = Tool::Erlc.find(cache)?;
-    let key = Key::new("beam").with(erlc.version.to_string());
+    // Where erlc proves that a function never returns, it makes tail calls of it, which a trace cannot show.
+    let options: &[&str] = if super::tracing() { &["+no_module_opt"] } else { &[] };
+    let key = Key::new("beam").with(erlc.version.to_string()).with(options.concat());
     let key = sources.iter().fold(key, |key, (name, text)| key.with(name).with(text));
     cache.folder(key, |folder| {
         for (name, text) in sources {
             fs::write(folder.join(name), text).map_err(Error::io("write in", folder))?;
         }
         let mut command = erlc.command();
-        command.current_dir(folder).env_remove("ERL_COMPILER_OPTIONS").args(["-W0", "+deterministic"]);
+        command.current_dir(folder).env_remove("ERL_COMPILER_OPTIONS").args(["-W0", "+deterministic"]).args(options);
         if cfg!(debug_assertions) {
             command.arg("+clint");
         }
