@@ -3,8 +3,9 @@ package ted.runtime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 
-/** A process. Its monitor guards its mailboxes, its watchers and what it waits for. */
+/** A process. Its monitor guards its watchers and its outcome. */
 final class Actor implements Runnable {
     private static final ThreadLocal<Actor> CURRENT = new ThreadLocal<>();
 
@@ -15,10 +16,8 @@ final class Actor implements Runnable {
     /** See {@link Stack#deeper}. */
     boolean inReserve;
     Set<Class<?>> briefCalls = Set.of();
-    volatile Mailbox awaited;
-    /** Whether it waits without a time limit, and so cannot end a deadlock. */
-    boolean stuck;
-    boolean ended;
+    final AtomicReference<Mailbox.Wait> waiting = new AtomicReference<>();
+    volatile boolean ended;
 
     private boolean ending;
     private Closure body;
@@ -49,14 +48,9 @@ final class Actor implements Runnable {
         reportsError = reports;
     }
 
-    void start(Thread first) {
-        thread = first;
-        first.setDaemon(true);
-        first.start();
-    }
-
     @Override
     public void run() {
+        thread = Thread.currentThread();
         become(this);
         Throwable cause = null;
         try {
@@ -65,6 +59,7 @@ final class Actor implements Runnable {
             cause = thrown;
         }
         end(cause);
+        become(null);
     }
 
     /** Ends the process, normally if the cause is null. Only the first call counts. */
@@ -109,14 +104,14 @@ final class Actor implements Runnable {
     }
 
     private void announce(RefList result) {
-        List<Mailbox> waiting;
+        List<Mailbox> interested;
         synchronized (this) {
             ended = true;
             outcome = result;
-            waiting = watchers == null ? List.of() : watchers;
+            interested = watchers == null ? List.of() : watchers;
             watchers = null;
         }
-        for (Mailbox watcher : waiting) {
+        for (Mailbox watcher : interested) {
             Mailbox.send(watcher, result);
         }
     }

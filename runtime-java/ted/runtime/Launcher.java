@@ -65,7 +65,8 @@ public final class Launcher {
         File descriptor = new File("/proc/self/fd/1");
         try {
             String path = descriptor.getCanonicalPath();
-            return descriptor.exists() ? path.startsWith("/dev/pts/") || path.startsWith("/dev/tty") : System.console() != null;
+            boolean terminal = path.startsWith("/dev/pts/") || path.startsWith("/dev/tty");
+            return descriptor.exists() ? terminal : System.console() != null;
         } catch (IOException unknown) {
             return false;
         }

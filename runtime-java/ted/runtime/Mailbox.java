@@ -1,16 +1,24 @@
 package ted.runtime;
 
-import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.locks.LockSupport;
 
-/** A queue of boxed messages for one process, and the primitives that work on processes. */
+/**
+ * A queue of boxed messages for one process, and the primitives that work on processes. There is no lock, behind
+ * which thousands of senders could pile up: a receiver says that it waits and then looks again, and a sender adds
+ * its message and then looks for a wait.
+ */
 public final class Mailbox {
+    /** One wait of one process. Whoever takes it away ends it. Without a time limit it is stuck. */
+    record Wait(Mailbox mailbox, boolean stuck) {}
+
     private static final long FOREVER = -1;
 
     private final Actor owner;
     private final long number;
     /** Each message is wrapped in a list of one, since a message may be null. */
-    private final ArrayDeque<RefList> messages = new ArrayDeque<>(2);
+    private final Queue<RefList> messages = new ConcurrentLinkedQueue<>();
 
     private Mailbox(Actor owner) {
         this.owner = owner;
@@ -41,20 +49,23 @@ public final class Mailbox {
 
     public static void send(Mailbox mailbox, Object message) {
         Actor owner = mailbox.owner;
-        synchronized (owner) {
-            if (owner.ended) {
-                return;
-            }
-            mailbox.messages.add(RefList.cons(message, null));
-            if (owner.awaited != mailbox) {
-                return;
-            }
-            if (owner.stuck) {
-                owner.run.scheduler().unstick();
-            }
-            owner.awaited = null;
+        if (owner.ended) {
+            return;
         }
-        LockSupport.unpark(owner.thread);
+        mailbox.messages.add(RefList.cons(message, null));
+        Wait wait = owner.waiting.get();
+        if (wait == null || wait.mailbox != mailbox) {
+            return;
+        }
+        // The owner counts as active before it can go on, or its next wait might look like a deadlock.
+        if (wait.stuck) {
+            owner.run.scheduler().unstick();
+        }
+        if (owner.waiting.compareAndSet(wait, null)) {
+            LockSupport.unpark(owner.thread);
+        } else if (wait.stuck) {
+            owner.run.scheduler().stick();
+        }
     }
 
     public static Object receive(Mailbox mailbox, Text site) {
@@ -66,37 +77,30 @@ public final class Mailbox {
         if (owner != Actor.current()) {
             throw TedError.of("only its owner may receive from an inbox", site);
         }
-        Scheduler scheduler = owner.run.scheduler();
-        boolean deadlocked;
-        synchronized (owner) {
-            if (!mailbox.messages.isEmpty() || milliseconds == 0) {
-                return mailbox.messages.poll();
-            }
-            owner.awaited = mailbox;
-            owner.stuck = milliseconds == FOREVER;
-            deadlocked = owner.stuck && scheduler.stick();
-        }
-        if (deadlocked) {
-            throw scheduler.deadlock();
+        RefList message = mailbox.messages.poll();
+        if (message != null || milliseconds == 0) {
+            return message;
         }
         owner.run.output.flush();
-        if (milliseconds == FOREVER) {
-            while (owner.awaited != null) {
-                LockSupport.park();
-                scheduler.stopIfEnded();
+        boolean stuck = milliseconds == FOREVER;
+        long deadline = stuck ? 0 : System.nanoTime() + milliseconds * 1_000_000;
+        while (message == null && (stuck || deadline - System.nanoTime() > 0)) {
+            Wait wait = new Wait(mailbox, stuck);
+            owner.waiting.set(wait);
+            if (mailbox.messages.isEmpty() || !owner.waiting.compareAndSet(wait, null)) {
+                if (stuck) {
+                    owner.run.scheduler().waitForever(owner);
+                } else {
+                    owner.run.scheduler().waitUntil(owner, deadline);
+                }
             }
-        } else {
-            scheduler.waitAtMost(owner, milliseconds);
+            message = mailbox.messages.poll();
         }
-        synchronized (owner) {
-            owner.awaited = null;
-            return mailbox.messages.poll();
-        }
+        return message;
     }
 
     /** Waits on a mailbox that nobody else knows. */
     public static void sleep(long milliseconds) {
-        Actor.current().run.output.flush();
         receiveWithin(make(), milliseconds, Text.EMPTY);
     }
 }

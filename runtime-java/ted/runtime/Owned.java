@@ -24,7 +24,10 @@ public final class Owned {
     }
 
     public static double getDouble(Vector vector, long index) {
-        return vector.first ? Double.longBitsToDouble(vector.store.words[(int) index]) : Vector.getDouble(vector, index);
+        if (!vector.first) {
+            return Vector.getDouble(vector, index);
+        }
+        return Double.longBitsToDouble(vector.store.words[(int) index]);
     }
 
     public static Object getRef(Vector vector, long index) {

@@ -33,7 +33,9 @@ final class Run {
         for (long bytes = Stack.LARGE_BYTES; ; bytes /= 2) {
             try {
                 main.prepare(program, null, Stack.room(bytes), true);
-                main.start(new Thread(null, main, "main", bytes));
+                Thread thread = new Thread(null, main, "main", bytes);
+                thread.setDaemon(true);
+                thread.start();
                 break;
             } catch (OutOfMemoryError refused) {
                 if (bytes <= Stack.SMALL_BYTES) {

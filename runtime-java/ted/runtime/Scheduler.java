@@ -21,8 +21,8 @@ import java.util.concurrent.locks.LockSupport;
  * while all the cores are taken a timer asks whichever process polls next to step aside.
  */
 public final class Scheduler implements Closeable {
-    /** Operating systems refuse threads not far above this, and the JVM then writes warnings to standard output. */
-    private static final int MAX_PLATFORM_PROCESSES = 20_000;
+    /** Beyond this, threads start ever more slowly, and then the JVM writes warnings to standard output. */
+    private static final int MAX_PLATFORM_PROCESSES = 12_000;
     private static final long SLICE_NANOSECONDS = 2_000_000;
     private static final int CORES = Runtime.getRuntime().availableProcessors();
     private static final ThreadFactory VIRTUAL = virtualThreads();
@@ -37,6 +37,7 @@ public final class Scheduler implements Closeable {
     private final AtomicInteger active = new AtomicInteger(1);
     /** Those of the active ones that are known to need no carrier thread now. */
     private final AtomicInteger resting = new AtomicInteger();
+    private ExecutorService smallStacks;
     private ExecutorService largeStacks;
     private boolean timerStarted;
     private int pauses;
@@ -99,7 +100,11 @@ public final class Scheduler implements Closeable {
         actors.add(actor);
         active.incrementAndGet();
         try {
-            actor.start(VIRTUAL != null ? VIRTUAL.newThread(actor) : daemon(actor, Stack.SMALL_BYTES));
+            if (VIRTUAL != null) {
+                VIRTUAL.newThread(actor).start();
+            } else {
+                smallStacks().execute(actor);
+            }
         } catch (OutOfMemoryError refused) {
             remove(actor);
             throw tooMany(site);
@@ -133,7 +138,7 @@ public final class Scheduler implements Closeable {
         active.incrementAndGet();
     }
 
-    Error deadlock() {
+    private Error deadlock() {
         return run.end(1, "error: deadlock");
     }
 
@@ -143,14 +148,23 @@ public final class Scheduler implements Closeable {
         }
     }
 
-    void waitAtMost(Actor actor, long milliseconds) {
-        long left = milliseconds * 1_000_000;
-        long deadline = System.nanoTime() + left;
+    void waitForever(Actor actor) {
+        if (stick()) {
+            throw deadlock();
+        }
+        while (actor.waiting.get() != null) {
+            LockSupport.park();
+            stopIfEnded();
+        }
+    }
+
+    void waitUntil(Actor actor, long deadline) {
         resting.incrementAndGet();
-        for (; left > 0 && actor.awaited != null; left = deadline - System.nanoTime()) {
+        for (long left; actor.waiting.get() != null && (left = deadline - System.nanoTime()) > 0; ) {
             LockSupport.parkNanos(left);
             stopIfEnded();
         }
+        actor.waiting.set(null);
         resting.decrementAndGet();
     }
 
@@ -187,10 +201,29 @@ public final class Scheduler implements Closeable {
     /** A thread stays a moment for the next deep call, and then gives its stack back. */
     private synchronized ExecutorService largeStacks() {
         if (largeStacks == null) {
-            largeStacks = new ThreadPoolExecutor(0, Integer.MAX_VALUE, 200, TimeUnit.MILLISECONDS,
-                new SynchronousQueue<>(), task -> daemon(task, Stack.LARGE_BYTES));
+            largeStacks = pool(Stack.LARGE_BYTES, 200);
         }
         return largeStacks;
+    }
+
+    /** Threads are used again, since starting or ending one takes time in proportion to the number of the others. */
+    private synchronized ExecutorService smallStacks() {
+        if (smallStacks == null) {
+            smallStacks = pool(Stack.SMALL_BYTES, 10_000);
+        }
+        return smallStacks;
+    }
+
+    /** The factory is not a lambda, whose first use would slow the start of every program that spawns. */
+    private static ExecutorService pool(long stackBytes, long idleMilliseconds) {
+        ThreadFactory factory = new ThreadFactory() {
+            @Override
+            public Thread newThread(Runnable task) {
+                return daemon(task, stackBytes);
+            }
+        };
+        return new ThreadPoolExecutor(
+            0, Integer.MAX_VALUE, idleMilliseconds, TimeUnit.MILLISECONDS, new SynchronousQueue<>(), factory);
     }
 
     /** Wakes every process of the ended run, and gives them a second to notice. */
@@ -205,5 +238,6 @@ public final class Scheduler implements Closeable {
             LockSupport.parkNanos(1_000_000);
         }
         pauseWanted = false;
+        smallStacks().shutdown();
     }
 }

@@ -242,7 +242,8 @@ final class Store {
 
     Store patched(int at, int length, int index, Element element) {
         Overlay old = overlay != null ? overlay : new Overlay(this, at, length, null);
-        return new Store(kind, 0, new Overlay(old.under, old.version, old.length, insert(old.patch, index, index, element)));
+        Patch patch = insert(old.patch, index, index, element);
+        return new Store(kind, 0, new Overlay(old.under, old.version, old.length, patch));
     }
 
     private static Patch insert(Patch patch, int index, int bits, Element element) {

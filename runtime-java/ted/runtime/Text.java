@@ -186,8 +186,8 @@ public final class Text {
         for (int start = 0; start <= text.size; ) {
             int found = text.search(separator, start);
             int end = found < 0 ? text.size : found;
-            Text piece = new Text(Arrays.copyOfRange(text.bytes, start, end), end - start, text.scalarsBetween(start, end));
-            pieces = RefList.cons(piece, pieces);
+            byte[] piece = Arrays.copyOfRange(text.bytes, start, end);
+            pieces = RefList.cons(new Text(piece, piece.length, text.scalarsBetween(start, end)), pieces);
             start = end + separator.size;
         }
         return RefList.reverse(pieces);
