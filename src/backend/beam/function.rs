@@ -72,7 +72,9 @@ impl<'a> Emitter<'a> {
         }
         self.block(&self.function.body);
         if is_deepening {
-            self.out.line(format!("<> when 'true' -> {} end", erlang("get", ["'never'"])));
+            let unknown = erlang("get", ["'never'"]);
+            let result = if self.function.result == TypeId::INT { erlang("trunc", [unknown]) } else { unknown };
+            self.out.line(format!("<> when 'true' -> {result} end"));
         }
     }
 
