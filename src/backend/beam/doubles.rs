@@ -5,7 +5,7 @@
 
 use super::function::{Emitter, LIBRARY, location};
 use super::syntax::{always, call, erlang, float, placed};
-use crate::ir::{Constant, Expression, Operand, Primitive, Statement, TypeId, Var};
+use crate::ir::{Constant, Expression, Operand, Primitive, Statement, TypeId};
 
 /// Up to this size every `int` is a double.
 const EXACT: i64 = 1 << 53;
