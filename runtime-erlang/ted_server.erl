@@ -13,6 +13,8 @@
 -spec main() -> no_return().
 main() ->
     ok = os:set_signal(sigterm, default),
+    %% A crash of the compiler is printed, and must not land among the answers.
+    group_leader(whereis(standard_error), self()),
     serve(open_port({fd, 0, 1}, [binary, eof]), <<>>).
 
 -spec serve(port(), binary()) -> no_return().

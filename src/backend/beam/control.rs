@@ -12,8 +12,8 @@ pub enum Exit<'a> {
     Yield { packed: bool },
     /// A tail call of a local function.
     Apply,
-    /// A copy of the one terminator that follows the join.
-    Copy { results: &'a [Var], end: &'a Terminator },
+    /// What follows the join, in place: it is only a terminator, or there is only one jump.
+    Copy { results: &'a [Var], rest: &'a [Statement], end: &'a Terminator },
 }
 
 /// How control can leave the body of a join.
@@ -23,7 +23,8 @@ struct Ways {
     escapes: bool,
     /// Whether it may hold a local function, which can give only one value.
     has_labels: bool,
-    has_loop: bool,
+    /// The number of jumps to the join's own label.
+    jumps: usize,
 }
 
 impl Ways {
@@ -38,11 +39,9 @@ impl Ways {
             }
             match &block.end {
                 Terminator::Return(_) | Terminator::TailCall(_) => ways.escapes = true,
+                Terminator::Jump { label, .. } if *label == own => ways.jumps += 1,
                 Terminator::Jump { label, .. } => ways.escapes |= !inner.contains(label),
-                Terminator::Loop { label, .. } => {
-                    inner.push(*label);
-                    ways.has_loop = true;
-                }
+                Terminator::Loop { label, .. } => inner.push(*label),
                 Terminator::Switch { .. } | Terminator::Fail { .. } | Terminator::Unreachable => {}
             }
         });
@@ -81,13 +80,10 @@ impl<'a> Emitter<'a> {
                     let rest = &statements[index + 1..];
                     let is_short =
                         matches!(end, Terminator::Return(_) | Terminator::TailCall(_) | Terminator::Jump { .. });
-                    if rest.is_empty() && is_short {
-                        self.exits.insert(*label, Exit::Copy { results, end });
-                        return self.sequence(&body.statements, &body.end);
-                    }
                     let ways = Ways::out_of(body, *label);
-                    if ways.escapes && !ways.has_loop {
-                        return self.goto_join(*label, results, body, rest, end);
+                    if (rest.is_empty() && is_short) || (ways.escapes && ways.jumps == 1 && !ways.has_labels) {
+                        self.exits.insert(*label, Exit::Copy { results, rest, end });
+                        return self.sequence(&body.statements, &body.end);
                     }
                     if ways.escapes {
                         self.local_function(*label, results, rest, end);
@@ -144,28 +140,6 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// `(letrec 'label0'/1 = fun (A) -> REST in BODY -| ['letrec_goto'])`. The annotation changes no meaning, but has
-    /// erlc make jumps of the calls. That needs them all in one function, and a loop is a function of its own.
-    fn goto_join(
-        &mut self,
-        label: Label,
-        results: &[Var],
-        body: &'a Block,
-        rest: &'a [Statement],
-        end: &'a Terminator,
-    ) {
-        self.exits.insert(label, Exit::Apply);
-        self.out.line(format!(
-            "(letrec {} = fun ({}) ->",
-            local_name(label, results.len()),
-            commas(self.names(results))
-        ));
-        self.nested(Facts { stored_site: None, ..self.facts.clone() }, rest, end);
-        self.out.line("in");
-        self.block(body);
-        self.out.line("-| ['letrec_goto'])");
-    }
-
     /// `letrec 'label0'/1 = fun (A) -> … in`. erlc passes it what it uses from outside, and allocates no closure.
     fn local_function(&mut self, label: Label, parameters: &[Var], statements: &'a [Statement], end: &'a Terminator) {
         self.exits.insert(label, Exit::Apply);
@@ -217,11 +191,11 @@ impl<'a> Emitter<'a> {
                 // Outside tail position this leaves a second frame of the same function, which traces are to skip.
                 self.out.line(if self.wanted_values.is_some() { self.at(&apply, None) } else { apply });
             }
-            Exit::Copy { results, end } => {
+            Exit::Copy { results, rest, end } => {
                 for (&result, value) in results.iter().zip(values) {
                     self.aliases[result] = Some(value);
                 }
-                self.terminator(end);
+                self.sequence(rest, end);
             }
         }
     }
