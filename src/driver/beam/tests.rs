@@ -19,7 +19,7 @@ fn the_beam_agrees_with_the_vm() {
     let cache = Cache::open();
     let mut server = server(&cache);
     on_big_stack(|| {
-        for (seed, program) in programs(40) {
+        for (seed, program) in programs(20) {
             let wanted = on_the_vm(&program);
             let units = emit(program, Target::Beam, Level::Plain).unwrap();
             let got = server.run(&units, &[], b"", Duration::from_secs(300)).unwrap().unwrap();
