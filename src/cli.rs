@@ -5,8 +5,10 @@ mod check;
 mod diff;
 mod doctor;
 mod emit;
+mod fuzz;
 mod options;
 mod output;
+mod parallel;
 mod run;
 
 use crate::driver;
@@ -40,6 +42,8 @@ enum Command {
     Emit(emit::Emit),
     /// Run programs on every backend, and show where any differs from the reference
     Diff(diff::Diff),
+    /// Generate programs, and look for one on which the backends disagree
+    Fuzz(fuzz::Fuzz),
     /// Say which Java and Erlang tools are installed
     Doctor,
 }
@@ -72,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.execute(&reporter),
         Command::Emit(command) => command.execute(&reporter),
         Command::Diff(command) => command.execute(&reporter),
+        Command::Fuzz(command) => command.execute(),
         Command::Doctor => doctor::execute(),
     });
     ExitCode::from(outcome.unwrap_or_else(|failure| reporter.failure(failure)))

@@ -1,7 +1,11 @@
 //! Holds the optimised build of each backend against the reference, which is the VM running unoptimised code.
 
 mod compare;
+pub mod fuzz;
+mod generate;
 mod observe;
+mod shrink;
+mod tree;
 
 pub use compare::Difference;
 

@@ -6,7 +6,6 @@ mod disk;
 mod error;
 mod host;
 mod jvm;
-#[cfg(test)]
 mod server;
 mod toolchain;
 pub mod vm;
@@ -15,6 +14,7 @@ pub use cache::{Cache, Key};
 pub use disk::{Disk, programs_in, write_artifacts};
 pub use error::Error;
 pub use host::{Artifact, Host, Target, shell_word};
+pub use server::{Answer, Server};
 pub use toolchain::{Found, Tool};
 
 use crate::backend::{Refusal, Unit};

@@ -2,19 +2,17 @@
 
 use super::options::Imports;
 use super::output::{Progress, say};
-use super::{Failure, Outcome, Reporter, TROUBLE};
+use super::parallel::in_parallel;
+use super::{Outcome, Reporter, TROUBLE};
 use crate::differential::{self, Conditions, Verdict};
 use crate::driver::{self, Cache, Error, Target};
 use crate::source::{Diagnostic, Sources};
 use serde_json::json;
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
 use std::time::Duration;
-use std::{fs, io, thread};
+use std::{fs, io};
 
 const DIFFERS: u8 = 1;
 
@@ -67,16 +65,21 @@ impl Diff {
         let cache = Cache::open();
         let progress = Progress::new(programs.len());
         let mut tally = [0; 3];
-        let examine = |file: &PathBuf| driver::on_big_stack(|| self.examine(file, &conditions, &cache));
+        let examine = |(): &mut (), file: &&PathBuf| self.examine(file, &conditions, &cache);
         progress.show(0);
-        in_parallel(&programs, examine, |file, finding| {
-            progress.hide();
-            reporter.diagnostics(&finding.diagnostics, &finding.sources);
-            say(&if self.json { finding.to_json(file).to_string() } else { finding.to_text(file) })?;
-            tally[usize::from(finding.status())] += 1;
-            progress.show(tally.iter().sum());
-            Ok(())
-        })?;
+        in_parallel(
+            programs.iter(),
+            || (),
+            examine,
+            |file, finding| {
+                progress.hide();
+                reporter.diagnostics(&finding.diagnostics, &finding.sources);
+                say(&if self.json { finding.to_json(file).to_string() } else { finding.to_text(file) })?;
+                tally[usize::from(finding.status())] += 1;
+                progress.show(tally.iter().sum());
+                Ok(())
+            },
+        )?;
         let [agreed, differed, troubled] = tally;
         if !self.json && programs.len() > 1 {
             say(&format!("{} programs: {agreed} agree, {differed} differ, {troubled} in trouble", programs.len()))?;
@@ -94,36 +97,6 @@ impl Diff {
 fn read_input(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if path == "-" { io::stdin().read_to_end(&mut bytes).and(Ok(bytes)) } else { fs::read(path) }
-}
-
-/// Does the work on every core, and reports the results in the order of the items.
-fn in_parallel<Item: Sync, Done: Send>(
-    items: &[Item],
-    work: impl Fn(&Item) -> Done + Sync,
-    mut report: impl FnMut(&Item, Done) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let tickets = AtomicUsize::new(0);
-    thread::scope(|scope| {
-        let (sender, results) = mpsc::channel();
-        for sender in vec![sender; thread::available_parallelism().map_or(1, usize::from).min(items.len())] {
-            let (tickets, work) = (&tickets, &work);
-            scope.spawn(move || {
-                while let index = tickets.fetch_add(1, Ordering::Relaxed)
-                    && let Some(item) = items.get(index)
-                    && sender.send((index, work(item))).is_ok()
-                {}
-            });
-        }
-        let (mut early, mut next) = (BTreeMap::new(), 0);
-        for (index, done) in results {
-            early.insert(index, done);
-            while let Some(done) = early.remove(&next) {
-                report(&items[next], done)?;
-                next += 1;
-            }
-        }
-        Ok(())
-    })
 }
 
 /// By exit status.

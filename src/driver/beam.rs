@@ -48,6 +48,12 @@ impl Host for BeamHost {
         Ok(artifacts)
     }
 
+    fn server(&self, cache: &Cache) -> Result<Option<Command>, Error> {
+        let mut command = node(cache)?;
+        command.args(["-s", "ted_server", "main"]);
+        Ok(Some(command))
+    }
+
     fn usage(&self, name: &str, folder: &Path) -> String {
         format!("escript {}", shell_word(&folder.join(format!("{name}.escript"))))
     }

@@ -58,6 +58,11 @@ pub trait Host: Sync {
 
     /// A process that runs the program. The caller sets its streams and its folder, and keeps `cache` until it ends.
     fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error>;
+
+    /// A process for a [`super::Server`]. A host that runs inside `ted` has none.
+    fn server(&self, _cache: &Cache) -> Result<Option<Command>, Error> {
+        Ok(None)
+    }
 }
 
 /// A path as one word of a shell command, which no program takes for an option.

@@ -42,6 +42,13 @@ impl Host for JvmHost {
         Ok(vec![Artifact { path: format!("{name}.jar").into(), bytes: pack(units, cache)?, executable: false }])
     }
 
+    fn server(&self, cache: &Cache) -> Result<Option<Command>, Error> {
+        let mut command = java(cache)?;
+        command.arg("-cp").arg(runtime(cache)?);
+        command.args([format!("{PACKAGE}/Server"), MAIN_CLASS.into()].map(|class| class.replace('/', ".")));
+        Ok(Some(command))
+    }
+
     fn usage(&self, name: &str, folder: &Path) -> String {
         format!("java -jar {}", shell_word(&folder.join(format!("{name}.jar"))))
     }

@@ -15,6 +15,8 @@ mod syntax;
 mod types;
 mod typing;
 
+pub use lower::linker::{Library, Linked, Linker};
+
 use super::{Outcome, Request};
 use crate::source::{Diagnostic, FileId, Sources};
 

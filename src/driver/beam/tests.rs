@@ -8,16 +8,10 @@ use crate::ir::*;
 use crate::passes::Level;
 use std::time::Duration;
 
-fn server(cache: &Cache) -> Server {
-    let mut command = node(cache).unwrap();
-    command.args(["-s", "ted_server", "main"]);
-    Server::start(command).unwrap()
-}
-
 #[test]
 fn the_beam_agrees_with_the_vm() {
     let cache = Cache::open();
-    let mut server = server(&cache);
+    let mut server = Server::start(BeamHost.server(&cache).unwrap().unwrap()).unwrap();
     on_big_stack(|| {
         for (seed, program) in programs(20) {
             let wanted = on_the_vm(&program);

@@ -3,13 +3,12 @@
 mod generate;
 
 use super::*;
-use crate::backend::vm::{self, Environment, Image, Streams, Vm};
+use crate::backend::vm::Vm;
 use crate::driver::server::{Answer, Server};
+use crate::driver::vm;
 use crate::driver::{Target, emit, on_big_stack};
 use crate::ir::{Limits, Program};
 use crate::passes::{self, Level};
-use std::io::{Read, Seek};
-use std::sync::Arc;
 use std::time::Duration;
 
 /// The length of functions and the width of calls: small, then beyond the JVM's limits in one way and in both.
@@ -23,31 +22,13 @@ pub fn programs(count: u64) -> impl Iterator<Item = (u64, Program)> {
 }
 
 pub fn on_the_vm(program: &Program) -> Answer {
-    let image = Image::load(&Vm.emit(program).unwrap()[0].bytes).unwrap();
-    let files = [(); 2].map(|()| tempfile::tempfile().unwrap());
-    let [output, errors] = files.each_ref().map(|file| Box::new(file.try_clone().unwrap()));
-    let streams = Streams { input: Box::new(std::io::empty()), output, errors, is_terminal: false };
-    let status =
-        vm::run(Arc::new(image), Environment { streams, arguments: vec![], traces: false, interrupt: Arc::default() });
-    let [output, errors] = files.map(|mut file| {
-        let mut bytes = Vec::new();
-        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
-        bytes
-    });
-    Answer { status, output, errors }
-}
-
-fn server(cache: &Cache) -> Server {
-    let mut command = java(cache).unwrap();
-    command.arg("-cp").arg(runtime(cache).unwrap());
-    command.args([format!("{PACKAGE}/Server"), MAIN_CLASS.into()].map(|class| class.replace('/', ".")));
-    Server::start(command).unwrap()
+    vm::run_captured(&Vm.emit(program).unwrap(), Duration::from_secs(300)).unwrap().unwrap()
 }
 
 #[test]
 fn the_jvm_agrees_with_the_vm() {
     let cache = Cache::open();
-    let mut server = server(&cache);
+    let mut server = Server::start(JvmHost.server(&cache).unwrap().unwrap()).unwrap();
     on_big_stack(|| {
         for (seed, program) in programs(100) {
             let wanted = on_the_vm(&program);

@@ -9,6 +9,7 @@ mod closures;
 mod control;
 mod derive;
 mod layout;
+pub mod linker;
 mod matching;
 mod objects;
 mod operators;

@@ -1,0 +1,89 @@
+use super::*;
+use crate::backend::Refusal;
+use crate::ir::{Effect, Expression, Limits, Primitive};
+use std::collections::HashSet;
+
+/// The VM, but for subtracting the wrong way round.
+struct Backwards;
+
+impl Backend for Backwards {
+    fn limits(&self) -> Limits {
+        Target::Vm.host().backend().limits()
+    }
+
+    fn emit(&self, program: &Program) -> Result<Vec<Unit>, Refusal> {
+        let mut program = program.clone();
+        for function in program.functions.iter_mut().filter(|function| function.origin.is_some()) {
+            function.body.each_definition_mut(&mut |_, value| {
+                if let Expression::Primitive { primitive: Primitive::DoubleSubtract, arguments } = value {
+                    arguments.swap(0, 1);
+                }
+            });
+        }
+        Target::Vm.host().backend().emit(&program)
+    }
+
+    fn listing(&self, program: &Program) -> Result<String, Refusal> {
+        Target::Vm.host().backend().listing(program)
+    }
+}
+
+#[test]
+fn a_wrong_backend_is_found_and_the_program_is_shrunk() {
+    let cache = Cache::open();
+    let mut fuzzer = Fuzzer { cache: &cache, backends: vec![(Target::Vm, &Backwards, None)] };
+    let found =
+        driver::on_big_stack(|| (0..500).find_map(|seed| Some((seed, fuzzer.try_seed(seed).expect("the VM runs")?))));
+    let (seed, finding) = found.expect("500 programs find it");
+    assert_eq!(finding.fault.kind, "vm differs");
+    assert!(finding.shrunk.contains(" - ") && finding.shrunk.len() * 3 < source(seed).len(), "{}", finding.shrunk);
+}
+
+#[test]
+fn the_programs_reach_every_pure_primitive() {
+    let is_wanted = |primitive: &Primitive| {
+        matches!(primitive.signature().effect, Effect::Pure | Effect::Fails)
+            && !matches!(primitive, Primitive::CellSame | Primitive::MailboxCompare)
+    };
+    let mut unseen: HashSet<Primitive> = Primitive::ALL.iter().copied().filter(is_wanted).collect();
+    for seed in 0..150 {
+        for function in &driver::on_big_stack(|| compile(&source(seed))).expect("it is well typed").functions {
+            function.body.each_expression(&mut |value| {
+                if let Expression::Primitive { primitive, .. } = value {
+                    unseen.remove(primitive);
+                }
+            });
+        }
+    }
+    assert_eq!(unseen, HashSet::new());
+}
+
+/// Cuts, repeats or swaps lines, or ends the text anywhere.
+fn damage(text: &str, rng: &mut fastrand::Rng) -> String {
+    let mut lines: Vec<&str> = text.split_inclusive(if rng.bool() { '\n' } else { ' ' }).collect();
+    for _ in 0..rng.usize(1..3) {
+        let (first, second) = (rng.usize(..lines.len()), rng.usize(..lines.len()));
+        match rng.u8(..7) {
+            0 | 1 => lines[first] = "",
+            2 | 3 => lines.insert(first, lines[second]),
+            4 | 5 => lines.swap(first, second),
+            _ => lines.truncate(first + 1),
+        }
+    }
+    lines.concat()
+}
+
+#[test]
+fn damaged_source_is_compiled_or_refused_at_a_place() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let count = std::env::var("TED_DAMAGED").ok().and_then(|count| count.parse().ok()).unwrap_or(400);
+    for seed in 0..count {
+        let text = damage(&source(seed), &mut rng);
+        let outcome = driver::on_big_stack(|| guarded("a test", None, || compile(&text)));
+        assert!(
+            outcome.as_ref().err().is_none_or(|fault| fault.details.contains("fuzz.ted:")),
+            "{:?}\n{text}",
+            outcome.err()
+        );
+    }
+}

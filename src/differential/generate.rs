@@ -1,0 +1,191 @@
+//! Writes random TedLang programs that are well typed and that end.
+//!
+//! They end because a function calls only earlier ones, and all recursion counts a number down. They end soon
+//! because each call and each turn of a loop is charged to a budget, and nothing can double its own size.
+
+mod definitions;
+mod expressions;
+mod library;
+mod literals;
+mod patterns;
+
+use super::tree::{Node, Type, group, listed};
+use fastrand::Rng;
+
+/// Roughly how many operations one call may take.
+const BUDGET: usize = 400;
+
+const PREAMBLE: &[&str] = &[
+    "import Math;\n",
+    "import Logic;\n",
+    "fun trace<T>(tag: int, value: T) T: write(\"${tag} \"); value endfun\n",
+    "Enum Chain<T> as End Link(head: T, tail: Chain<T>)\n    \
+     fun depth() int: match this with case End then 0 case Link(_, tail) then 1 + tail.depth() endmatch endfun\nendenum\n",
+    "fun ping<T>(n: int, x: T, f: fun(T) T) T: if n <= 0 then x else pong(n - 1, f, f(x)) endfun\n\
+     fun pong<T>(n: int, f: fun(T) T, x: T): let next = fun(y): ping(n, y, f) endfun in next(x) endfun\n",
+];
+
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    ty: Type,
+    /// False inside a closure, and for `this` in a method that has to leave it alone.
+    may_change: bool,
+}
+
+/// A function, a method or a constructor.
+#[derive(Clone)]
+struct Signature {
+    name: String,
+    parameters: Vec<(String, Type)>,
+    result: Type,
+    cost: usize,
+    changes_this: bool,
+}
+
+/// An enum, or a family of classes whose first constructor is its root.
+#[derive(Clone)]
+struct Data {
+    ty: Type,
+    is_class: bool,
+    constructors: Vec<Signature>,
+    methods: Vec<Signature>,
+}
+
+struct Generator {
+    rng: Rng,
+    /// Few types, so that values meet again.
+    palette: Vec<Type>,
+    data: Vec<Data>,
+    functions: Vec<Signature>,
+    variables: Vec<Variable>,
+    /// In a constant or a default, which may not print.
+    is_pure: bool,
+    /// How often the code being written will run, and what it has cost so far.
+    repeats: usize,
+    cost: usize,
+    names: usize,
+}
+
+pub fn program(seed: u64) -> Node {
+    let palette = ["int", "int", "int", "double", "double", "str", "bool"].map(Type::parse).into();
+    let (data, functions, variables) = Default::default();
+    Generator {
+        rng: Rng::with_seed(seed),
+        palette,
+        data,
+        functions,
+        variables,
+        is_pure: false,
+        repeats: 1,
+        cost: 0,
+        names: 0,
+    }
+    .program()
+}
+
+impl Generator {
+    fn program(&mut self) -> Node {
+        let mut items: Vec<Node> = PREAMBLE.iter().map(|&text| Node::from(text).optional()).collect();
+        for _ in 0..self.rng.usize(1..4) {
+            let ty = self.compound_type();
+            self.palette.push(ty);
+        }
+        let kinds: [(u8, fn(&mut Self) -> Node); 6] = [
+            (30, Self::enumeration),
+            (20, Self::constant),
+            (45, Self::family),
+            (60, Self::function),
+            (40, Self::function),
+            (20, Self::function),
+        ];
+        for (percent, define) in kinds {
+            if self.chance(percent) {
+                items.push(define(self).optional());
+            }
+        }
+        for _ in 0..self.rng.usize(2..5) {
+            self.cost = 0;
+            let (ty, depth) = (self.any_type(), self.rng.usize(2..4));
+            let body = self.closed(|this| this.block(&ty, depth));
+            items.push(group!["print(attempt(fun():\n    ", body, "\nendfun));\n"].optional());
+        }
+        // One that is not caught shows the error's message, line and status.
+        let ty = self.any_type();
+        items.push(group!["print(", self.value(&ty, 2), ")\n"].optional());
+        items.into()
+    }
+
+    fn chance(&mut self, percent: u8) -> bool {
+        self.rng.u8(..100) < percent
+    }
+
+    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+        items[self.rng.usize(..items.len())].clone()
+    }
+
+    fn pick_if_any<T: Clone>(&mut self, items: impl IntoIterator<Item = T>) -> Option<T> {
+        let items: Vec<T> = items.into_iter().collect();
+        (!items.is_empty()).then(|| self.pick(&items))
+    }
+
+    fn name(&mut self, stem: &str) -> String {
+        self.names += 1;
+        format!("{stem}{}", self.names)
+    }
+
+    fn any_type(&mut self) -> Type {
+        self.palette[self.rng.usize(..self.palette.len())].clone()
+    }
+
+    fn compound_type(&mut self) -> Type {
+        let forms = [
+            "List", "List", "Array", "Array", "Option", "Set", "Chain", "Dict", "Result", "(", "(", "fun", "atom",
+            "void",
+        ];
+        let (form, first, second) = (self.pick(&forms), self.any_type(), self.any_type());
+        match form {
+            "atom" | "void" => Type::new(form, []),
+            "Result" => Type::new(form, [first, Type::parse("str")]),
+            "Dict" | "(" | "fun" => Type::new(form, [first, second]),
+            _ => Type::new(form, [first]),
+        }
+    }
+
+    fn bind(&mut self, ty: &Type) -> String {
+        let name = self.name("v");
+        self.variables.push(Variable { name: name.clone(), ty: ty.clone(), may_change: true });
+        name
+    }
+
+    /// Variables that are bound inside end with it.
+    fn scoped<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.variables.clone();
+        let written = write(self);
+        self.variables = outer;
+        written
+    }
+
+    /// Inside a closure.
+    fn closed<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.scoped(|this| {
+            this.variables.iter_mut().for_each(|variable| variable.may_change = false);
+            write(this)
+        })
+    }
+
+    fn repeated<T>(&mut self, times: usize, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.repeats *= times;
+        let written = write(self);
+        self.repeats /= times;
+        written
+    }
+
+    fn afford(&mut self, cost: usize) -> Option<()> {
+        (self.cost + cost * self.repeats <= BUDGET).then(|| self.cost += cost * self.repeats)
+    }
+
+    fn data_of(&self, ty: &Type) -> Option<Data> {
+        self.data.iter().find(|data| data.ty == *ty).cloned()
+    }
+}

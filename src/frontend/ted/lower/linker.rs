@@ -1,0 +1,79 @@
+//! Lets another language's front end build a program that calls the library, where its run-time support is written.
+
+use super::*;
+use crate::frontend::ted::{analyse, library, modules};
+use crate::source::Diagnostic;
+
+/// Some modules of `stdlib/`, checked.
+pub struct Library {
+    checked: Checked,
+    changes: Changes,
+}
+
+/// A program that is being built. Only the parts of the library that it asks for are lowered.
+pub struct Linker<'a>(Lowerer<'a>);
+
+/// A function of the library, as the IR knows it. Its errors are placed by the `at` of the call.
+#[derive(Clone)]
+pub struct Linked {
+    pub id: ir::FunctionId,
+    pub parameters: Vec<TypeId>,
+    pub result: TypeId,
+}
+
+impl Library {
+    /// Fails only if the library itself is faulty.
+    pub fn load(names: &[&str], sources: &mut Sources) -> Result<Self, Vec<Diagnostic>> {
+        let mut diagnostics = Vec::new();
+        let mut loader = modules::Loader::new(sources, &mut diagnostics);
+        names.iter().filter_map(|name| library::find(name)).for_each(|module| _ = loader.library_module(module));
+        let checked = Checked::new(loader.ast, loader.modules, &mut diagnostics);
+        let changes = analyse::analyse(&checked, &mut diagnostics);
+        if diagnostics.is_empty() { Ok(Self { checked, changes }) } else { Err(diagnostics) }
+    }
+
+    pub fn linker<'a>(&'a self, sources: &'a Sources) -> Linker<'a> {
+        Linker(Lowerer::new(&self.checked, &self.changes, sources))
+    }
+}
+
+impl Linker<'_> {
+    /// For the front end's own types, globals and functions.
+    pub fn program(&mut self) -> &mut ir::ProgramBuilder {
+        &mut self.0.output
+    }
+
+    pub fn location(&mut self, span: Span) -> ir::Location {
+        self.0.line(span)
+    }
+
+    /// A function without type parameters.
+    pub fn function(&mut self, module: &str, name: &str) -> Linked {
+        let lowerer = &mut self.0;
+        let (Checked { ast, typing, .. }, function) = (lowerer.program, lowerer.library_function(module, name));
+        let declared = ast.functions[function].parameters.iter().map(|parameter| typing.of_pattern(parameter.pattern));
+        let mut lower = |ty| {
+            let erased = lowerer.erase(ty, &mut Instance::default());
+            lowerer.lower(erased)
+        };
+        let (parameters, result) =
+            (declared.map(&mut lower).collect(), lower(typing.results[function].unwrap_or(Type::VOID)));
+        Linked { id: lowerer.request(Job::Function(function, Vec::new())), parameters, result }
+    }
+
+    /// A variant of an enum without type parameters.
+    pub fn variant(&mut self, module: &str, name: &str) -> ir::VariantId {
+        let lowerer = &mut self.0;
+        let Some(Definition::Variant(variant)) = lowerer.program.names.in_library(module, Role::Variant, name) else {
+            unreachable!("the library defines `{module}.{name}`")
+        };
+        let variant = &lowerer.program.ast.variants[variant];
+        let erased = lowerer.types.make(Head::Data(variant.data), []);
+        let ty = lowerer.lower(erased);
+        lowerer.variant_at(ty, variant.position)
+    }
+
+    pub fn finish(self, entry: ir::FunctionId) -> ir::Program {
+        self.0.finish(entry)
+    }
+}
