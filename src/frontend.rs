@@ -1,5 +1,7 @@
 //! The front ends: each reads one language and lowers it to the IR.
 
+mod faults;
+mod msharp;
 mod ted;
 
 use crate::ir::Program;
@@ -22,7 +24,7 @@ pub struct Outcome {
 type FrontEnd = fn(FileId, &Request, &mut Sources) -> Outcome;
 
 /// Each language, by the extension of its files.
-const FRONT_ENDS: &[(&str, FrontEnd)] = &[("ted", ted::lower)];
+const FRONT_ENDS: &[(&str, FrontEnd)] = &[("ted", ted::lower), ("mat", msharp::lower)];
 
 fn for_path(path: &Path) -> Option<FrontEnd> {
     let extension = path.extension()?;

@@ -15,6 +15,7 @@ mod syntax;
 mod types;
 mod typing;
 
+pub use ast::deeper;
 pub use lower::linker::{Library, Linked, Linker};
 
 use super::{Outcome, Request};

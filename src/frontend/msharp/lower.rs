@@ -1,0 +1,256 @@
+//! Lowers checked M# to the IR, in which every number is a plain double.
+//!
+//! The top level has no branches, so a variable is just its latest value. A function takes the variables that it
+//! reads as further parameters, before its own.
+
+use super::check::{Action, Definitions, Step};
+use super::operators::{Lowering, OPERATORS, Type};
+use super::terms::{Callee, Real, Term, TermId, VariableId};
+use crate::frontend::ted::{Linker, deeper};
+use crate::ir::{self, Call, Expression, FunctionBuilder, Label, Location, Operand, Primitive, Terminator, TypeId};
+use crate::source::{FileId, Span};
+use rustc_hash::FxHashMap;
+
+/// The modules of the library that these steps may call.
+pub fn modules(steps: &[Step]) -> Vec<&'static str> {
+    let of_operators = OPERATORS.iter().filter_map(|row| match row.lowering {
+        Lowering::Library(module, _) => Some(module),
+        Lowering::Inline(_) | Lowering::Expand(_) => None,
+    });
+    let draws = steps.iter().any(|step| matches!(step.action, Action::Graph(_)));
+    of_operators.chain(["MSharp"]).chain(draws.then_some("MSharpGraph")).collect()
+}
+
+pub fn program(known: &Definitions, steps: &[Step], file: FileId, picture: &str, linker: Linker) -> ir::Program {
+    let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
+    let entry = lowerer.linker.program().declare();
+    let main = Body::new(&mut lowerer, "main", Span::new(file, 0, 0), TypeId::VOID).top_level(steps, picture);
+    lowerer.linker.program().define(entry, main);
+    while let Some((id, callee)) = lowerer.pending.pop() {
+        let function = lowerer.function(callee);
+        lowerer.linker.program().define(id, function);
+    }
+    lowerer.linker.finish(entry)
+}
+
+struct Lowerer<'a, 'l> {
+    known: &'a Definitions,
+    linker: Linker<'l>,
+    functions: FxHashMap<Callee, ir::FunctionId>,
+    pending: Vec<(ir::FunctionId, Callee)>,
+}
+
+impl Lowerer<'_, '_> {
+    fn request(&mut self, callee: Callee) -> ir::FunctionId {
+        *self.functions.entry(callee).or_insert_with(|| {
+            let id = self.linker.program().declare();
+            self.pending.push((id, callee));
+            id
+        })
+    }
+
+    fn function(&mut self, callee: Callee) -> ir::Function {
+        let function = &self.known.functions[callee.function];
+        let name = format!("{}{}", function.name, "'".repeat(callee.order));
+        let mut body = Body::new(self, &name, function.span, TypeId::DOUBLE);
+        for &variable in &function.reads {
+            let value = body.code.parameter(TypeId::DOUBLE);
+            body.assign(variable, value);
+        }
+        body.parameter = body.code.parameter(TypeId::DOUBLE);
+        body.deliver(function.bodies[callee.order], None);
+        body.code.finish()
+    }
+}
+
+struct Body<'b, 'a, 'l> {
+    lowerer: &'b mut Lowerer<'a, 'l>,
+    known: &'a Definitions,
+    code: FunctionBuilder,
+    at: Option<Location>,
+    parameter: Operand,
+    variables: FxHashMap<VariableId, Operand>,
+    /// The terms whose values are in scope, and the order in which they came.
+    computed: FxHashMap<TermId, Operand>,
+    history: Vec<TermId>,
+}
+
+impl<'b, 'a, 'l> Body<'b, 'a, 'l> {
+    fn new(lowerer: &'b mut Lowerer<'a, 'l>, name: &str, span: Span, result: TypeId) -> Self {
+        let (at, known) = (Some(lowerer.linker.location(span)), lowerer.known);
+        let (code, (variables, computed, history)) = (FunctionBuilder::new(name, at, result), Default::default());
+        Self { lowerer, known, code, at, parameter: Operand::VOID, variables, computed, history }
+    }
+
+    fn top_level(mut self, steps: &[Step], picture: &str) -> ir::Function {
+        let (mut curves, mut is_announced) = (None, false);
+        for (position, step) in steps.iter().enumerate() {
+            self.at = Some(self.lowerer.linker.location(step.span));
+            self.forget_since(0);
+            match &step.action {
+                Action::Assign(variable, term) => {
+                    let value = self.value(*term);
+                    self.assign(*variable, value);
+                }
+                Action::Print(term, ty) => {
+                    let value = self.value(*term);
+                    self.library("MSharp", if *ty == Type::Number { "print_number" } else { "print_boolean" }, [value]);
+                }
+                Action::PrintText(text) => _ = self.primitive(TypeId::VOID, Primitive::WriteLine, [Operand::str(text)]),
+                Action::Read(variable) => {
+                    let value = self.library("MSharp", "read", [Operand::str(&self.known.variables[*variable])]);
+                    self.assign(*variable, value);
+                }
+                &Action::Graph(function) => {
+                    let earlier = curves.unwrap_or_else(|| self.library("MSharpGraph", "blank", []));
+                    let all = self.add_curve(earlier, Callee { function, order: 0 });
+                    if !self.surely_draws_again(&steps[position + 1..]) {
+                        let is_first = Operand::bool(!std::mem::replace(&mut is_announced, true));
+                        self.library("MSharpGraph", "save", [all.clone(), Operand::str(picture), is_first]);
+                    }
+                    curves = Some(all);
+                }
+            }
+        }
+        self.code.end(Terminator::Return(Operand::VOID));
+        self.code.finish()
+    }
+
+    /// Whether another `graph` comes before anything that could fail or wait, so that the picture can be saved then.
+    fn surely_draws_again(&self, steps: &[Step]) -> bool {
+        let next = steps.iter().find(|step| match step.action {
+            Action::Assign(_, term) => self.known.terms.value(term).is_none(),
+            Action::PrintText(_) => false,
+            Action::Print(..) | Action::Read(_) | Action::Graph(_) => true,
+        });
+        next.is_some_and(|step| matches!(step.action, Action::Graph(_)))
+    }
+
+    fn add_curve(&mut self, curves: Operand, curve: Callee) -> Operand {
+        let ty = ir::Type::Function { parameters: vec![TypeId::DOUBLE], result: TypeId::DOUBLE };
+        let ty = self.lowerer.linker.program().types.intern(ty);
+        let (function, captures) = (self.lowerer.request(curve), self.variables_of(curve));
+        let closure = self.code.bind(ty, Expression::Closure { function, captures, at: self.at });
+        self.library("MSharpGraph", "add", [curves, Operand::str(&self.known.functions[curve.function].name), closure])
+    }
+
+    fn assign(&mut self, variable: VariableId, value: Operand) {
+        self.code.name(&value, &self.known.variables[variable].as_str().into());
+        self.variables.insert(variable, value);
+    }
+
+    fn variables_of(&self, callee: Callee) -> Vec<Operand> {
+        self.known.functions[callee.function].reads.iter().map(|variable| self.variables[variable].clone()).collect()
+    }
+
+    fn forget_since(&mut self, mark: usize) {
+        self.history.drain(mark..).for_each(|term| _ = self.computed.remove(&term));
+    }
+
+    /// Ends the block by taking the term's value to a join, or else by returning it. Gives its type.
+    fn deliver(&mut self, term: TermId, join: Option<Label>) -> TypeId {
+        let mark = self.history.len();
+        let ty = match self.known.terms[term] {
+            Term::Conditional { condition, then, otherwise } if !self.computed.contains_key(&term) => {
+                let condition = self.value(condition);
+                self.code.open();
+                deeper(|| self.deliver(then, join));
+                self.code.close_if(condition, true);
+                deeper(|| self.deliver(otherwise, join))
+            }
+            Term::Call(callee, argument) if join.is_none() && !self.computed.contains_key(&term) => {
+                let call = self.call(callee, argument);
+                self.code.end(Terminator::TailCall(call));
+                TypeId::DOUBLE
+            }
+            _ => {
+                let value = self.value(term);
+                let ty = self.code.type_of(&value);
+                match join {
+                    Some(label) => self.code.jump(label, [value]),
+                    None => self.code.end(Terminator::Return(value)),
+                }
+                ty
+            }
+        };
+        self.forget_since(mark);
+        ty
+    }
+
+    fn value(&mut self, term: TermId) -> Operand {
+        if let Some(value) = self.computed.get(&term) {
+            return value.clone();
+        }
+        let value = deeper(|| self.compute(term));
+        self.computed.insert(term, value.clone());
+        self.history.push(term);
+        value
+    }
+
+    fn compute(&mut self, term: TermId) -> Operand {
+        match &self.known.terms[term] {
+            Term::Number(number) => self.number(*number),
+            Term::Boolean(truth) => Operand::bool(*truth),
+            Term::Parameter => self.parameter.clone(),
+            Term::Variable(variable) => self.variables[variable].clone(),
+            Term::Call(callee, argument) => {
+                let call = self.call(*callee, *argument);
+                self.code.bind(TypeId::DOUBLE, Expression::Call(call))
+            }
+            Term::Apply(row, operands) => {
+                let operands: Vec<Operand> = operands.iter().map(|&operand| self.value(operand)).collect();
+                let ty = if row.result == Type::Number { TypeId::DOUBLE } else { TypeId::BOOL };
+                match row.lowering {
+                    Lowering::Inline(primitive) => self.primitive(ty, primitive, operands),
+                    Lowering::Library(module, function) => self.library(module, function, operands),
+                    Lowering::Expand(_) => unreachable!("it was expanded when the term was made"),
+                }
+            }
+            Term::Conditional { .. } => {
+                let join = self.code.open_join();
+                let ty = self.deliver(term, Some(join));
+                self.code.close_join(join, &[ty]).remove(0)
+            }
+            Term::Sum(addends) => {
+                let total = addends.iter().fold(None, |total, &(factor, addend)| Some(self.add(total, factor, addend)));
+                total.expect("a sum has addends")
+            }
+        }
+    }
+
+    fn add(&mut self, total: Option<Operand>, factor: Real, addend: TermId) -> Operand {
+        let mut value = self.value(addend);
+        let subtracts = factor.get() == -1.0 && total.is_some();
+        if factor.get() != 1.0 && !subtracts {
+            let factor = self.number(factor);
+            value = self.primitive(TypeId::DOUBLE, Primitive::DoubleMultiply, [factor, value]);
+        }
+        let operation = if subtracts { Primitive::DoubleSubtract } else { Primitive::DoubleAdd };
+        match total {
+            Some(total) => self.primitive(TypeId::DOUBLE, operation, [total, value]),
+            None => value,
+        }
+    }
+
+    fn number(&mut self, number: Real) -> Operand {
+        if number.get().is_finite() { Operand::double(number.get()) } else { self.library("MSharp", "overflow", []) }
+    }
+
+    fn call(&mut self, callee: Callee, argument: TermId) -> Call {
+        let mut arguments = self.variables_of(callee);
+        arguments.push(self.value(argument));
+        Call { callee: ir::Callee::Direct(self.lowerer.request(callee)), arguments, at: self.at }
+    }
+
+    fn primitive(&mut self, ty: TypeId, primitive: Primitive, arguments: impl Into<Vec<Operand>>) -> Operand {
+        let mut arguments = arguments.into();
+        arguments.extend(primitive.takes_site().then(|| Operand::site(self.at)));
+        self.code.primitive(ty, primitive, arguments)
+    }
+
+    fn library(&mut self, module: &str, name: &str, arguments: impl Into<Vec<Operand>>) -> Operand {
+        let function = self.lowerer.linker.function(module, name);
+        let call = Call { callee: ir::Callee::Direct(function.id), arguments: arguments.into(), at: self.at };
+        self.code.bind(function.result, Expression::Call(call))
+    }
+}
