@@ -22,11 +22,12 @@ demo: setup build ## Compile one program for the VM, the JVM and the BEAM, and r
 	escript build/$(basename $(notdir $(DEMO))).escript
 	$(TED) diff $(DEMO)
 
-test: setup ## Run every test, on all three backends
+test: ## Run every test, on all three backends
+	@ci/setup --test
 	@ci/newer-java >/dev/null
 	$(CARGO) test --locked
 
-lint: ## Check the Rust, the Java and the Erlang, with warnings as errors
+lint: ## Run every language's linter and type checker, with warnings as errors
 	@ci/setup --lint
 	ci/lint
 

@@ -1,29 +1,34 @@
-//! Embeds every file of `stdlib/` in the compiler, so that adding a module is adding a file.
+//! Embeds the files of `stdlib/` and `examples/` in the compiler, so that adding one needs no list.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+const EXTENSIONS: [&str; 4] = ["ted", "ulan", "mat", "flp"];
+
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=stdlib");
-    let mut modules = Vec::new();
-    collect(Path::new("stdlib"), &mut modules)?;
-    modules.sort();
-    let rows = modules.iter().map(|path| {
+    embed("stdlib", &EXTENSIONS[..1])?;
+    embed("examples", &EXTENSIONS)
+}
+
+/// Writes `FOLDER.rs`, a list of each file's path and text.
+fn embed(folder: &str, extensions: &[&str]) -> io::Result<()> {
+    println!("cargo::rerun-if-changed={folder}");
+    let mut files = Vec::new();
+    collect(Path::new(folder), &mut files)?;
+    files.retain(|path| path.extension().is_some_and(|extension| extensions.iter().any(|known| extension == *known)));
+    files.sort();
+    let rows = files.iter().map(|path| {
         let path = path.to_string_lossy().replace('\\', "/");
         format!("({path:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))),\n")
     });
-    let folder = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
-    fs::write(Path::new(&folder).join("stdlib.rs"), format!("&[\n{}]", rows.collect::<String>()))
+    let output = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
+    fs::write(Path::new(&output).join(format!("{folder}.rs")), format!("&[\n{}]", rows.collect::<String>()))
 }
 
-fn collect(folder: &Path, modules: &mut Vec<PathBuf>) -> io::Result<()> {
+fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
-        if path.is_dir() {
-            collect(&path, modules)?;
-        } else if path.extension().is_some_and(|extension| extension == "ted") {
-            modules.push(path);
-        }
+        if path.is_dir() { collect(&path, files)? } else { files.push(path) }
     }
     Ok(())
 }

@@ -3,16 +3,21 @@
 mod build;
 mod check;
 mod diff;
+mod doc;
 mod doctor;
 mod emit;
+mod fmt;
 mod fuzz;
+mod ide;
+mod new;
 mod options;
 mod output;
 mod parallel;
 mod run;
+mod test;
 
 use crate::driver;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use output::{MessageFormat, Reporter};
 use std::process::ExitCode;
 
@@ -44,6 +49,24 @@ enum Command {
     Diff(diff::Diff),
     /// Generate programs, and look for one on which the backends disagree
     Fuzz(fuzz::Fuzz),
+    /// Edit, run and compare programs in a browser
+    Ide(ide::Ide),
+    /// Run the functions named `test_…`
+    Test(test::Test),
+    /// Rewrite TedLang files in the one style
+    Fmt(fmt::Fmt),
+    /// Write Markdown from `///` comments
+    Doc(doc::Doc),
+    /// Make a small project
+    New(new::New),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp {
+        /// Accepted because some editors pass it; there is no other channel
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Write a script that completes `ted` commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Say which Java and Erlang tools are installed
     Doctor,
 }
@@ -77,7 +100,20 @@ pub fn main() -> ExitCode {
         Command::Emit(command) => command.execute(&reporter),
         Command::Diff(command) => command.execute(&reporter),
         Command::Fuzz(command) => command.execute(),
+        Command::Ide(command) => command.execute(),
+        Command::Test(command) => command.execute(&reporter),
+        Command::Fmt(command) => command.execute(&reporter),
+        Command::Doc(command) => command.execute(&reporter),
+        Command::New(command) => command.execute(),
+        Command::Lsp { .. } => Ok(crate::tools::lsp::serve()?),
+        Command::Completions { shell } => completions(shell),
         Command::Doctor => doctor::execute(),
     });
     ExitCode::from(outcome.unwrap_or_else(|failure| reporter.failure(failure)))
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "ted", &mut script);
+    output::say(String::from_utf8_lossy(&script).trim_end()).and(Ok(0))
 }

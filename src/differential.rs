@@ -8,6 +8,7 @@ mod shrink;
 mod tree;
 
 pub use compare::Difference;
+pub use observe::{Ending, observe};
 
 use crate::driver::{self, Cache, Error, Target};
 use crate::ir::Program;

@@ -2,7 +2,7 @@
 
 mod faults;
 mod msharp;
-mod ted;
+pub mod ted;
 
 use crate::ir::Program;
 use crate::source::{Diagnostic, FileId, Files, Sources};

@@ -8,5 +8,6 @@ mod frontend;
 mod ir;
 mod passes;
 mod source;
+mod tools;
 
 pub use cli::main;

@@ -3,12 +3,16 @@
 
 mod cli {
     mod beam;
+    mod browser;
     mod building;
     mod cache;
     mod diff;
     mod file_forms;
+    mod ide;
     mod jvm;
+    mod lsp;
     mod running;
+    mod tools;
 }
 
 use std::ffi::OsStr;

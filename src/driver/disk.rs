@@ -23,6 +23,10 @@ impl Files for Disk {
     }
 }
 
+pub fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
 /// The path itself, or if it is a folder the source files at any depth in it, in order. What is hidden is left out,
 /// and so are links to folders.
 pub fn programs_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
@@ -38,7 +42,7 @@ pub fn programs_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
             }
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 folders.push(entry.path());
-            } else if entry.path().extension().is_some_and(|it| EXTENSIONS.iter().any(|known| it == *known)) {
+            } else if is_source(&entry.path()) {
                 programs.push(entry.path());
             }
         }
@@ -49,6 +53,36 @@ pub fn programs_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
     } else {
         Ok(programs)
     }
+}
+
+/// As [`programs_in`], for a tool that knows only TedLang.
+pub fn tedlang_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
+    let mut files = Vec::new();
+    for path in paths {
+        let mut found = programs_in(path)?;
+        found.retain(|file| file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ted")));
+        if found.is_empty() {
+            return Err(Error::Other(format!("`{}` is not a `.ted` file, and holds none", path.display())));
+        }
+        files.extend(found);
+    }
+    Ok(files)
+}
+
+/// Replaces a user's file at one stroke. It keeps its permissions, and a link to it stays a link.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let permissions = fs::metadata(&real).ok().map(|metadata| metadata.permissions());
+    let replace = || -> io::Result<()> {
+        if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        let artifact = Artifact { path: real.clone(), bytes: bytes.into(), executable: false };
+        let staged = stage(real.parent().unwrap_or(Path::new(".")), &real, &artifact)?;
+        permissions.map(|permissions| fs::set_permissions(&staged, permissions)).transpose()?;
+        Ok(staged.persist(&real)?)
+    };
+    replace().map_err(Error::io("write", path))
 }
 
 /// Writes every file beside its place before it renames any, so a full disk leaves an earlier build whole.

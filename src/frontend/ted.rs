@@ -3,6 +3,7 @@
 mod analyse;
 mod ast;
 mod check;
+pub mod editor;
 mod habits;
 mod intrinsics;
 mod library;
@@ -17,6 +18,8 @@ mod typing;
 
 pub use ast::deeper;
 pub use lower::linker::{Library, Linked, Linker};
+
+pub use syntax::is_name;
 
 use super::{Outcome, Request};
 use crate::source::{Diagnostic, FileId, Sources};
@@ -38,12 +41,36 @@ impl Checked {
     }
 }
 
+fn check_file(
+    file: FileId,
+    request: &Request,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Checked, ast::ScopeId) {
+    let mut loader = modules::Loader::new(sources, diagnostics);
+    let entry = loader.user_file(file, &request.entry.file_stem().unwrap_or_default().to_string_lossy(), request);
+    (Checked::new(loader.ast, loader.modules, diagnostics), entry)
+}
+
 pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome {
     let mut diagnostics = Vec::new();
-    let mut loader = modules::Loader::new(sources, &mut diagnostics);
-    let entry = loader.user_file(file, &request.entry.file_stem().unwrap_or_default().to_string_lossy(), request);
-    let checked = Checked::new(loader.ast, loader.modules, &mut diagnostics);
+    let (checked, entry) = check_file(file, request, sources, &mut diagnostics);
     let changes = analyse::analyse(&checked, &mut diagnostics);
     let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
     Outcome { program: is_sound.then(|| lower::program(&checked, &changes, sources, entry)), diagnostics }
+}
+
+/// The names of a file's tests, and a program that runs the one whose position is its first argument.
+pub fn lower_tests(file: FileId, request: &Request, sources: &mut Sources) -> (Vec<String>, Outcome) {
+    let mut diagnostics = Vec::new();
+    let (checked, entry) = check_file(file, request, sources, &mut diagnostics);
+    let changes = analyse::analyse(&checked, &mut diagnostics);
+    let is_test = |function: &ast::Function| {
+        let is_own = function.owner == ast::Owner::Scope && checked.ast.file_scope(function.scope) == entry;
+        is_own && function.name.text.starts_with("test_") && function.parameters.is_empty()
+    };
+    let tests = checked.ast.functions.iter_enumerated().filter(|(_, function)| is_test(function));
+    let (tests, names) = tests.map(|(id, function)| (id, function.name.text.to_string())).unzip();
+    let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+    (names, Outcome { program: is_sound.then(|| lower::tests(&checked, &changes, sources, tests)), diagnostics })
 }

@@ -87,3 +87,35 @@ fn damaged_source_is_compiled_or_refused_at_a_place() {
         );
     }
 }
+
+#[test]
+fn formatting_keeps_the_meaning_and_the_comments_and_is_idempotent() {
+    let format = |text: &str| {
+        let mut sources = Sources::default();
+        frontend::ted::editor::format(sources.add("fuzz.ted".as_ref(), text), &sources).expect("it parses")
+    };
+    let meaning = |text: &str| {
+        let listing = compile(text).expect("it compiles").to_string();
+        listing.split("fuzz.ted:").map(|piece| piece.trim_start_matches(char::is_numeric)).collect::<String>()
+    };
+    let mut rng = fastrand::Rng::with_seed(2);
+    driver::on_big_stack(|| {
+        for seed in 0..60 {
+            // Comments go after any space outside a string.
+            let plain = source(seed);
+            let (mut text, mut is_quoted, mut comments) = (String::new(), false, 0);
+            for piece in plain.split_inclusive(' ') {
+                is_quoted ^= piece.replace("\\\\", "").replace("\\'", "").matches('\'').count() % 2 == 1;
+                text += piece;
+                if !is_quoted && !text.lines().next_back().is_some_and(|line| line.contains('"')) && rng.u8(..25) == 0 {
+                    comments += 1;
+                    text += if rng.bool() { "// note\n" } else { "\n\n// note\n" };
+                }
+            }
+            let formatted = format(&text);
+            assert_eq!(formatted.matches("// note").count(), comments, "seed {seed}");
+            assert!(meaning(&formatted) == meaning(&text), "seed {seed}\n{formatted}");
+            assert_eq!(format(&formatted), formatted, "seed {seed}");
+        }
+    });
+}

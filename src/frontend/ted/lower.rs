@@ -35,6 +35,7 @@ use std::rc::Rc;
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Job {
     Program(ScopeId),
+    Tests(Vec<FunctionId>),
     Function(FunctionId, Vec<Type>),
     Closure(ClosureId, Vec<Type>),
     Constant(ConstantId),
@@ -75,6 +76,12 @@ struct Lowerer<'a> {
 pub fn program(program: &Checked, changes: &Changes, sources: &Sources, entry: ScopeId) -> ir::Program {
     let mut lowerer = Lowerer::new(program, changes, sources);
     let entry = lowerer.request(Job::Program(entry));
+    lowerer.finish(entry)
+}
+
+pub fn tests(program: &Checked, changes: &Changes, sources: &Sources, tests: Vec<FunctionId>) -> ir::Program {
+    let mut lowerer = Lowerer::new(program, changes, sources);
+    let entry = lowerer.request(Job::Tests(tests));
     lowerer.finish(entry)
 }
 
@@ -134,6 +141,7 @@ impl<'a> Lowerer<'a> {
                 ast.scopes[scope].program.into_iter().for_each(|program| body.top_level(program));
                 body.give(Operand::VOID)
             }
+            Job::Tests(tests) => self.test_runner(&tests),
             Job::Function(function, arguments) => self.function(function, arguments),
             Job::Closure(closure, arguments) => self.closure(closure, arguments),
             Job::Constant(id) => {
@@ -192,6 +200,27 @@ impl<'a> Lowerer<'a> {
         let mut body = Body::new(self, name.text.to_string(), origin, instance, result);
         body.deliver(value, Destination::Return);
         body.code.finish()
+    }
+
+    fn test_runner(&mut self, tests: &[FunctionId]) -> ir::Function {
+        let texts = self.output.types.intern(ir::Type::List(TypeId::STR));
+        let (mut body, _) = Body::generated(self, "tests".into(), &[], Type::VOID);
+        let arguments = body.code.primitive(texts, Primitive::Arguments, []);
+        let chosen = body.code.primitive(TypeId::STR, Primitive::ListHead, [arguments]);
+        for (position, &test) in tests.iter().enumerate() {
+            let is_chosen = body.equal(chosen.clone(), Operand::str(&position.to_string()), Type::STR, None);
+            body.branch(is_chosen, true, |body| {
+                let outcome = body.lowerer.outcome_of(test, &mut Instance::default());
+                body.invoke(
+                    Job::Function(test, vec![Type::VOID; body.program.ast.functions[test].generics.len()]),
+                    Vec::new(),
+                    outcome,
+                    None,
+                );
+                body.hand_over(Operand::VOID, Destination::Return);
+            });
+        }
+        body.give(Operand::VOID)
     }
 
     fn global(&mut self, constant: ConstantId, ty: TypeId) -> ir::GlobalId {

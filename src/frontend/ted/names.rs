@@ -10,6 +10,7 @@ use super::modules::Modules;
 use crate::source::{Diagnostic, Span};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +36,9 @@ pub enum Role {
 /// A failed lookup. It has no diagnostic when an earlier one accounts for it.
 pub type Unknown = Option<Diagnostic>;
 
+/// Stands where an editor asks which names could follow.
+pub const CURSOR: &str = "cursor_\u{1D465}";
+
 type Table = FxHashMap<Arc<str>, Vec<Definition>>;
 
 pub struct Names {
@@ -43,6 +47,10 @@ pub struct Names {
     own: IndexVec<ScopeId, [Table; 4]>,
     /// For each file and role, what its `Mod`s define.
     nested: IndexVec<ScopeId, [Table; 4]>,
+    /// For editors: each name that was looked up, with the name of its definition.
+    pub mentions: RefCell<Vec<(Span, Span)>>,
+    /// For editors: the names that were known where [`CURSOR`] was not.
+    pub offered: RefCell<Option<Vec<String>>>,
 }
 
 impl Definition {
@@ -75,7 +83,13 @@ pub fn refuse_repeats<'a>(names: impl IntoIterator<Item = &'a Name>, diagnostics
 impl Names {
     pub fn collect(ast: &Ast, modules: Modules, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let tables = || ast.scopes.iter().map(|_| Default::default()).collect();
-        let mut names = Self { modules, own: tables(), nested: tables() };
+        let mut names = Self {
+            modules,
+            own: tables(),
+            nested: tables(),
+            mentions: RefCell::default(),
+            offered: RefCell::default(),
+        };
         let mut define = |scope: ScopeId, role: Role, definition: Definition| {
             let name = definition.name(ast);
             let same = names.own[scope][role as usize].entry(name.text.clone()).or_default();
@@ -113,6 +127,25 @@ impl Names {
         names
     }
 
+    fn mention(&self, ast: &Ast, name: &Name, definition: Definition) -> Definition {
+        self.mentions.borrow_mut().push((name.span, definition.name(ast).span));
+        definition
+    }
+
+    /// Points at a name that is not among `known`, and offers the nearest that is.
+    pub fn suggest<'k>(
+        &self,
+        refusal: Diagnostic,
+        name: &Name,
+        known: impl IntoIterator<Item = &'k str>,
+    ) -> Diagnostic {
+        let known: Vec<&str> = known.into_iter().collect();
+        if &*name.text == CURSOR {
+            self.offered.replace(Some(known.iter().map(|name| name.to_string()).collect()));
+        }
+        refusal.suggest(name.span, &name.text, known)
+    }
+
     fn pick<'a>(tables: &'a [Table; 4], role: Role, name: &str) -> Option<&'a [Definition]> {
         let found = tables[role as usize].get(name).map(Vec::as_slice);
         found.or_else(|| (role == Role::Value).then(|| Self::pick(tables, Role::Variant, name)).flatten())
@@ -143,7 +176,7 @@ impl Names {
     /// A name without a qualifier.
     pub fn plain(&self, ast: &Ast, scope: ScopeId, role: Role, name: &Name) -> Option<Result<Definition, Unknown>> {
         if let Some(found) = self.around(ast, scope).find_map(|tables| Self::pick(tables, role, &name.text)) {
-            return Some(Self::single(ast, name, found));
+            return Some(Self::single(ast, name, found).map(|found| self.mention(ast, name, found)));
         }
         let imported = |module: &str| self.imports(ast, scope).get(module).copied().flatten();
         let process = imported("Process").filter(|_| matches!(&*name.text, "Pid" | "Inbox" | "Task"));
@@ -157,7 +190,7 @@ impl Names {
         };
         let homes = process.into_iter().chain(namesake).chain(self.modules.library.get(home).copied());
         let mut found = homes.filter_map(|home| self.in_scope(home, role, &name.text));
-        found.find(|_| !name.text.starts_with('_')).map(Ok)
+        found.find(|_| !name.text.starts_with('_')).map(|found| Ok(self.mention(ast, name, found)))
     }
 
     fn single(ast: &Ast, name: &Name, found: &[Definition]) -> Result<Definition, Unknown> {
@@ -183,6 +216,7 @@ impl Names {
         }
         let always = self.modules.library.get(&*name.text).filter(|_| library::ALWAYS_IN_SCOPE.contains(&&*name.text));
         found.extend(always.map(|&module| Definition::Module(module)));
+        found.iter().take(1).for_each(|&nearest| _ = self.mention(ast, name, nearest));
         Some(found)
     }
 
@@ -211,7 +245,10 @@ impl Names {
         let found = scopes
             .flat_map(|scope| self.reached(ast, scope))
             .flat_map(|scope| Self::qualifiers_in(ast, &self.own[scope], name));
-        found.filter(|found| name.is_visible_from(found.name(ast).span.file)).collect()
+        found
+            .filter(|found| name.is_visible_from(found.name(ast).span.file))
+            .map(|found| self.mention(ast, name, found))
+            .collect()
     }
 
     /// A name after a dot.
@@ -247,7 +284,7 @@ impl Names {
             };
             if let Some(found) = found {
                 return if name.is_visible_from(found.name(ast).span.file) {
-                    Ok(found)
+                    Ok(self.mention(ast, name, found))
                 } else {
                     Err(Some(private(name)))
                 };
@@ -255,7 +292,7 @@ impl Names {
         }
         let what = if role == Role::Type { "type " } else { "" };
         let refusal = Diagnostic::error(format!("`{}` has no {what}`{}`", qualifiers[0].name(ast).text, name.text));
-        Err(Some(refusal.suggest(name.span, &name.text, known.into_iter().filter(|known| !known.starts_with('_')))))
+        Err(Some(self.suggest(refusal, name, known.into_iter().filter(|known| !known.starts_with('_')))))
     }
 
     pub fn path(
@@ -287,7 +324,7 @@ impl Names {
     /// Says that a plain name is not defined, and guesses why. `nearby` are further names in scope.
     pub fn unknown(&self, ast: &Ast, scope: ScopeId, role: Role, name: &Name, nearby: &[&str]) -> Unknown {
         let text = &*name.text;
-        if ast.scopes[ast.file_scope(scope)].unread_words.contains(text) {
+        if ast.scopes[ast.file_scope(scope)].unread_words.contains(text) && text != CURSOR {
             return None;
         }
         let refusal = Diagnostic::error(match role {
@@ -307,9 +344,9 @@ impl Names {
             .flat_map(Table::keys)
             .chain(self.imports(ast, scope).keys());
         let modules = library::ALWAYS_IN_SCOPE.iter().chain(&["Some", "None", "Ok", "Err"]).chain(nearby).copied();
-        let refusal = refusal.suggest(
-            name.span,
-            text,
+        let refusal = self.suggest(
+            refusal,
+            name,
             defined.map(|name| &**name).filter(|name| !name.starts_with('_')).chain(modules),
         );
         Some(match role {

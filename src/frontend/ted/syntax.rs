@@ -3,10 +3,14 @@
 mod definitions;
 mod expressions;
 mod faults;
+mod format;
 mod habits;
 mod layout;
 mod literals;
+mod page;
 mod patterns;
+
+pub use format::format;
 
 use super::ast::*;
 use crate::source::{Diagnostic, FileId, SourceFile, Span};
@@ -45,7 +49,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn file(&mut self) {
         let text = self.source.text.clone();
-        let mut offset = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
+        let mut offset = shebang_length(&text);
         let mut steps = Vec::new();
         let mut faults = 0;
         loop {
@@ -53,8 +57,7 @@ impl Reader<'_> {
             if self.base == text.len() {
                 break;
             }
-            let parsed = Grammar::parse(Rule::item, &text[self.base..]).ok().and_then(|mut pairs| pairs.next());
-            let item = only(parsed.expect("the grammar accepts any text"));
+            let item = item_at(&text, self.base);
             let end = skip_gap(&text, self.span(&item).end as usize);
             if let Some((diagnostic, at)) = self.first_fault(&item).or_else(|| self.missing_separator(&item, end)) {
                 faults += 1;
@@ -106,6 +109,20 @@ impl Reader<'_> {
     fn span_of(&self, expr: ExprId) -> Span {
         self.ast.exprs[expr].span
     }
+}
+
+fn shebang_length(text: &str) -> usize {
+    if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 }
+}
+
+fn item_at(text: &str, offset: usize) -> Pair<'_> {
+    let parsed = Grammar::parse(Rule::item, &text[offset..]).ok().and_then(|mut pairs| pairs.next());
+    only(parsed.expect("the grammar accepts any text"))
+}
+
+/// Whether a word may name something.
+pub fn is_name(word: &str) -> bool {
+    Grammar::parse(Rule::name, word).is_ok_and(|name| name.as_str() == word)
 }
 
 fn normalised(word: &str) -> Arc<str> {

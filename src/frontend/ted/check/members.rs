@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
         {
             format!("write `{}(x)`", if text.starts_with("to") { "str" } else { text })
         } else {
-            return self.refuse(refusal.suggest(name.span, text, known));
+            return self.refuse(self.names.suggest(refusal, name, known));
         };
         self.refuse(refusal.at(name.span).help(help))
     }

@@ -70,6 +70,7 @@ impl Checker<'_> {
         let ast = self.ast;
         let is_named = |name: &str| path.qualifiers.is_empty() && name == &*path.name.text;
         if let Some(&generic) = self.generics.iter().rfind(|&&generic| is_named(&ast.generics[generic].name.text)) {
+            self.names.mentions.borrow_mut().push((path.name.span, ast.generics[generic].name.span));
             return Some(Constructor::Head(Head::Generic(generic), 0));
         }
         let mut built_in = BUILT_IN.iter().chain(if ast.scopes[self.scope].is_library { LIBRARY_ONLY } else { &[] });

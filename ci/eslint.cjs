@@ -1,0 +1,8 @@
+const js = require('@eslint/js');
+const globals = require('globals');
+
+module.exports = [
+  js.configs.recommended,
+  { files: ['ide/*.js'], languageOptions: { globals: globals.browser } },
+  { files: ['editors/*.js'], languageOptions: { globals: globals.node, sourceType: 'commonjs' } },
+];

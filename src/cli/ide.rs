@@ -1,0 +1,58 @@
+//! `ted ide`
+
+use super::Outcome;
+use super::output::{note, say};
+use crate::driver::Error;
+use crate::tools::ide;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+#[derive(clap::Args)]
+pub struct Ide {
+    /// The port to listen on [default: any that is free]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+    /// Only print the address, and start no browser
+    #[arg(long)]
+    no_open: bool,
+    /// Where files are opened and saved, and where programs run
+    #[arg(default_value = ".")]
+    folder: PathBuf,
+}
+
+impl Ide {
+    pub fn execute(self) -> Outcome {
+        // A crash of the compiler fails one request, and the page says so.
+        std::panic::set_hook(Box::new(|_| {}));
+        let ide = ide::Ide::new(&self.folder, self.port.unwrap_or(0))?;
+        let ending = ide.clone();
+        let on_signal = ctrlc::set_handler(move || {
+            ending.stop_programs();
+            std::process::exit(0);
+        });
+        on_signal.map_err(|error| Error::Other(format!("cannot catch Ctrl-C: {error}")))?;
+        say(&ide.address())?;
+        note("The IDE is at this address until you press Ctrl-C. Whoever has the address can run programs as you.");
+        if !self.no_open {
+            open_browser(&ide.address());
+        }
+        ide.serve();
+        Ok(0)
+    }
+}
+
+/// Without a browser, the printed address still works.
+fn open_browser(address: &str) {
+    let opener: &[&str] = match std::env::consts::OS {
+        "macos" => &["open"],
+        "windows" => &["rundll32", "url.dll,FileProtocolHandler"],
+        _ => &["xdg-open"],
+    };
+    let _ = Command::new(opener[0])
+        .args(&opener[1..])
+        .arg(address)
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn();
+}

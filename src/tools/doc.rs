@@ -1,0 +1,48 @@
+//! Writes Markdown from the public definitions of TedLang files and their `///` comments.
+
+use crate::frontend::ted::editor::{Analysis, Symbol, SymbolKind};
+use crate::source::{FileId, Sources};
+
+const LIBRARY_INTRODUCTION: &str = "\
+`ted doc --library` writes this page from the comments in `stdlib/`.
+
+The prelude's functions are called by their plain names. `List`, `Str`, `Dict`, `Set`, `Array`, `Option` and `Result`
+need no `import`, and the others do. On a value of a module's own type, `x.f(a)` is `Module.f(x, a)`. Positions start
+at 0, and a range leaves out its end. `N: Number` is either `int` or `double`.
+";
+
+/// `depth` is the level of its heading.
+pub fn module(name: &str, file: FileId, analysis: &Analysis, sources: &Sources, depth: usize) -> String {
+    let mut page = format!("{} {name}\n\n", "#".repeat(depth));
+    let introduction = Analysis::introduction(&sources[file].text);
+    if !introduction.is_empty() {
+        page += &format!("{introduction}\n\n");
+    }
+    list(&analysis.outline(file, sources), 0, &mut page);
+    format!("{}\n", page.trim_end())
+}
+
+pub fn library() -> String {
+    let mut sources = Sources::default();
+    let (analysis, modules) = Analysis::of_library(&mut sources);
+    let links: Vec<String> = modules.iter().map(|(name, _)| format!("[{name}](#{})", name.to_lowercase())).collect();
+    let sections: Vec<String> =
+        modules.iter().map(|&(name, file)| module(name, file, &analysis, &sources, 2)).collect();
+    format!("# The library\n\n{LIBRARY_INTRODUCTION}\n{}\n\n{}", links.join(" · "), sections.join("\n"))
+}
+
+fn list(symbols: &[Symbol], depth: usize, page: &mut String) {
+    let indent = "  ".repeat(depth);
+    for symbol in symbols.iter().filter(|symbol| !symbol.name.starts_with('_')) {
+        let signature = if symbol.kind == SymbolKind::Function {
+            symbol.signature.trim_start_matches("fun ")
+        } else {
+            &symbol.signature
+        };
+        *page += &format!("{indent}- `{signature}`{}\n", if symbol.doc.is_empty() { "" } else { "\\" });
+        for line in symbol.doc.lines() {
+            *page += &format!("{}\n", format!("{indent}  {line}").trim_end());
+        }
+        list(&symbol.children, depth + 1, page);
+    }
+}

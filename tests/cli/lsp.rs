@@ -1,0 +1,152 @@
+//! `ted lsp`, through the real protocol.
+
+use crate::Folder;
+use lsp_server::{Message, Notification, Request};
+use serde_json::{Value, json};
+use std::io::BufReader;
+use std::process::{Child, ChildStdout, Stdio};
+
+const MAIN: &str = "import Tienda;\nlet cesta = Tienda.Cesta(piezas = 2) in\nprint(('🧸', cesta.total()));\nprint([cesta.piezas].sum())\n";
+const SHOP: &str =
+    "Class Cesta as\n    let piezas: int in\n    /// In cents.\n    fun total(): this.piezas * 150 endfun\nendclass\n";
+
+struct Editor {
+    folder: Folder,
+    server: Child,
+    replies: BufReader<ChildStdout>,
+}
+
+fn range(line: u32, start: u32, end: u32) -> Value {
+    json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } })
+}
+
+impl Editor {
+    fn start() -> Self {
+        let folder = Folder::with(MAIN);
+        folder.write("Tienda.ted", SHOP);
+        let mut server = folder.ted("lsp").stdin(Stdio::piped()).spawn().expect("it starts");
+        let mut editor = Self { replies: BufReader::new(server.stdout.take().expect("it is a pipe")), server, folder };
+        assert_eq!(
+            editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": {} }))["result"]["capabilities"]
+                ["hoverProvider"],
+            true
+        );
+        editor.send(Notification::new("initialized".into(), json!({})).into());
+        editor
+    }
+
+    fn uri(&self, name: &str) -> String {
+        format!("file://{}/{name}", self.folder.path("").canonicalize().expect("it is there").display())
+    }
+
+    fn send(&mut self, message: Message) {
+        message.write(self.server.stdin.as_mut().expect("it is a pipe")).expect("the server listens");
+    }
+
+    fn receive(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
+        let mut messages = std::iter::from_fn(|| Message::read(&mut self.replies).expect("it is a message"));
+        messages.by_ref().map(|message| json!(message)).find(is_wanted).expect("the server answers")
+    }
+
+    fn request(&mut self, method: &str, parameters: Value) -> Value {
+        self.send(Request::new(1.into(), method.into(), parameters).into());
+        self.receive(|message| message["id"] == 1)
+    }
+
+    /// Gives the diagnostics.
+    fn open(&mut self, name: &str, text: &str) -> Value {
+        let uri = self.uri(name);
+        self.send(
+            Notification::new("textDocument/didOpen".into(), json!({ "textDocument": { "uri": uri, "text": text } }))
+                .into(),
+        );
+        self.receive(|message| message["params"]["uri"] == *uri)["params"]["diagnostics"].take()
+    }
+
+    fn ask(&mut self, what: &str, line: usize, character: usize, new_name: &str) -> Value {
+        let position = json!({ "line": line, "character": character });
+        self.request(
+            &format!("textDocument/{what}"),
+            json!({ "textDocument": { "uri": self.uri("main.ted") }, "position": position, "newName": new_name }),
+        )
+    }
+}
+
+impl Drop for Editor {
+    fn drop(&mut self) {
+        let _ = self.server.kill().and_then(|()| self.server.wait());
+    }
+}
+
+#[test]
+fn names_lead_to_their_definitions_in_other_files() {
+    let mut editor = Editor::start();
+    assert_eq!(editor.open("main.ted", MAIN), json!([]));
+    let hover = editor.ask("hover", 2, 20, "")["result"].take();
+    assert_eq!(
+        hover,
+        json!({ "contents": { "kind": "markdown", "value": "```ted\nfun total() int\n```\n\nIn cents." }, "range": range(2, 19, 24) })
+    );
+    assert_eq!(editor.ask("hover", 1, 5, "")["result"]["contents"]["value"], "```ted\ncesta: Cesta\n```");
+    assert_eq!(
+        editor.ask("definition", 2, 20, "")["result"],
+        json!({ "uri": editor.uri("Tienda.ted"), "range": range(3, 8, 13) })
+    );
+    assert!(
+        editor.ask("definition", 3, 22, "")["result"]["uri"].as_str().is_some_and(|uri| uri.ends_with("/List.ted"))
+    );
+    assert_eq!(editor.ask("references", 3, 14, "")["result"].as_array().map(Vec::len), Some(4));
+
+    let changes = editor.ask("rename", 3, 14, "número")["result"]["changes"].take();
+    assert_eq!(
+        changes[editor.uri("main.ted")],
+        json!([{ "range": range(1, 25, 31), "newText": "número" }, { "range": range(3, 13, 19), "newText": "número" }])
+    );
+    assert_eq!(changes[editor.uri("Tienda.ted")].as_array().map(Vec::len), Some(2));
+    for (line, character, name) in [(3, 14, "total"), (1, 5, "print"), (1, 5, "if"), (3, 22, "suma")] {
+        assert!(editor.ask("rename", line, character, name)["error"].is_object(), "{name}");
+    }
+    assert_eq!(editor.request("shutdown", Value::Null)["result"], Value::Null);
+    editor.send(Notification::new("exit".into(), Value::Null).into());
+    assert!(editor.server.wait().is_ok_and(|status| status.success()));
+}
+
+#[test]
+fn diagnostics_symbols_and_formatting_follow_the_unsaved_text() {
+    let mut editor = Editor::start();
+    assert_eq!(editor.open("main.ted", "print(('🧸', año))")[0]["range"], range(0, 13, 16));
+    editor.open("main.ted", "Enum Luz as Roja endenum\nfun  apaga():Roja endfun");
+    let symbols = editor.ask("documentSymbol", 0, 0, "")["result"].take();
+    assert_eq!(
+        (&symbols[0]["children"][0]["name"], &symbols[1]["detail"]),
+        (&json!("Roja"), &json!("fun apaga() Luz"))
+    );
+    assert_eq!(
+        editor.ask("formatting", 0, 0, "")["result"][0]["newText"],
+        "Enum Luz as Roja endenum\nfun apaga(): Roja endfun\n"
+    );
+    for name in ["a.mat", "a.flp", "a.ulan"] {
+        assert_eq!(editor.open(name, "\n)")[0]["range"]["start"]["line"], 1, "{name}");
+    }
+}
+
+#[test]
+fn half_typed_code_is_completed_and_never_fatal() {
+    let mut editor = Editor::start();
+    for (last_line, wanted) in
+        [("print(cesta.", "total"), ("'a'.up", "upper"), ("Tienda.", "Cesta"), ("fun f(ancho: int): 1 + an", "ancho")]
+    {
+        editor.open("main.ted", &format!("import Tienda;\nlet cesta = Tienda.Cesta(1) in\n{last_line}"));
+        let offered = editor.ask("completion", 2, 99, "")["result"].take();
+        assert!(
+            offered.as_array().is_some_and(|items| items.contains(&json!({ "label": wanted }))),
+            "{last_line}: {offered}"
+        );
+    }
+    for (length, _) in MAIN.char_indices().step_by(9) {
+        editor.open("main.ted", &MAIN[..length]);
+        for what in ["hover", "documentSymbol", "formatting"] {
+            assert!(editor.ask(what, 1, length % 30, "")["error"].is_null());
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! `ted new`, `test`, `fmt`, `doc`, `fuzz` and `completions`.
+
+use crate::{Finish, Folder, ended};
+use std::fs;
+use std::path::Path;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+#[test]
+fn a_new_project_runs_and_passes_its_test() {
+    let folder = Folder::with("");
+    folder.ted("new garden").finish().assert_says(0, "cd garden");
+    let inside = |words| folder.ted(words).current_dir(folder.path("garden")).finish();
+    assert_eq!(inside("run src/main.ted Ana"), ended(0, "Hello, Ana!\n", ""));
+    inside("test -t all").assert_says(0, "3 passed, 0 failed");
+    assert_eq!(inside("fmt --check ."), ended(0, "", ""));
+    folder.ted("new garden").finish().assert_says(2, "already exists");
+}
+
+#[test]
+fn a_failing_test_shows_both_values_and_its_line() {
+    let folder = Folder::with(
+        "print('the program');\nfun test_sum(): assert_eq(1 + 1, 3) endfun\nfun test_deep() int: 1 + test_deep() endfun\n\
+         fun test_fine(): print('unseen') endfun\nfun test_helper(n: int): fail('not a test') endfun",
+    );
+    let run = folder.ted("test").finish();
+    run.assert_says(
+        1,
+        "FAILED  main.ted: test_sum (vm)\n    error: assertion failed: got 2, wanted 3\n      at ./main.ted:2",
+    );
+    run.assert_says(1, "error: stack overflow\nok      main.ted: test_fine (vm)\n1 passed, 2 failed");
+    assert!(!run.output.contains("the program") && !run.output.contains("unseen"));
+    Folder::with("print(1)").ted("test").finish().assert_says(1, "no tests were found");
+    Folder::with("fun test_a(): oops endfun").ted("test").finish().assert_says(2, "main.ted:1:15");
+    Folder::with("fun test_a() void: test_a() endfun").ted("test --timeout 0.2").finish().assert_says(1, "did not end");
+}
+
+#[test]
+fn fmt_rewrites_what_parses_and_leaves_the_rest() {
+    let untidy = "class P as let x:int in endclass\n\n\n\nfun f(int n):if n>0 then true// yes\nelse let m=-n in m>1 endfun;print( f(1,) );";
+    let tidy = "Class P as\n    let x: int in\nendclass\n\nfun f(n: int):\n    if n > 0 then TRUE  // yes\n    else\n        \
+                let m = -n in\n        m > 1\nendfun\nprint(f(1))\n";
+    let folder = Folder::with(untidy);
+    let read = |name| fs::read_to_string(folder.path(name)).expect("it is there");
+    folder.ted("fmt --check .").finish().assert_says(1, "main.ted is not formatted");
+    assert_eq!(read("main.ted"), untidy);
+    folder.write("broken.ted", "print( (1 )");
+    folder.ted("fmt .").finish().assert_says(2, "broken.ted:1:6");
+    assert_eq!((read("main.ted"), read("broken.ted")), (tidy.into(), "print( (1 )".into()));
+}
+
+#[test]
+fn doc_lists_what_is_public() {
+    let folder = Folder::with(
+        "/// Money.\n\n/// Twice as much.\nfun twice(n: int): 2 * n endfun\n// Not a doc.\nconst fee = 0.5\nconst _key = 1",
+    );
+    let page = "# main\n\nMoney.\n\n- `twice(n: int) int`\\\n  Twice as much.\n- `const fee: double`\n";
+    assert_eq!(folder.ted("doc main.ted").finish(), ended(0, page, ""));
+}
+
+#[test]
+fn the_library_reference_is_current() {
+    let committed = fs::read_to_string(Path::new(ROOT).join("docs/library.md")).expect("it is there");
+    assert!(Folder::with("").ted("doc --library").finish().output == committed, "run `ted doc --library -o docs`");
+}
+
+#[test]
+fn completions_name_the_commands() {
+    for shell in ["bash", "zsh", "fish"] {
+        Folder::with("").ted(&format!("completions {shell}")).finish().assert_says(0, "doctor");
+    }
+}
+
+#[test]
+fn a_short_fuzz_agrees_and_saves_its_programs() {
+    let folder = Folder::with("");
+    folder.ted("fuzz --seed 7 --count 60 --save kept").finish().assert_says(0, "60 agree, 0 do not");
+    assert_eq!(fs::read_dir(folder.path("kept")).expect("it was made").count(), 60);
+    folder.ted("fuzz --count 1").env("PATH", "").env_remove("JAVA_HOME").finish().assert_says(2, "cannot find");
+}
