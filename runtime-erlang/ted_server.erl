@@ -15,6 +15,8 @@ main() ->
     ok = os:set_signal(sigterm, default),
     %% A crash of the compiler is printed, and must not land among the answers.
     group_leader(whereis(standard_error), self()),
+    %% The compiler runs in this process, and a large heap spares it most collections.
+    _ = process_flag(min_heap_size, 4000000),
     serve(open_port({fd, 0, 1}, [binary, eof]), <<>>).
 
 -spec serve(port(), binary()) -> no_return().
@@ -30,7 +32,7 @@ serve(Port, Unread) ->
 run(Core, Arguments, Input) ->
     {ok, Tokens, _} = core_scan:string(binary_to_list(Core)),
     {ok, Tree} = core_parse:parse(Tokens),
-    case compile:noenv_forms(Tree, [from_core, clint, return_errors]) of
+    case compile:noenv_forms(Tree, [from_core, clint, no_spawn_compiler_process, return_errors]) of
         {ok, Program, Code} ->
             {module, Program} = code:load_binary(Program, "", Code),
             Status = ted_run:execute(Program, Arguments, Input, self()),

@@ -68,20 +68,19 @@ struct Generator {
 }
 
 pub fn program(seed: u64) -> Node {
-    let palette = ["int", "int", "int", "double", "double", "str", "bool"].map(Type::parse).into();
+    // Each program has a theme, so that it goes deep into few features and needs little of the library.
+    let mut rng = Rng::with_seed(seed);
+    let themes = [
+        "int int int bool",
+        "int int str",
+        "int int bool str",
+        "double double int",
+        "str str int",
+        "int double str bool",
+    ];
+    let palette = themes[rng.usize(..themes.len())].split(' ').map(Type::parse).collect();
     let (data, functions, variables) = Default::default();
-    Generator {
-        rng: Rng::with_seed(seed),
-        palette,
-        data,
-        functions,
-        variables,
-        is_pure: false,
-        repeats: 1,
-        cost: 0,
-        names: 0,
-    }
-    .program()
+    Generator { rng, palette, data, functions, variables, is_pure: false, repeats: 1, cost: 0, names: 0 }.program()
 }
 
 impl Generator {
@@ -104,15 +103,15 @@ impl Generator {
                 items.push(define(self).optional());
             }
         }
-        for _ in 0..self.rng.usize(2..5) {
+        for _ in 0..self.rng.usize(1..3) {
             self.cost = 0;
-            let (ty, depth) = (self.any_type(), self.rng.usize(2..4));
+            let (ty, depth) = (self.any_type(), 2 + usize::from(self.chance(20)));
             let body = self.closed(|this| this.block(&ty, depth));
             items.push(group!["print(attempt(fun():\n    ", body, "\nendfun));\n"].optional());
         }
         // One that is not caught shows the error's message, line and status.
         let ty = self.any_type();
-        items.push(group!["print(", self.value(&ty, 2), ")\n"].optional());
+        items.push(group!["print(", self.value(&ty, 1), ")\n"].optional());
         items.into()
     }
 

@@ -23,6 +23,7 @@ pub use syntax::is_name;
 
 use super::{Outcome, Request};
 use crate::source::{Diagnostic, FileId, Sources};
+use modules::Extent;
 
 /// A program with all that is known about it before lowering. It is whole only if no error was reported.
 struct Checked {
@@ -33,7 +34,7 @@ struct Checked {
 }
 
 impl Checked {
-    fn new(ast: ast::Ast, modules: modules::Modules, diagnostics: &mut Vec<Diagnostic>) -> Self {
+    fn new((ast, modules): (ast::Ast, modules::Modules), diagnostics: &mut Vec<Diagnostic>) -> Self {
         let names = names::Names::collect(&ast, modules, diagnostics);
         let resolution = resolve::resolve(&ast, &names, diagnostics);
         let typing = check::check(&ast, &names, &resolution, diagnostics);
@@ -44,17 +45,28 @@ impl Checked {
 fn check_file(
     file: FileId,
     request: &Request,
+    extent: Extent,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (Checked, ast::ScopeId) {
     let mut loader = modules::Loader::new(sources, diagnostics);
     let entry = loader.user_file(file, &request.entry.file_stem().unwrap_or_default().to_string_lossy(), request);
-    (Checked::new(loader.ast, loader.modules, diagnostics), entry)
+    (Checked::new(loader.finish(extent), diagnostics), entry)
+}
+
+fn check_program(file: FileId, request: &Request, sources: &mut Sources) -> (Checked, ast::ScopeId, Vec<Diagnostic>) {
+    let mut check = |extent| {
+        let mut diagnostics = Vec::new();
+        let (checked, entry) = check_file(file, request, extent, sources, &mut diagnostics);
+        (checked, entry, diagnostics)
+    };
+    Some(check(Extent::Needed))
+        .filter(|(.., diagnostics)| !diagnostics.iter().any(Diagnostic::is_error))
+        .unwrap_or_else(|| check(Extent::Whole))
 }
 
 pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome {
-    let mut diagnostics = Vec::new();
-    let (checked, entry) = check_file(file, request, sources, &mut diagnostics);
+    let (checked, entry, mut diagnostics) = check_program(file, request, sources);
     let changes = analyse::analyse(&checked, &mut diagnostics);
     let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
     Outcome { program: is_sound.then(|| lower::program(&checked, &changes, sources, entry)), diagnostics }
@@ -62,8 +74,7 @@ pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome 
 
 /// The names of a file's tests, and a program that runs the one whose position is its first argument.
 pub fn lower_tests(file: FileId, request: &Request, sources: &mut Sources) -> (Vec<String>, Outcome) {
-    let mut diagnostics = Vec::new();
-    let (checked, entry) = check_file(file, request, sources, &mut diagnostics);
+    let (checked, entry, mut diagnostics) = check_program(file, request, sources);
     let changes = analyse::analyse(&checked, &mut diagnostics);
     let is_test = |function: &ast::Function| {
         let is_own = function.owner == ast::Owner::Scope && checked.ast.file_scope(function.scope) == entry;

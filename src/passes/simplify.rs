@@ -286,6 +286,10 @@ impl<'a> Simplifier<'a> {
     }
 
     fn expression(&mut self, mut value: Expression, ty: TypeId) -> Operand {
+        if self.is_absurd(&value) {
+            self.code.end(Terminator::Unreachable);
+            return self.code.bind(ty, value);
+        }
         if let Some(known) = self.known(&value) {
             return known;
         }
@@ -326,16 +330,25 @@ impl<'a> Simplifier<'a> {
         Some(Expression::Construct { variant, fields: fields.collect() })
     }
 
+    /// Whether it reads a part that its value is known to lack. Only dead code does, but `erlc` crashes on it.
+    fn is_absurd(&self, value: &Expression) -> bool {
+        match value {
+            Expression::Field { value, variant, .. } | Expression::WithField { value, variant, .. } => {
+                self.variant_of(value).is_some_and(|known| !self.optimiser.program.types.descends(known, *variant))
+            }
+            Expression::Primitive { primitive: Primitive::ListHead | Primitive::ListTail, arguments } => {
+                arguments[0].as_var().is_none()
+            }
+            _ => false,
+        }
+    }
+
     fn known(&self, value: &Expression) -> Option<Operand> {
         match value {
             Expression::Primitive { primitive, arguments } => fold::constants(*primitive, arguments)
                 .or_else(|| fold::undone(*primitive, self.definition(arguments.first()?)?)),
             Expression::Field { value, variant, index } => match self.definition(value)? {
-                Expression::Construct { variant: built, fields }
-                    if self.optimiser.program.types.descends(*built, *variant) =>
-                {
-                    Some(fields[*index as usize].clone())
-                }
+                Expression::Construct { fields, .. } => Some(fields[*index as usize].clone()),
                 Expression::WithField { variant: set, index: same, field, .. } if (set, same) == (variant, index) => {
                     Some(field.clone())
                 }

@@ -46,7 +46,7 @@ impl Generator {
             let change = if signature.changes_this { generator.change("this", 1) } else { None };
             group![
                 change.map_or("".into(), |change| group![change, "; "].optional()),
-                generator.block(&signature.result, 2)
+                generator.block(&signature.result, 1 + usize::from(this.is_none()))
             ]
         });
         signature.cost += self.cost + 1;

@@ -5,6 +5,7 @@ mod outline;
 pub use outline::{Symbol, SymbolKind};
 
 use super::ast::*;
+use super::modules::Extent;
 use super::names::CURSOR;
 use super::resolve::Meaning;
 use super::typing::{Callee, Use};
@@ -30,7 +31,7 @@ pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>
     let (mut ast, mut diagnostics) = (Ast::default(), Vec::new());
     // The library's own forms are accepted, so that its files can be formatted too.
     let scope = ast.scopes.push(Scope::new(Name { text: "".into(), span: Span::new(file, 0, 0) }, None, true));
-    syntax::parse(&mut ast, scope, &sources[file], &mut diagnostics);
+    syntax::parse(&mut ast, scope, &sources[file], 0..sources[file].text.len(), &mut diagnostics);
     diagnostics.retain(Diagnostic::is_error);
     if diagnostics.is_empty() { Ok(syntax::format(&sources[file].text)) } else { Err(diagnostics) }
 }
@@ -62,7 +63,7 @@ pub fn marked_for_completion(text: &str, offset: usize) -> impl Iterator<Item = 
 impl Analysis {
     pub fn of(file: FileId, request: &Request, sources: &mut Sources) -> Self {
         let mut diagnostics = Vec::new();
-        let (checked, scope) = check_file(file, request, sources, &mut diagnostics);
+        let (checked, scope) = check_file(file, request, Extent::Whole, sources, &mut diagnostics);
         analyse::analyse(&checked, &mut diagnostics);
         Self { checked, scope, diagnostics }
     }
@@ -75,7 +76,7 @@ impl Analysis {
         let mut scopes: Vec<_> = public.map(|module| (module.name, loader.library_module(module))).collect();
         scopes.sort_by_key(|&(name, _)| (name != "Prelude", name));
         let files = scopes.iter().map(|&(name, scope)| (name, loader.ast.scopes[scope].name.span.file)).collect();
-        let checked = Checked::new(loader.ast, loader.modules, &mut diagnostics);
+        let checked = Checked::new(loader.finish(Extent::Whole), &mut diagnostics);
         (Self { checked, scope: scopes[0].1, diagnostics }, files)
     }
 

@@ -1,5 +1,9 @@
 //! The standard library's source, which is part of the compiler.
 
+mod needed;
+
+pub use needed::needed;
+
 /// Each file's path from the root of the project, and its text.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/stdlib.rs"));
 

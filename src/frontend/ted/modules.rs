@@ -16,6 +16,14 @@ pub struct Modules {
     pub imports: FxHashMap<ScopeId, FxHashMap<Arc<str>, Option<ScopeId>>>,
 }
 
+/// How much of the library is parsed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Whole,
+    /// Enough to compile a program, but not to suggest the name that a faulty one meant.
+    Needed,
+}
+
 pub struct Loader<'a> {
     pub ast: Ast,
     pub modules: Modules,
@@ -36,12 +44,38 @@ impl<'a> Loader<'a> {
         loader
     }
 
+    /// Parses the library's definitions, now that the user's files are known.
+    pub fn finish(mut self, extent: Extent) -> (Ast, Modules) {
+        let files = self.ast.scopes.iter_enumerated().filter(|(_, scope)| scope.parent.is_none());
+        let (library, own): (Vec<_>, Vec<_>) =
+            files.map(|(id, scope)| (id, scope.name.clone())).partition(|(id, _)| self.ast.scopes[*id].is_library);
+        let text = |name: &Name| &*self.sources[name.span.file].text;
+        let modules: Vec<(&str, &str)> = library.iter().map(|(_, name)| (&*name.text, text(name))).collect();
+        let parts = match extent {
+            Extent::Whole => modules.iter().map(|(_, text)| std::iter::once(0..text.len()).collect()).collect(),
+            Extent::Needed => library::needed(&modules, own.iter().map(|(_, name)| text(name))),
+        };
+        for ((scope, name), parts) in library.iter().zip(parts) {
+            parts.into_iter().for_each(|part| {
+                syntax::parse(&mut self.ast, *scope, &self.sources[name.span.file], part, self.diagnostics)
+            });
+        }
+        (self.ast, self.modules)
+    }
+
+    /// Only its imports are read for now.
     pub fn library_module(&mut self, module: library::Module) -> ScopeId {
         if let Some(&scope) = self.modules.library.get(module.name) {
             return scope;
         }
         let file = self.sources.add(Path::new(module.path), module.text);
-        let scope = self.parse(file, module.name, true);
+        let scope = self.add_scope(file, module.name, true);
+        let lines = module
+            .text
+            .match_indices("import ")
+            .map(|(at, _)| at)
+            .filter(|&at| at == 0 || module.text[..at].ends_with('\n'));
+        lines.for_each(|at| syntax::parse(&mut self.ast, scope, &self.sources[file], at..at + 1, self.diagnostics));
         self.modules.library.insert(module.name, scope);
         self.load_imports(scope, |loader, import| match library::find(&import.name.text) {
             Some(module) => Ok(loader.library_module(module)),
@@ -51,7 +85,8 @@ impl<'a> Loader<'a> {
     }
 
     pub fn user_file(&mut self, file: FileId, name: &str, request: &Request) -> ScopeId {
-        let scope = self.parse(file, name, false);
+        let scope = self.add_scope(file, name, false);
+        syntax::parse(&mut self.ast, scope, &self.sources[file], 0..self.sources[file].text.len(), self.diagnostics);
         let path = self.sources[file].path.clone();
         self.loaded.extend(request.files.locate(&path).map(|located| (located, scope)));
         self.chain.push(scope);
@@ -60,11 +95,9 @@ impl<'a> Loader<'a> {
         scope
     }
 
-    fn parse(&mut self, file: FileId, name: &str, is_library: bool) -> ScopeId {
+    fn add_scope(&mut self, file: FileId, name: &str, is_library: bool) -> ScopeId {
         let name = Name { text: name.into(), span: Span::new(file, 0, 0) };
-        let scope = self.ast.scopes.push(Scope::new(name, None, is_library));
-        syntax::parse(&mut self.ast, scope, &self.sources[file], self.diagnostics);
-        scope
+        self.ast.scopes.push(Scope::new(name, None, is_library))
     }
 
     fn load_imports(&mut self, scope: ScopeId, load: impl Fn(&mut Self, &ImportPath) -> Result<ScopeId, Diagnostic>) {

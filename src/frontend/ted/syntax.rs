@@ -30,10 +30,16 @@ const MOST_FAULTS: usize = 20;
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
-/// Adds the definitions and the program of a file to its scope.
-pub fn parse(ast: &mut Ast, scope: ScopeId, source: &SourceFile, diagnostics: &mut Vec<Diagnostic>) {
+/// Adds the definitions and the program in a part of a file to its scope.
+pub fn parse(
+    ast: &mut Ast,
+    scope: ScopeId,
+    source: &SourceFile,
+    part: std::ops::Range<usize>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let file = ast.scopes[scope].name.span.file;
-    Reader { ast, scope, file, source, base: 0, diagnostics }.file();
+    Reader { ast, scope, file, source, base: 0, diagnostics }.file(part);
 }
 
 struct Reader<'a> {
@@ -47,14 +53,14 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn file(&mut self) {
+    fn file(&mut self, part: std::ops::Range<usize>) {
         let text = self.source.text.clone();
-        let mut offset = shebang_length(&text);
+        let mut offset = part.start.max(shebang_length(&text));
         let mut steps = Vec::new();
         let mut faults = 0;
         loop {
             self.base = skip_gap(&text, offset);
-            if self.base == text.len() {
+            if self.base >= part.end {
                 break;
             }
             let item = item_at(&text, self.base);

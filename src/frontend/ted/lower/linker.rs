@@ -27,7 +27,7 @@ impl Library {
         let mut diagnostics = Vec::new();
         let mut loader = modules::Loader::new(sources, &mut diagnostics);
         names.iter().filter_map(|name| library::find(name)).for_each(|module| _ = loader.library_module(module));
-        let checked = Checked::new(loader.ast, loader.modules, &mut diagnostics);
+        let checked = Checked::new(loader.finish(modules::Extent::Whole), &mut diagnostics);
         let changes = analyse::analyse(&checked, &mut diagnostics);
         if diagnostics.is_empty() { Ok(Self { checked, changes }) } else { Err(diagnostics) }
     }
