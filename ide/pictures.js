@@ -70,7 +70,7 @@ function showCoordinates([x, y]) {
 export async function show(path) {
   const bytes = await (await request('picture', { path })).blob();
   const isDrawing = path.toLowerCase().endsWith('.svg');
-  frame = (isDrawing ? (await bytes.text()).match(/data-frame="([^"]*)"/)?.[1].split(' ').map(Number) : []) ?? [];
+  frame = (isDrawing ? (await bytes.text()).match(/data-frame='([^']*)'/)?.[1].split(' ').map(Number) : []) ?? [];
   URL.revokeObjectURL(image.src);
   Object.assign(image, { src: URL.createObjectURL(isDrawing ? new Blob([bytes], { type: 'image/svg+xml' }) : bytes), alt: path });
   await image.decode();

@@ -13,6 +13,7 @@ mod new;
 mod options;
 mod output;
 mod parallel;
+mod repl;
 mod run;
 mod test;
 
@@ -51,6 +52,8 @@ enum Command {
     Fuzz(fuzz::Fuzz),
     /// Edit, run and compare programs in a browser
     Ide(ide::Ide),
+    /// Try a language, one entry at a time
+    Repl(repl::Repl),
     /// Run the functions named `test_…`
     Test(test::Test),
     /// Rewrite TedLang files in the one style
@@ -101,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Diff(command) => command.execute(&reporter),
         Command::Fuzz(command) => command.execute(),
         Command::Ide(command) => command.execute(),
+        Command::Repl(command) => command.execute(&reporter),
         Command::Test(command) => command.execute(&reporter),
         Command::Fmt(command) => command.execute(&reporter),
         Command::Doc(command) => command.execute(&reporter),
@@ -116,4 +120,10 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "ted", &mut script);
     output::say(String::from_utf8_lossy(&script).trim_end()).and(Ok(0))
+}
+
+/// From now on, the signal only sets the flag.
+fn raise_on(signal: i32, flag: &std::sync::Arc<std::sync::atomic::AtomicBool>) -> Result<(), driver::Error> {
+    let registered = signal_hook::flag::register(signal, flag.clone());
+    registered.map(drop).map_err(|error| driver::Error::Other(format!("cannot catch Ctrl-C: {error}")))
 }

@@ -1,5 +1,6 @@
 //! The front ends: each reads one language and lowers it to the IR.
 
+pub mod conversation;
 mod faults;
 mod msharp;
 pub mod ted;

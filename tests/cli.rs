@@ -11,6 +11,7 @@ mod cli {
     mod ide;
     mod jvm;
     mod lsp;
+    mod repl;
     mod running;
     mod tools;
 }

@@ -19,6 +19,7 @@ mod process;
 mod report;
 mod run;
 mod scheduler;
+mod session;
 mod stack;
 #[cfg(test)]
 mod tests;
@@ -29,6 +30,7 @@ mod world;
 pub use console::Streams;
 pub use image::Image;
 pub use run::{Environment, run};
+pub use session::{Ended, Session};
 
 use super::{Backend, Refusal, Unit};
 use crate::ir::{Limits, Program};

@@ -2,10 +2,12 @@
 
 use super::Outcome;
 use super::output::{note, say};
-use crate::driver::Error;
 use crate::tools::ide;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Ide {
@@ -25,18 +27,19 @@ impl Ide {
         // A crash of the compiler fails one request, and the page says so.
         std::panic::set_hook(Box::new(|_| {}));
         let ide = ide::Ide::new(&self.folder, self.port.unwrap_or(0))?;
-        let ending = ide.clone();
-        let on_signal = ctrlc::set_handler(move || {
-            ending.stop_programs();
-            std::process::exit(0);
-        });
-        on_signal.map_err(|error| Error::Other(format!("cannot catch Ctrl-C: {error}")))?;
+        let is_over = Arc::new(AtomicBool::new(false));
+        signal_hook::consts::TERM_SIGNALS.iter().try_for_each(|&signal| super::raise_on(signal, &is_over))?;
         say(&ide.address())?;
         note("The IDE is at this address until you press Ctrl-C. Whoever has the address can run programs as you.");
         if !self.no_open {
             open_browser(&ide.address());
         }
-        ide.serve();
+        let server = ide.clone();
+        std::thread::spawn(move || server.serve());
+        while !is_over.load(Ordering::Relaxed) {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        ide.stop_programs();
         Ok(0)
     }
 }

@@ -3,6 +3,7 @@
 mod analyse;
 mod ast;
 mod check;
+mod conversation;
 pub mod editor;
 mod habits;
 mod intrinsics;
@@ -19,6 +20,7 @@ mod typing;
 pub use ast::deeper;
 pub use lower::linker::{Library, Linked, Linker};
 
+pub use conversation::CONVERSATION;
 pub use syntax::is_name;
 
 use super::{Outcome, Request};

@@ -17,29 +17,63 @@ mod steps;
 use super::image::{Function, Module};
 use super::instruction::Instruction;
 use crate::backend::Refusal;
-use crate::ir::{DataId, Primitive, Program};
+use crate::ir::{DataId, Expression, FunctionId, Primitive, Program};
 use assemble::Assembler;
 use index_vec::IndexVec;
 use steps::Body;
 
 pub fn compile(program: &Program) -> Result<Module, Refusal> {
     let types = &program.types;
-    let has_fields: IndexVec<DataId, bool> =
-        types.data.iter().map(|data| data.variants.iter().any(|variant| !types[*variant].fields.is_empty())).collect();
-    let mut assembler = Assembler::default();
-    assembler.module.code.push(Instruction::Halt);
-    for function in &program.functions {
-        let body = select::function(program, &has_fields, &sink::sink_fields(types, function));
-        add(&mut assembler, body, &function.name, program.site_text(function.origin));
+    let has_fields = types.data.iter().map(|data| data.variants.iter().any(|variant| !types[*variant].fields.is_empty()));
+    let mut compiler = Compiler::default();
+    compiler.add_program(program, &has_fields.collect())?;
+    Ok(Module { entry: program.entry.raw(), ..compiler.assembler.module })
+}
+
+/// Can add one program behind another.
+#[derive(Default)]
+pub struct Compiler {
+    assembler: Assembler,
+    globals: u32,
+}
+
+/// The numbers of a program's first function and first global.
+#[derive(Clone, Copy)]
+struct Bases {
+    function: u32,
+    global: u32,
+}
+
+impl Compiler {
+    /// All the code so far, to be started at `function` of this program.
+    pub fn add_turn(&mut self, program: &Program, function: FunctionId) -> Result<Module, Refusal> {
+        // A later turn may give a family of classes its first field.
+        let bases = self.add_program(program, &program.types.data.iter().map(|_| true).collect())?;
+        Ok(Module { entry: bases.function + function.raw(), ..self.assembler.module.clone() })
     }
-    for (id, global) in program.globals.iter_enumerated() {
-        add(&mut assembler, select::global(id, global), &format!("set {}", global.name), String::new());
+
+    fn add_program(&mut self, program: &Program, has_fields: &IndexVec<DataId, bool>) -> Result<Bases, Refusal> {
+        let mut goes_abroad = false;
+        for function in &program.functions {
+            function.body.each_expression(&mut |value| goes_abroad |= matches!(value, Expression::Primitive { primitive: Primitive::SpawnOn, .. }));
+        }
+        if goes_abroad {
+            let message = "`Process.spawn_on` works only on the BEAM: use `-t beam`".into();
+            return Err(Refusal { message, at: program.first_use_of(Primitive::SpawnOn) });
+        }
+        let assembler = &mut self.assembler;
+        let bases = Bases { function: assembler.module.functions.len() as u32, global: self.globals };
+        assembler.module.code.extend((bases.function == 0).then_some(Instruction::Halt));
+        for function in &program.functions {
+            let body = select::function(program, bases, has_fields, &sink::sink_fields(&program.types, function));
+            add(assembler, body, &function.name, program.site_text(function.origin));
+        }
+        for (id, global) in program.globals.iter_enumerated() {
+            add(assembler, select::global(id, global, bases), &format!("set {}", global.name), String::new());
+        }
+        self.globals += program.globals.len() as u32;
+        Ok(bases)
     }
-    if assembler.module.primitives.contains(&Primitive::SpawnOn) {
-        let message = "`Process.spawn_on` works only on the BEAM: use `-t beam`".into();
-        return Err(Refusal { message, at: program.first_use_of(Primitive::SpawnOn) });
-    }
-    Ok(Module { entry: program.entry.raw(), ..assembler.module })
 }
 
 fn add(assembler: &mut Assembler, mut body: Body, name: &str, origin: String) {

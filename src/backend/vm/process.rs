@@ -70,7 +70,7 @@ impl Process {
         Ok(Self::new(heap, entry, &arguments, mailbox.owner.clone(), reports))
     }
 
-    fn new(heap: Heap, entry: Entry, arguments: &[Value], identity: Arc<Identity>, reports: bool) -> Self {
+    pub fn new(heap: Heap, entry: Entry, arguments: &[Value], identity: Arc<Identity>, reports: bool) -> Self {
         Self {
             heap,
             next: entry.start as usize,

@@ -1,5 +1,7 @@
 //! One run of an image, and the threads that work for it. It has only the caller's until a process is spawned.
 
+use super::heap::Heap;
+use super::session::Farewell;
 use super::console::{Console, Streams};
 use super::image::Image;
 use super::interpreter::interpret;
@@ -18,7 +20,7 @@ use std::time::Instant;
 
 /// The fuel of one turn, which lasts some hundreds of microseconds.
 const TURN: i32 = 20_000;
-const TOP_LEVEL: u64 = 0;
+pub const TOP_LEVEL: u64 = 0;
 const INTERRUPTED: u8 = 130;
 
 /// All that a run knows of its surroundings, but for files and variables of the environment.
@@ -41,11 +43,16 @@ pub struct Run {
     traces: bool,
     interrupt: Arc<AtomicBool>,
     numbers: AtomicU64,
+    farewell: Mutex<Option<Farewell>>,
     threads: OnceLock<Mutex<Vec<JoinHandle<()>>>>,
 }
 
 /// Runs a program to its end, and gives its exit status.
 pub fn run(image: Arc<Image>, environment: Environment) -> u8 {
+    run_from(Process::top_level(&image, Identity::new(TOP_LEVEL)), image, environment).0
+}
+
+pub(super) fn run_from(top_level: Process, image: Arc<Image>, environment: Environment) -> (u8, Option<Farewell>) {
     let Environment { streams, arguments, traces, interrupt } = environment;
     let run = Arc::new(Run {
         image,
@@ -57,9 +64,10 @@ pub fn run(image: Arc<Image>, environment: Environment) -> u8 {
         traces,
         interrupt,
         numbers: AtomicU64::new(TOP_LEVEL + 1),
+        farewell: Mutex::default(),
         threads: OnceLock::new(),
     });
-    run.scheduler.add(Process::top_level(&run.image, Identity::new(TOP_LEVEL)));
+    run.scheduler.add(top_level);
     run.work();
     for thread in run.threads.get().into_iter().flat_map(|threads| std::mem::take(&mut *super::lock(threads))) {
         // A thread that panicked has been reported by the hook.
@@ -68,7 +76,7 @@ pub fn run(image: Arc<Image>, environment: Environment) -> u8 {
     run.sockets.close_all();
     // Mailboxes can hold each other, so dropping them is not enough.
     run.scheduler.leftovers().iter().for_each(|process| process.identity.end(None, &run));
-    run.console.close(0, None)
+    (run.console.close(0, None), super::lock(&run.farewell).take())
 }
 
 impl Run {
@@ -133,12 +141,20 @@ impl Run {
                 process.saved = Some(stack.save(buffer));
                 return if stop == Stop::Blocked { After::Blocked(process) } else { After::Preempted(process) };
             }
+            Stop::Halted if process.identity.number == TOP_LEVEL => {
+                let heap = std::mem::replace(&mut process.heap, Heap::new(self.image.statics.clone()));
+                super::lock(&self.farewell).get_or_insert(Farewell::Returned(heap, stack.result()));
+                None
+            }
             Stop::Halted => None,
             Stop::Raised => process.error.take(),
             Stop::StackOverflow => fatal("stack overflow"),
             Stop::OutOfMemory => fatal("out of memory"),
             Stop::Damaged => fatal("the bytecode is damaged"),
             Stop::Exit(status) => {
+                if !self.interrupt.load(Relaxed) {
+                    super::lock(&self.farewell).get_or_insert(Farewell::Exited(status));
+                }
                 self.finish(status, None);
                 None
             }

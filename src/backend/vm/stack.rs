@@ -91,6 +91,11 @@ impl Stack {
         Self(words)
     }
 
+    /// What the first frame returned.
+    pub fn result(&self) -> Value {
+        read(&self.0[..], 0)
+    }
+
     fn top(&self) -> usize {
         self.0.len() - SLACK
     }

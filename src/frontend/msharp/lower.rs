@@ -6,6 +6,7 @@
 use super::check::{Action, Definitions, Step};
 use super::operators::{Lowering, OPERATORS, Type};
 use super::terms::{Callee, Real, Term, TermId, VariableId};
+use crate::frontend::conversation;
 use crate::frontend::ted::{Linker, deeper};
 use crate::ir::{self, Call, Expression, FunctionBuilder, Label, Location, Operand, Primitive, Terminator, TypeId};
 use crate::source::{FileId, Span};
@@ -24,13 +25,35 @@ pub fn modules(steps: &[Step]) -> Vec<&'static str> {
 pub fn program(known: &Definitions, steps: &[Step], file: FileId, picture: &str, linker: Linker) -> ir::Program {
     let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
     let entry = lowerer.linker.program().declare();
-    let main = Body::new(&mut lowerer, "main", Span::new(file, 0, 0), TypeId::VOID).top_level(steps, picture);
+    let mut main = Body::new(&mut lowerer, "main", Span::new(file, 0, 0), TypeId::VOID);
+    main.top_level(steps, picture, None);
+    main.code.end(Terminator::Return(Operand::VOID));
+    let main = main.code.finish();
     lowerer.linker.program().define(entry, main);
-    while let Some((id, callee)) = lowerer.pending.pop() {
-        let function = lowerer.function(callee);
-        lowerer.linker.program().define(id, function);
+    lowerer.finish(entry)
+}
+
+/// One entry of the REPL. `before` counts the variables and the steps of the entries before it. The curves so far
+/// are kept after the variables.
+pub fn turn(known: &Definitions, steps: &[Step], before: (usize, usize), file: FileId, linker: Linker) -> (ir::Program, ir::FunctionId) {
+    let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
+    let draws = |steps: &[Step]| steps.iter().any(|step| matches!(step.action, Action::Graph(_)));
+    let curves = draws(steps).then(|| lowerer.linker.function("MSharpGraph", "blank").result);
+    let (ty, variant) = conversation::kept_type(lowerer.linker.program(), known.variables.iter().map(|_| TypeId::DOUBLE).chain(curves).collect());
+    let mut body = Body::new(&mut lowerer, "main", Span::new(file, 0, 0), ty);
+    for variable in known.variables.indices().take(before.0) {
+        let value = body.code.parameter(TypeId::DOUBLE);
+        body.assign(variable, value);
     }
-    lowerer.linker.finish(entry)
+    let curves = curves.filter(|_| draws(&steps[..before.1])).map(|ty| body.code.parameter(ty));
+    let curves = body.top_level(&steps[before.1..], "repl.svg", curves);
+    let fields = known.variables.indices().map(|variable| body.variables[&variable].clone()).chain(curves).collect();
+    let kept = body.code.bind(ty, Expression::Construct { variant, fields });
+    body.code.end(Terminator::Return(kept));
+    let (function, program) = (body.code.finish(), lowerer.linker.program());
+    let (id, entry) = (program.declare(), conversation::idle_entry(program));
+    program.define(id, function);
+    (lowerer.finish(entry), id)
 }
 
 struct Lowerer<'a, 'l> {
@@ -41,6 +64,14 @@ struct Lowerer<'a, 'l> {
 }
 
 impl Lowerer<'_, '_> {
+    fn finish(mut self, entry: ir::FunctionId) -> ir::Program {
+        while let Some((id, callee)) = self.pending.pop() {
+            let function = self.function(callee);
+            self.linker.program().define(id, function);
+        }
+        self.linker.finish(entry)
+    }
+
     fn request(&mut self, callee: Callee) -> ir::FunctionId {
         *self.functions.entry(callee).or_insert_with(|| {
             let id = self.linker.program().declare();
@@ -82,8 +113,9 @@ impl<'b, 'a, 'l> Body<'b, 'a, 'l> {
         Self { lowerer, known, code, at, parameter: Operand::VOID, variables, computed, history }
     }
 
-    fn top_level(mut self, steps: &[Step], picture: &str) -> ir::Function {
-        let (mut curves, mut is_announced) = (None, false);
+    /// Takes and gives the curves that have been drawn.
+    fn top_level(&mut self, steps: &[Step], picture: &str, mut curves: Option<Operand>) -> Option<Operand> {
+        let mut is_announced = false;
         for (position, step) in steps.iter().enumerate() {
             self.at = Some(self.lowerer.linker.location(step.span));
             self.forget_since(0);
@@ -112,8 +144,7 @@ impl<'b, 'a, 'l> Body<'b, 'a, 'l> {
                 }
             }
         }
-        self.code.end(Terminator::Return(Operand::VOID));
-        self.code.finish()
+        curves
     }
 
     /// Whether another `graph` comes before anything that could fail or wait, so that the picture can be saved then.

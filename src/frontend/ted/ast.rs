@@ -53,6 +53,8 @@ pub struct Scope {
     pub name: Name,
     pub parent: Option<ScopeId>,
     pub is_library: bool,
+    /// An entry of the REPL, whose top-level variables live on in the next.
+    pub is_entry: bool,
     pub imports: Vec<Path>,
     /// The top-level expressions of a file.
     pub program: Option<ExprId>,

@@ -68,6 +68,13 @@ impl Analysis {
         Self { checked, scope, diagnostics }
     }
 
+    /// For the last entry of a REPL.
+    pub fn of_entries(entries: &[FileId], request: &Request, sources: &mut Sources) -> Self {
+        let mut diagnostics = Vec::new();
+        let (checked, scopes) = super::conversation::check(entries, request, sources, &mut diagnostics);
+        Self { checked, scope: scopes[0], diagnostics }
+    }
+
     /// The modules of the library that a program can use, the prelude first.
     pub fn of_library(sources: &mut Sources) -> (Self, Vec<(&'static str, FileId)>) {
         let mut diagnostics = Vec::new();

@@ -13,6 +13,9 @@ pub mod linker;
 mod matching;
 mod objects;
 mod operators;
+mod turn;
+
+pub use turn::turn;
 
 use super::Checked;
 use super::analyse::Changes;

@@ -95,6 +95,19 @@ impl<'a> Loader<'a> {
         scope
     }
 
+    /// The entries of a REPL, each inside the one before it. They share their imports.
+    pub fn entries(&mut self, files: &[FileId], request: &Request) -> Vec<ScopeId> {
+        let mut scopes: Vec<ScopeId> = Vec::new();
+        for &file in files {
+            let scope = self.add_scope(file, &format!("entry {}", scopes.len()), false);
+            (self.ast.scopes[scope].parent, self.ast.scopes[scope].is_entry) = (scopes.last().copied(), true);
+            scopes.push(scope);
+            syntax::parse(&mut self.ast, scope, &self.sources[file], 0..self.sources[file].text.len(), self.diagnostics);
+            self.load_imports(scopes[0], |loader, import| loader.import(import, &loader.sources[import.name.span.file].path.clone(), request));
+        }
+        scopes
+    }
+
     fn add_scope(&mut self, file: FileId, name: &str, is_library: bool) -> ScopeId {
         let name = Name { text: name.into(), span: Span::new(file, 0, 0) };
         self.ast.scopes.push(Scope::new(name, None, is_library))

@@ -2,6 +2,7 @@
 //!
 //! `void`, `bool`, the empty list, a variant without fields and a closure without captures all become small integers.
 
+use super::Bases;
 use super::steps::{Argument, Body, Mark, Section, Step};
 use crate::backend::vm::image::Constant;
 use crate::backend::vm::instruction::{Opcode, Role};
@@ -9,7 +10,7 @@ use crate::ir::{self, Block, Callee, Expression, Operand, Program, Statement, Te
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-pub fn function(program: &Program, has_fields: &IndexVec<ir::DataId, bool>, function: &ir::Function) -> Body {
+pub(super) fn function(program: &Program, bases: Bases, has_fields: &IndexVec<ir::DataId, bool>, function: &ir::Function) -> Body {
     let counted = function.variables.iter().map(|variable| match program.types[variable.ty] {
         Type::Void | Type::Bool | Type::Int | Type::Double => false,
         Type::Str | Type::List(_) | Type::Array(_) | Type::Cell(_) | Type::Mailbox(_) | Type::Function { .. } => true,
@@ -20,7 +21,7 @@ pub fn function(program: &Program, has_fields: &IndexVec<ir::DataId, bool>, func
     function.body.each_operand(&mut |operand| operand.as_var().into_iter().for_each(|var| uses[var] += 1));
     let current = body.sections.push(Section { parameters: function.parameters.clone(), ..Section::default() });
     body.order.push(current);
-    let mut selector = Selector { program, body, current, uses, labels: FxHashMap::default(), cold: vec![] };
+    let mut selector = Selector { program, bases, body, current, uses, labels: FxHashMap::default(), cold: vec![] };
     selector.block(&function.body);
     for (mark, block) in std::mem::take(&mut selector.cold) {
         selector.start(mark);
@@ -30,12 +31,12 @@ pub fn function(program: &Program, has_fields: &IndexVec<ir::DataId, bool>, func
 }
 
 /// The function that runs the initializer of a global, and keeps the result.
-pub fn global(id: ir::GlobalId, global: &ir::Global) -> Body {
+pub(super) fn global(id: ir::GlobalId, global: &ir::Global, bases: Bases) -> Body {
     let value = Var::new(0);
-    let call = vec![Argument::Define(value), Argument::Number(global.initializer.raw()), text("")];
+    let call = vec![Argument::Define(value), Argument::Number(bases.function + global.initializer.raw()), text("")];
     let steps = vec![
         Step::new(Opcode::Call, call, vec![]),
-        Step::new(Opcode::SetGlobal, vec![Argument::Number(id.raw()), Argument::of(value)], vec![]),
+        Step::new(Opcode::SetGlobal, vec![Argument::Number(bases.global + id.raw()), Argument::of(value)], vec![]),
         Step::new(Opcode::Return, vec![Argument::of(value)], vec![]),
     ];
     let sections = index_vec![Section { steps, ..Section::default() }];
@@ -48,6 +49,7 @@ fn text(text: &str) -> Argument {
 
 pub struct Selector<'a> {
     program: &'a Program,
+    bases: Bases,
     body: Body,
     current: Mark,
     uses: IndexVec<Var, u32>,
@@ -93,7 +95,7 @@ impl<'a> Selector<'a> {
             Terminator::TailCall(call) => {
                 let passed = self.operands(&call.arguments);
                 match &call.callee {
-                    Callee::Direct(function) => self.pass(Opcode::TailCall, [Argument::Number(function.raw())], passed),
+                    Callee::Direct(function) => self.pass(Opcode::TailCall, [Argument::Number(self.bases.function + function.raw())], passed),
                     Callee::Closure(closure) => {
                         let arguments = [self.operand(closure), Argument::Number(passed.len() as u32)];
                         self.pass(Opcode::TailCallClosure, arguments, passed);
@@ -160,7 +162,7 @@ impl<'a> Selector<'a> {
                 let (passed, site) = (self.operands(&call.arguments), text(&self.program.site_text(call.at)));
                 match &call.callee {
                     Callee::Direct(function) => {
-                        self.pass(Opcode::Call, [to, Argument::Number(function.raw()), site], passed)
+                        self.pass(Opcode::Call, [to, Argument::Number(self.bases.function + function.raw()), site], passed)
                     }
                     Callee::Closure(closure) => {
                         let arguments = [to, self.operand(closure), Argument::Number(passed.len() as u32), site];
@@ -169,7 +171,7 @@ impl<'a> Selector<'a> {
                 }
             }
             Expression::Closure { function, captures, at: _ } => {
-                self.construct(to, function.raw(), self.operands(captures))
+                self.construct(to, self.bases.function + function.raw(), self.operands(captures))
             }
             Expression::Construct { variant, fields } => {
                 self.construct(to, self.program.types[*variant].tag, self.operands(fields));
@@ -181,8 +183,8 @@ impl<'a> Selector<'a> {
                 self.emit(Opcode::WithField, [to, self.operand(value), Argument::Number(*index), self.operand(field)]);
             }
             Expression::Global(global) => {
-                let setter = Argument::Number((self.program.functions.len() + global.index()) as u32);
-                self.emit(Opcode::Global, [to, setter, Argument::Number(global.raw())]);
+                let setter = Argument::Number(self.bases.function + (self.program.functions.len() + global.index()) as u32);
+                self.emit(Opcode::Global, [to, setter, Argument::Number(self.bases.global + global.raw())]);
             }
         }
     }

@@ -27,7 +27,7 @@ impl Changes {
     pub fn inside(&self, ast: &Ast, span: Span) -> Vec<PatternId> {
         let changed = self.by_place.range(within(span)).map(|(_, &variable)| variable);
         let mut changed: Vec<PatternId> =
-            changed.filter(|&variable| ast.patterns[variable].span.start < span.start).collect();
+            changed.filter(|&variable| ast.patterns[variable].span < within(span).start).collect();
         changed.sort();
         changed.dedup();
         changed

@@ -4,7 +4,7 @@ use super::*;
 
 pub fn warn(program: &Checked, changes: &Changes, diagnostics: &mut Vec<Diagnostic>) {
     let ast = &program.ast;
-    let mut walker = Walker { program, changes, changed: changes.sites.values().copied().collect(), diagnostics };
+    let mut walker = Walker { program, changes, changed: changes.sites.values().copied().collect(), shown: None, diagnostics };
     let users = ast.functions.iter_enumerated().filter(|(_, function)| !ast.scopes[function.scope].is_library);
     for (id, function) in users {
         // The caller reads what a method leaves in `this`.
@@ -14,8 +14,11 @@ pub fn warn(program: &Checked, changes: &Changes, diagnostics: &mut Vec<Diagnost
     }
     let values =
         ast.constants.iter().map(|constant| constant.value).chain(ast.fields.iter().filter_map(|field| field.default));
-    for root in values.chain(ast.scopes.iter().filter_map(|scope| scope.program)) {
-        walker.walk(root, false, &mut Live::default());
+    for (root, lives_on) in values.map(|value| (value, false)).chain(ast.scopes.iter().filter_map(|scope| Some((scope.program?, scope.is_entry)))) {
+        let mut live = if lives_on { walker.changed.clone() } else { Live::default() };
+        // The REPL shows the last value, so that is not thrown away.
+        walker.shown = ast.parts(root).into_iter().rev().nth(1).filter(|_| lives_on);
+        walker.walk(root, false, &mut live);
     }
 }
 
@@ -26,6 +29,7 @@ struct Walker<'a> {
     program: &'a Checked,
     changes: &'a Changes,
     changed: FxHashSet<PatternId>,
+    shown: Option<ExprId>,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
@@ -40,7 +44,7 @@ impl Walker<'_> {
                 self.walk(*last, is_discarded, live);
                 for step in steps.iter().rev() {
                     match step {
-                        Step::Run(expr) => self.walk(*expr, true, live),
+                        Step::Run(expr) => self.walk(*expr, self.shown != Some(*expr), live),
                         Step::Let { value, .. } => self.walk(*value, false, live),
                         Step::LetFun { function, .. } => self.capture(*function, live),
                     }

@@ -73,7 +73,7 @@ impl Body<'_, '_> {
 
     fn prepare(&mut self, expr: ExprId, ty: Type) -> Prepared {
         let used = &self.program.typing.uses[&expr];
-        let closure = if let Callee::Value(callee) = used.callee { Some(self.value(callee)) } else { None };
+        let closure = if let Callee::Value(callee) = used.callee { Some(self.value(callee)) } else { self.kept_closure(used) };
         let (type_arguments, given, at) = (self.type_arguments(used), self.arguments(expr, used), self.at_expr(expr));
         if let Callee::Class(class) = used.callee {
             return Prepared::Done(self.new_object(class, type_arguments, given, at));
@@ -99,13 +99,19 @@ impl Body<'_, '_> {
         }
     }
 
+    /// A `let fun` of an earlier entry of the REPL is only a value.
+    fn kept_closure(&self, used: &Use) -> Option<Operand> {
+        let Callee::Local(name) = used.callee else { return None };
+        if let Binding::Value(closure) = &self.bindings[&name] { Some(closure.clone()) } else { None }
+    }
+
     fn variant(&mut self, variant: VariantId, ty: Type) -> ir::VariantId {
         let lowered = self.lowerer.lower(ty);
         self.lowerer.variant_at(lowered, self.program.ast.variants[variant].position)
     }
 
     /// The function that a named callee stands for, what it captures, and what it returns.
-    fn target(&mut self, callee: Callee, arguments: Vec<Type>) -> (ir::FunctionId, Vec<Operand>, Type) {
+    pub fn target(&mut self, callee: Callee, arguments: Vec<Type>) -> (ir::FunctionId, Vec<Operand>, Type) {
         match callee {
             Callee::Function(function) | Callee::Method(function) => {
                 let outcome = self.lowerer.outcome_of(
@@ -132,6 +138,9 @@ impl Body<'_, '_> {
 
     pub fn function_value(&mut self, expr: ExprId, ty: Type) -> Operand {
         let used = &self.program.typing.uses[&expr];
+        if let Some(closure) = self.kept_closure(used) {
+            return closure;
+        }
         let (type_arguments, at) = (self.type_arguments(used), self.at_expr(expr));
         let result = self.lowerer.types.arguments(ty).last().copied().unwrap_or(ty);
         let (function, captures) = match used.callee {

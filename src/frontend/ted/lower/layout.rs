@@ -10,6 +10,8 @@ pub struct Layouts {
     lowered: FxHashMap<Type, TypeId>,
     /// By class, with its type arguments erased.
     classes: FxHashMap<Type, ir::VariantId>,
+    /// Whether a family has all its classes from the start, in the order of their definitions.
+    pub has_whole_families: bool,
     pub variants: FxHashMap<ir::VariantId, Rc<VariantLayout>>,
 }
 
@@ -96,12 +98,27 @@ impl Lowerer<'_> {
         self.layouts.lowered.insert(erased, self.output.types.of_data(data));
         if definition.is_class {
             self.add_class(data, erased, id, None);
+            ast.data.indices().filter(|_| self.layouts.has_whole_families).collect::<Vec<_>>().into_iter().for_each(|class| self.enrol(class, erased, id));
         }
         for variant in definition.variants.iter().map(|&variant| &ast.variants[variant]) {
             let fields = self.own_fields(&variant.fields, id, arguments);
             self.add_variant(data, None, VariantLayout { name: variant.name.text.clone(), class: None, fields });
         }
         self.output.types.of_data(data)
+    }
+
+    /// Adds a class to a family, if it belongs there. All its type parameters reach the root.
+    fn enrol(&mut self, class: DataId, family: Type, root: DataId) {
+        let Checked { ast, typing, .. } = self.program;
+        let generics = self.types.generics(&ast.data[class].generics);
+        let general = self.types.make(Head::Data(class), &*generics);
+        let Some(lifted) = self.types.lift(ast, &typing.parents, general, root) else { return };
+        let (passed, actual) = (self.types.arguments(lifted), self.types.arguments(family));
+        let arguments: Vec<Type> = generics.iter().filter_map(|generic| Some(actual[passed.iter().position(|other| other == generic)?])).collect();
+        let class = self.types.make(Head::Data(class), arguments);
+        if self.as_ancestor(class, root) == family {
+            self.class_variant(class);
+        }
     }
 
     fn own_fields(&mut self, fields: &[FieldId], owner: DataId, arguments: &[Type]) -> Vec<(Arc<str>, Type)> {

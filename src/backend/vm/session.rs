@@ -1,0 +1,59 @@
+//! Runs one program after another, each on the values that the one before it returned.
+//!
+//! Each program's code is added behind all the earlier code, so an old closure still finds its function.
+
+use super::compile::Compiler;
+use super::heap::Heap;
+use super::image::Image;
+use super::mailbox::Identity;
+use super::process::Process;
+use super::run::{self, Environment, TOP_LEVEL};
+use super::value::Value;
+use super::format;
+use crate::backend::Refusal;
+use crate::ir::{FunctionId, Program};
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Session {
+    compiler: Compiler,
+    /// A tuple. A turn works on a copy of it, so one that fails has changed nothing.
+    kept: Option<(Heap, Value)>,
+}
+
+/// How the top level of a run came to its end, unless by an error or an interrupt.
+pub(super) enum Farewell {
+    Returned(Heap, Value),
+    Exited(u8),
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Ended {
+    Well,
+    Failed,
+    Exited(u8),
+}
+
+impl Session {
+    /// `function` takes the fields of the tuple that the last turn returned, and returns the next tuple.
+    pub fn turn(&mut self, program: &Program, function: FunctionId, environment: Environment) -> Result<Ended, Refusal> {
+        let damaged = |message: String| Refusal { message, at: None };
+        let image = Image::load(&format::encode(&self.compiler.add_turn(program, function)?)).map_err(damaged)?;
+        let (mut heap, mut arguments) = (Heap::new(image.statics.clone()), Vec::new());
+        if let Some((old, tuple)) = &self.kept {
+            let tuple = heap.import(old, *tuple);
+            let fields = (0..tuple.field_count()).map(|index| heap.take_field(tuple, index));
+            arguments = fields.collect::<Result<_, _>>().map_err(|_| damaged("the kept values are damaged".into()))?;
+            heap.release(tuple);
+        }
+        let top_level = Process::new(heap, image.entries[image.module.entry as usize], &arguments, Identity::new(TOP_LEVEL), true);
+        Ok(match run::run_from(top_level, Arc::new(image), environment).1 {
+            Some(Farewell::Returned(heap, tuple)) => {
+                self.kept = Some((heap, tuple));
+                Ended::Well
+            }
+            Some(Farewell::Exited(status)) => Ended::Exited(status),
+            None => Ended::Failed,
+        })
+    }
+}

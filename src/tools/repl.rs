@@ -1,0 +1,162 @@
+//! Runs entries one by one on the VM, which keeps the values of their variables in between.
+
+mod prompt;
+
+pub use prompt::Prompt;
+
+use crate::backend::vm::{Ended, Environment, Session, Streams};
+use crate::driver::{self, Disk, Target};
+use crate::frontend::Request;
+use crate::frontend::conversation::{Language, Turn};
+use crate::frontend::ted::editor;
+use crate::passes::Level;
+use crate::source::{Diagnostic, FileId, Files, Sources};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::io::{self, BufRead, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+const HELP: &str = "\
+:type EXPRESSION   show its type, without running it
+:load FILE         run a file, and keep its definitions and variables
+:quit              leave; so does Ctrl-D
+Ctrl-C stops what is running. An entry that is not complete goes on in the next line, and an empty line ends it.";
+
+pub struct Repl {
+    language: &'static Language,
+    search: Vec<PathBuf>,
+    files: AsFirstRead,
+    /// Holds only the entries and what the last compilation read.
+    pub sources: Sources,
+    /// Those that ran to their end.
+    entries: Vec<(PathBuf, Arc<str>)>,
+    session: Session,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+/// What the user is to see of an entry, beside what it printed itself.
+pub enum Reply {
+    Done,
+    Text(String),
+    Incomplete,
+    Quit(u8),
+}
+
+/// Values of an imported type are kept, so the import has to stay as it was.
+#[derive(Default)]
+struct AsFirstRead(RefCell<HashMap<PathBuf, Vec<u8>>>);
+
+impl Files for AsFirstRead {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let bytes = self.0.borrow().get(path).cloned().map_or_else(|| Disk.read(path), Ok)?;
+        self.0.borrow_mut().insert(path.to_owned(), bytes.clone());
+        Ok(bytes)
+    }
+
+    fn locate(&self, path: &Path) -> Option<PathBuf> {
+        Disk.locate(path)
+    }
+}
+
+/// Gives a program no more of standard input than a line at a time, since the next entries follow there.
+struct ByLine;
+
+impl Read for ByLine {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut input = io::stdin().lock();
+        let mut line = input.fill_buf()?.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+        line.read(buffer).inspect(|&length| input.consume(length))
+    }
+}
+
+impl Repl {
+    pub fn new(language: &'static Language, search: Vec<PathBuf>) -> Self {
+        let (files, sources, entries, session, interrupt) = Default::default();
+        Self { language, search, files, sources, entries, session, interrupt }
+    }
+
+    /// `is_final` says that no more lines will come. `report` is given errors and warnings.
+    pub fn enter(&mut self, text: &str, is_final: bool, report: &dyn Fn(&[Diagnostic], &Sources)) -> Reply {
+        let (command, rest) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
+        let outcome = match command {
+            "" => return Reply::Done,
+            ":quit" | ":q" => return Reply::Quit(0),
+            ":help" | ":h" => return Reply::Text(HELP.into()),
+            ":type" | ":t" => self.typed(rest).map(|(turn, _)| Reply::Text(turn.type_name.unwrap_or("only a run can tell".into()))),
+            ":load" | ":l" => self.load(Path::new(rest.trim()), report),
+            _ => match self.typed(text) {
+                outcome if !is_final && (self.language.goes_on)(text, outcome.as_ref().err().map_or(&[], Vec::as_slice)) => Ok(Reply::Incomplete),
+                outcome => outcome.and_then(|(turn, file)| self.run(turn, file, report)),
+            },
+        };
+        outcome.unwrap_or_else(|faults| {
+            report(&faults, &self.sources);
+            // The user may mend an import that has never worked.
+            let is_used = |path: &PathBuf| faults.iter().filter_map(Diagnostic::span).all(|span| self.sources[span.file].path != *path);
+            self.files.0.get_mut().retain(|path, _| is_used(path));
+            Reply::Done
+        })
+    }
+
+    fn load(&mut self, path: &Path, report: &dyn Fn(&[Diagnostic], &Sources)) -> Result<Reply, Vec<Diagnostic>> {
+        let file = self.sources.load(&Disk, path).map_err(|refusal| vec![refusal])?;
+        let (turn, file) = self.compile(path, &self.sources[file].text.clone())?;
+        self.run(turn, file, report)
+    }
+
+    /// Compiles the first way of completing the text that parses, or else the text as it is.
+    fn typed(&mut self, text: &str) -> Result<(Turn, FileId), Vec<Diagnostic>> {
+        let (path, text) = (PathBuf::from(format!("entry {}", self.entries.len() + 1)), text.trim_end());
+        let mut forms = self.language.completions.iter().map(|(before, after)| format!("{before}{text}{after}"));
+        let whole = forms.find(|whole| {
+            let mut sources = Sources::default();
+            (self.language.parses)(sources.add(&path, whole), &sources)
+        });
+        self.compile(&path, whole.as_deref().unwrap_or(text))
+    }
+
+    fn files_with(&self, path: &Path, text: &str, sources: &mut Sources) -> Vec<FileId> {
+        let texts = self.entries.iter().map(|(path, text)| (path.as_path(), &**text)).chain([(path, text)]);
+        texts.map(|(path, text)| sources.add(path, text)).collect()
+    }
+
+    fn compile(&mut self, path: &Path, text: &str) -> Result<(Turn, FileId), Vec<Diagnostic>> {
+        let mut sources = Sources::default();
+        let entries = self.files_with(path, text, &mut sources);
+        let request = Request { entry: Path::new("repl"), search: &self.search, files: &self.files };
+        let turn = (self.language.compile)(&entries, &request, &mut sources);
+        self.sources = sources;
+        Ok((turn?, entries[entries.len() - 1]))
+    }
+
+    fn run(&mut self, turn: Turn, file: FileId, report: &dyn Fn(&[Diagnostic], &Sources)) -> Result<Reply, Vec<Diagnostic>> {
+        report(&turn.warnings, &self.sources);
+        self.interrupt.store(false, Ordering::Relaxed);
+        let streams = Streams { input: Box::new(ByLine), ..Streams::standard() };
+        let environment = Environment { streams, arguments: Vec::new(), traces: driver::tracing(), interrupt: self.interrupt.clone() };
+        // The optimiser would assume that it sees the whole program.
+        let program = driver::prepare(turn.program, Target::Vm, Level::Plain);
+        match self.session.turn(&program, turn.function, environment).map_err(|refusal| vec![Diagnostic::error(refusal.message)])? {
+            Ended::Well => self.entries.push((self.sources[file].path.clone(), self.sources[file].text.clone())),
+            Ended::Exited(status) => return Ok(Reply::Quit(status)),
+            Ended::Failed if self.interrupt.load(Ordering::Relaxed) => return Ok(Reply::Text("stopped".into())),
+            Ended::Failed => {}
+        }
+        Ok(Reply::Done)
+    }
+
+    /// The names that could stand in place of the word at `offset`.
+    fn names(&self, text: &str, offset: usize) -> Vec<String> {
+        if self.language.extension != "ted" {
+            let words = self.entries.iter().flat_map(|(_, text)| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+            return words.filter(|word| word.starts_with(char::is_alphabetic)).map(String::from).collect();
+        }
+        super::complete_with(text, offset, |marked| {
+            let mut sources = Sources::default();
+            let entries = self.files_with(Path::new("entry"), marked, &mut sources);
+            editor::Analysis::of_entries(&entries, &Request { entry: Path::new("repl"), search: &self.search, files: &self.files }, &mut sources)
+        })
+    }
+}
