@@ -30,7 +30,10 @@ impl Repl {
         loop {
             let has_more = prompt.read(&mut entry)?;
             let is_final = !has_more || entry.ends_with("\n\n") && prompt.is_terminal();
-            match repl.borrow_mut().enter(&entry, is_final, &|diagnostics, sources| reporter.diagnostics(diagnostics, sources)) {
+            match repl
+                .borrow_mut()
+                .enter(&entry, is_final, &|diagnostics, sources| reporter.diagnostics(diagnostics, sources))
+            {
                 Reply::Incomplete => continue,
                 Reply::Quit(status) => return Ok(status),
                 Reply::Text(text) => say(&text)?,

@@ -84,17 +84,26 @@ impl Repl {
             "" => return Reply::Done,
             ":quit" | ":q" => return Reply::Quit(0),
             ":help" | ":h" => return Reply::Text(HELP.into()),
-            ":type" | ":t" => self.typed(rest).map(|(turn, _)| Reply::Text(turn.type_name.unwrap_or("only a run can tell".into()))),
+            ":type" | ":t" => {
+                self.typed(rest).map(|(turn, _)| Reply::Text(turn.type_name.unwrap_or("only a run can tell".into())))
+            }
             ":load" | ":l" => self.load(Path::new(rest.trim()), report),
             _ => match self.typed(text) {
-                outcome if !is_final && (self.language.goes_on)(text, outcome.as_ref().err().map_or(&[], Vec::as_slice)) => Ok(Reply::Incomplete),
+                outcome
+                    if !is_final
+                        && (self.language.goes_on)(text, outcome.as_ref().err().map_or(&[], Vec::as_slice)) =>
+                {
+                    Ok(Reply::Incomplete)
+                }
                 outcome => outcome.and_then(|(turn, file)| self.run(turn, file, report)),
             },
         };
         outcome.unwrap_or_else(|faults| {
             report(&faults, &self.sources);
             // The user may mend an import that has never worked.
-            let is_used = |path: &PathBuf| faults.iter().filter_map(Diagnostic::span).all(|span| self.sources[span.file].path != *path);
+            let is_used = |path: &PathBuf| {
+                faults.iter().filter_map(Diagnostic::span).all(|span| self.sources[span.file].path != *path)
+            };
             self.files.0.get_mut().retain(|path, _| is_used(path));
             Reply::Done
         })
@@ -131,14 +140,28 @@ impl Repl {
         Ok((turn?, entries[entries.len() - 1]))
     }
 
-    fn run(&mut self, turn: Turn, file: FileId, report: &dyn Fn(&[Diagnostic], &Sources)) -> Result<Reply, Vec<Diagnostic>> {
+    fn run(
+        &mut self,
+        turn: Turn,
+        file: FileId,
+        report: &dyn Fn(&[Diagnostic], &Sources),
+    ) -> Result<Reply, Vec<Diagnostic>> {
         report(&turn.warnings, &self.sources);
         self.interrupt.store(false, Ordering::Relaxed);
         let streams = Streams { input: Box::new(ByLine), ..Streams::standard() };
-        let environment = Environment { streams, arguments: Vec::new(), traces: driver::tracing(), interrupt: self.interrupt.clone() };
+        let environment = Environment {
+            streams,
+            arguments: Vec::new(),
+            traces: driver::tracing(),
+            interrupt: self.interrupt.clone(),
+        };
         // The optimiser would assume that it sees the whole program.
         let program = driver::prepare(turn.program, Target::Vm, Level::Plain);
-        match self.session.turn(&program, turn.function, environment).map_err(|refusal| vec![Diagnostic::error(refusal.message)])? {
+        match self
+            .session
+            .turn(&program, turn.function, environment)
+            .map_err(|refusal| vec![Diagnostic::error(refusal.message)])?
+        {
             Ended::Well => self.entries.push((self.sources[file].path.clone(), self.sources[file].text.clone())),
             Ended::Exited(status) => return Ok(Reply::Quit(status)),
             Ended::Failed if self.interrupt.load(Ordering::Relaxed) => return Ok(Reply::Text("stopped".into())),
@@ -150,13 +173,18 @@ impl Repl {
     /// The names that could stand in place of the word at `offset`.
     fn names(&self, text: &str, offset: usize) -> Vec<String> {
         if self.language.extension != "ted" {
-            let words = self.entries.iter().flat_map(|(_, text)| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+            let words =
+                self.entries.iter().flat_map(|(_, text)| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
             return words.filter(|word| word.starts_with(char::is_alphabetic)).map(String::from).collect();
         }
         super::complete_with(text, offset, |marked| {
             let mut sources = Sources::default();
             let entries = self.files_with(Path::new("entry"), marked, &mut sources);
-            editor::Analysis::of_entries(&entries, &Request { entry: Path::new("repl"), search: &self.search, files: &self.files }, &mut sources)
+            editor::Analysis::of_entries(
+                &entries,
+                &Request { entry: Path::new("repl"), search: &self.search, files: &self.files },
+                &mut sources,
+            )
         })
     }
 }

@@ -11,17 +11,28 @@ fn converse(folder: &Folder, language: &str, lines: &str) -> Ended {
 
 #[test]
 fn definitions_and_values_last_and_nothing_runs_twice() {
-    let folder = Folder::with("Class Pet as\n let age = 1 in fun grow(): this.age = this.age + 1 endfun endclass\nlet rex = Pet() in print('loaded')");
+    let folder = Folder::with(
+        "Class Pet as\n let age = 1 in fun grow(): this.age = this.age + 1 endfun endclass\nlet rex = Pet() in print('loaded')",
+    );
     let entries = [
         ("let name = print('asking') & read_line().unwrap()\nAda", "asking\nname = 'Ada' : str"),
-        ("fun greet(who: str):\n  \"Hello, ${who}, and welcome\"\nendfun\nlet later = fun(): greet(name) endfun", "later = <fun> : fun() str"),
+        (
+            "fun greet(who: str):\n  \"Hello, ${who}, and welcome\"\nendfun\nlet later = fun(): greet(name) endfun",
+            "later = <fun> : fun() str",
+        ),
         ("fun greet(n: int): n endfun\n(later(), greet(1))", "('Hello, Ada, and welcome', 1) : (str, int)"),
         (":type [print(1)]", "List<void>"),
         ("let fun twice(n: int): 2 * n endfun in let seen = {}", "seen = {} : Dict<_, _>"),
         ("import Math;\nseen.put(twice(4), Math.power(2, 70))", "{8: 1180591620717411303424} : Dict<int, int>"),
         (":load main.ted", "loaded"),
-        ("Class Cat extends Pet as endclass\nClass Ant extends Pet as endclass\nlet ant: Pet = Ant()", "ant = Ant(age = 1) : Pet"),
-        ("rex.grow()\nrex.grow(); fail('lost')\nnonsense\n[Cat(), ant, rex]", "[Cat(age = 1), Ant(age = 1), Pet(age = 2)] : List<Pet>"),
+        (
+            "Class Cat extends Pet as endclass\nClass Ant extends Pet as endclass\nlet ant: Pet = Ant()",
+            "ant = Ant(age = 1) : Pet",
+        ),
+        (
+            "rex.grow()\nrex.grow(); fail('lost')\nnonsense\n[Cat(), ant, rex]",
+            "[Cat(age = 1), Ant(age = 1), Pet(age = 2)] : List<Pet>",
+        ),
         ("if rex.age > 1 then :old\nelse :young\nexit(3)\nprint('unseen')", ":old : atom"),
     ];
     let session = converse(&folder, "ted", &entries.map(|(entry, _)| entry).join("\n"));
@@ -38,7 +49,13 @@ fn ctrl_c_stops_a_loop_and_keeps_the_variables() {
     let entries = b"let n = 41\nfun spin() void: spin() endfun\nprint('spinning'); spin()\nn + 1\n";
     repl.stdin.take().expect("it is a pipe").write_all(entries).expect("it reads");
     assert_eq!(lines.nth(1).as_deref(), Some("spinning"));
-    assert!(folder.command("sh").args(["-c", &format!("kill -INT {}", repl.id())]).status().is_ok_and(|status| status.success()));
+    assert!(
+        folder
+            .command("sh")
+            .args(["-c", &format!("kill -INT {}", repl.id())])
+            .status()
+            .is_ok_and(|status| status.success())
+    );
     assert_eq!(lines.collect::<Vec<_>>(), ["stopped", "42 : int"]);
     assert!(repl.wait().is_ok_and(|status| status.success()));
 }
@@ -46,7 +63,13 @@ fn ctrl_c_stops_a_loop_and_keeps_the_variables() {
 #[test]
 fn m_sharp_keeps_its_variables_and_curves() {
     let folder = Folder::with("");
-    let session = converse(&folder, "mat", "let a = 2\ndef f(x) = a * x\nset a = 1 / 0\nset a = a + 1;\nf(\n5)\n:type a < 1\ngraph(f(x))\ngraph(x ^ 2)\n");
+    let session = converse(
+        &folder,
+        "mat",
+        "let a = 2\ndef f(x) = a * x\nset a = 1 / 0\nset a = a + 1;\nf(\n5)\n:type a < 1\ngraph(f(x))\ngraph(x ^ 2)\n",
+    );
     assert_eq!(session.output, "15\ncondition\n", "{}", session.errors);
-    assert!(std::fs::read_to_string(folder.path("repl.svg")).is_ok_and(|svg| svg.contains("f(x)") && svg.contains("x ^ 2")));
+    assert!(
+        std::fs::read_to_string(folder.path("repl.svg")).is_ok_and(|svg| svg.contains("f(x)") && svg.contains("x ^ 2"))
+    );
 }

@@ -24,7 +24,8 @@ use steps::Body;
 
 pub fn compile(program: &Program) -> Result<Module, Refusal> {
     let types = &program.types;
-    let has_fields = types.data.iter().map(|data| data.variants.iter().any(|variant| !types[*variant].fields.is_empty()));
+    let has_fields =
+        types.data.iter().map(|data| data.variants.iter().any(|variant| !types[*variant].fields.is_empty()));
     let mut compiler = Compiler::default();
     compiler.add_program(program, &has_fields.collect())?;
     Ok(Module { entry: program.entry.raw(), ..compiler.assembler.module })
@@ -55,7 +56,9 @@ impl Compiler {
     fn add_program(&mut self, program: &Program, has_fields: &IndexVec<DataId, bool>) -> Result<Bases, Refusal> {
         let mut goes_abroad = false;
         for function in &program.functions {
-            function.body.each_expression(&mut |value| goes_abroad |= matches!(value, Expression::Primitive { primitive: Primitive::SpawnOn, .. }));
+            function.body.each_expression(&mut |value| {
+                goes_abroad |= matches!(value, Expression::Primitive { primitive: Primitive::SpawnOn, .. })
+            });
         }
         if goes_abroad {
             let message = "`Process.spawn_on` works only on the BEAM: use `-t beam`".into();

@@ -1,8 +1,7 @@
 //! One run of an image, and the threads that work for it. It has only the caller's until a process is spawned.
 
-use super::heap::Heap;
-use super::session::Farewell;
 use super::console::{Console, Streams};
+use super::heap::Heap;
 use super::image::Image;
 use super::interpreter::interpret;
 use super::mailbox::Identity;
@@ -10,6 +9,7 @@ use super::net::Sockets;
 use super::process::{Error, Process};
 use super::report;
 use super::scheduler::{After, Next, Scheduler};
+use super::session::Farewell;
 use super::stack::Stack;
 use super::value::Stop;
 use std::sync::atomic::Ordering::Relaxed;

@@ -3,13 +3,13 @@
 //! Each program's code is added behind all the earlier code, so an old closure still finds its function.
 
 use super::compile::Compiler;
+use super::format;
 use super::heap::Heap;
 use super::image::Image;
 use super::mailbox::Identity;
 use super::process::Process;
 use super::run::{self, Environment, TOP_LEVEL};
 use super::value::Value;
-use super::format;
 use crate::backend::Refusal;
 use crate::ir::{FunctionId, Program};
 use std::sync::Arc;
@@ -36,7 +36,12 @@ pub enum Ended {
 
 impl Session {
     /// `function` takes the fields of the tuple that the last turn returned, and returns the next tuple.
-    pub fn turn(&mut self, program: &Program, function: FunctionId, environment: Environment) -> Result<Ended, Refusal> {
+    pub fn turn(
+        &mut self,
+        program: &Program,
+        function: FunctionId,
+        environment: Environment,
+    ) -> Result<Ended, Refusal> {
         let damaged = |message: String| Refusal { message, at: None };
         let image = Image::load(&format::encode(&self.compiler.add_turn(program, function)?)).map_err(damaged)?;
         let (mut heap, mut arguments) = (Heap::new(image.statics.clone()), Vec::new());
@@ -46,7 +51,8 @@ impl Session {
             arguments = fields.collect::<Result<_, _>>().map_err(|_| damaged("the kept values are damaged".into()))?;
             heap.release(tuple);
         }
-        let top_level = Process::new(heap, image.entries[image.module.entry as usize], &arguments, Identity::new(TOP_LEVEL), true);
+        let top_level =
+            Process::new(heap, image.entries[image.module.entry as usize], &arguments, Identity::new(TOP_LEVEL), true);
         Ok(match run::run_from(top_level, Arc::new(image), environment).1 {
             Some(Farewell::Returned(heap, tuple)) => {
                 self.kept = Some((heap, tuple));

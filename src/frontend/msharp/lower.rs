@@ -35,11 +35,20 @@ pub fn program(known: &Definitions, steps: &[Step], file: FileId, picture: &str,
 
 /// One entry of the REPL. `before` counts the variables and the steps of the entries before it. The curves so far
 /// are kept after the variables.
-pub fn turn(known: &Definitions, steps: &[Step], before: (usize, usize), file: FileId, linker: Linker) -> (ir::Program, ir::FunctionId) {
+pub fn turn(
+    known: &Definitions,
+    steps: &[Step],
+    before: (usize, usize),
+    file: FileId,
+    linker: Linker,
+) -> (ir::Program, ir::FunctionId) {
     let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
     let draws = |steps: &[Step]| steps.iter().any(|step| matches!(step.action, Action::Graph(_)));
     let curves = draws(steps).then(|| lowerer.linker.function("MSharpGraph", "blank").result);
-    let (ty, variant) = conversation::kept_type(lowerer.linker.program(), known.variables.iter().map(|_| TypeId::DOUBLE).chain(curves).collect());
+    let (ty, variant) = conversation::kept_type(
+        lowerer.linker.program(),
+        known.variables.iter().map(|_| TypeId::DOUBLE).chain(curves).collect(),
+    );
     let mut body = Body::new(&mut lowerer, "main", Span::new(file, 0, 0), ty);
     for variable in known.variables.indices().take(before.0) {
         let value = body.code.parameter(TypeId::DOUBLE);

@@ -14,10 +14,17 @@ pub const CONVERSATION: Language = Language {
     compile,
     completions: &[("", ""), ("", "\nin")],
     parses: |file, sources| super::editor::format(file, sources).is_ok(),
-    goes_on: |text, faults| ends_too_soon(text, faults) || faults.iter().any(|fault| fault.message.contains("has no `else`")),
+    goes_on: |text, faults| {
+        ends_too_soon(text, faults) || faults.iter().any(|fault| fault.message.contains("has no `else`"))
+    },
 };
 
-pub(super) fn check(entries: &[FileId], request: &Request, sources: &mut Sources, diagnostics: &mut Vec<Diagnostic>) -> (Checked, Vec<ScopeId>) {
+pub(super) fn check(
+    entries: &[FileId],
+    request: &Request,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Checked, Vec<ScopeId>) {
     let mut loader = Loader::new(sources, diagnostics);
     let scopes = loader.entries(entries, request);
     (Checked::new(loader.finish(Extent::Whole), diagnostics), scopes)
@@ -29,7 +36,9 @@ fn compile(entries: &[FileId], request: &Request, sources: &mut Sources) -> Resu
     let changes = analyse::analyse(&checked, &mut diagnostics);
     let (earlier, last) = (&scopes[..scopes.len() - 1], scopes[scopes.len() - 1]);
     let (before, after) = (checked.ast.variables_left_by(earlier), checked.ast.variables_left_by(&scopes));
-    diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(|span| Some(&span.file) == entries.last()));
+    diagnostics.retain(|diagnostic| {
+        diagnostic.is_error() || diagnostic.span().is_some_and(|span| Some(&span.file) == entries.last())
+    });
     if !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics.extend(after.iter().filter_map(|&variable| cannot_be_kept(&checked, variable)));
         diagnostics.extend(checked.ast.data.indices().filter_map(|class| cannot_be_numbered(&checked, class)));
@@ -50,9 +59,11 @@ fn cannot_be_kept(checked: &Checked, variable: PatternId) -> Option<Diagnostic> 
     let Checked { ast, resolution, typing, .. } = checked;
     fn is_open(checked: &Checked, ty: Type) -> bool {
         let types = &checked.typing.types;
-        types.unsolved(ty).next().is_some() && (types.head(ty) == Head::Function || types.arguments(ty).iter().any(|&part| is_open(checked, part)))
+        types.unsolved(ty).next().is_some()
+            && (types.head(ty) == Head::Function || types.arguments(ty).iter().any(|&part| is_open(checked, part)))
     }
-    let is_generic = resolution.local_functions.get(&variable).is_some_and(|&function| !ast.functions[function].generics.is_empty());
+    let is_generic =
+        resolution.local_functions.get(&variable).is_some_and(|&function| !ast.functions[function].generics.is_empty());
     (is_generic || is_open(checked, typing.of_pattern(variable))).then(|| {
         let refusal = Diagnostic::error("a variable that is kept needs one known type").at(ast.patterns[variable].span);
         refusal.help("give the parameters types, or define a function: `fun same<T>(x: T): x endfun`")
@@ -62,8 +73,14 @@ fn cannot_be_kept(checked: &Checked, variable: PatternId) -> Option<Diagnostic> 
 /// Objects outlive their entry, so every entry has to number the classes of a family alike.
 fn cannot_be_numbered(Checked { ast, typing, .. }: &Checked, class: DataId) -> Option<Diagnostic> {
     let passed = typing.types.arguments(typing.parents[class]?);
-    let own = ast.data[class].generics.iter().find(|&&generic| passed.iter().all(|&argument| typing.types.head(argument) != Head::Generic(generic)))?;
-    Some(Diagnostic::error("in the REPL, a subclass has to pass each of its type parameters on to its parent").at(ast.generics[*own].name.span))
+    let own = ast.data[class]
+        .generics
+        .iter()
+        .find(|&&generic| passed.iter().all(|&argument| typing.types.head(argument) != Head::Generic(generic)))?;
+    Some(
+        Diagnostic::error("in the REPL, a subclass has to pass each of its type parameters on to its parent")
+            .at(ast.generics[*own].name.span),
+    )
 }
 
 impl Ast {

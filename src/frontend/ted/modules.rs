@@ -102,8 +102,16 @@ impl<'a> Loader<'a> {
             let scope = self.add_scope(file, &format!("entry {}", scopes.len()), false);
             (self.ast.scopes[scope].parent, self.ast.scopes[scope].is_entry) = (scopes.last().copied(), true);
             scopes.push(scope);
-            syntax::parse(&mut self.ast, scope, &self.sources[file], 0..self.sources[file].text.len(), self.diagnostics);
-            self.load_imports(scopes[0], |loader, import| loader.import(import, &loader.sources[import.name.span.file].path.clone(), request));
+            syntax::parse(
+                &mut self.ast,
+                scope,
+                &self.sources[file],
+                0..self.sources[file].text.len(),
+                self.diagnostics,
+            );
+            self.load_imports(scopes[0], |loader, import| {
+                loader.import(import, &loader.sources[import.name.span.file].path.clone(), request)
+            });
         }
         scopes
     }

@@ -47,7 +47,8 @@ pub fn resolve(ast: &Ast, names: &Names, diagnostics: &mut Vec<Diagnostic>) -> R
     resolver.data = None;
     let constants = ast.constants.iter().map(|constant| (constant.scope, constant.value));
     let defaults = ast.fields.iter().filter_map(|field| Some((ast.data[field.data].scope, field.default?)));
-    let mut programs: Vec<_> = ast.scopes.iter_enumerated().filter_map(|(id, scope)| Some((id, scope.program?))).collect();
+    let mut programs: Vec<_> =
+        ast.scopes.iter_enumerated().filter_map(|(id, scope)| Some((id, scope.program?))).collect();
     programs.sort_by_key(|&(scope, _)| ast.scopes[scope].is_entry);
     for (scope, expr) in constants.chain(defaults).chain(programs) {
         resolver.scope = scope;

@@ -45,9 +45,13 @@ impl Completer for Names {
 
 impl Prompt {
     pub fn open(repl: &Rc<RefCell<Repl>>) -> Self {
-        let configuration = rustyline::Config::builder().auto_add_history(true).completion_type(rustyline::CompletionType::List).build();
+        let configuration = rustyline::Config::builder()
+            .auto_add_history(true)
+            .completion_type(rustyline::CompletionType::List)
+            .build();
         let mut editor = io::stdin().is_terminal().then(|| Editor::with_config(configuration).ok()).flatten();
-        let history = std::env::home_dir().map(|home| home.join(format!(".ted_history_{}", repl.borrow().language.extension)));
+        let history =
+            std::env::home_dir().map(|home| home.join(format!(".ted_history_{}", repl.borrow().language.extension)));
         if let Some(editor) = &mut editor {
             editor.set_helper(Some(Names { repl: repl.clone(), begun: String::new() }));
             // There is none at first.

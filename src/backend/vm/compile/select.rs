@@ -10,7 +10,12 @@ use crate::ir::{self, Block, Callee, Expression, Operand, Program, Statement, Te
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-pub(super) fn function(program: &Program, bases: Bases, has_fields: &IndexVec<ir::DataId, bool>, function: &ir::Function) -> Body {
+pub(super) fn function(
+    program: &Program,
+    bases: Bases,
+    has_fields: &IndexVec<ir::DataId, bool>,
+    function: &ir::Function,
+) -> Body {
     let counted = function.variables.iter().map(|variable| match program.types[variable.ty] {
         Type::Void | Type::Bool | Type::Int | Type::Double => false,
         Type::Str | Type::List(_) | Type::Array(_) | Type::Cell(_) | Type::Mailbox(_) | Type::Function { .. } => true,
@@ -95,7 +100,9 @@ impl<'a> Selector<'a> {
             Terminator::TailCall(call) => {
                 let passed = self.operands(&call.arguments);
                 match &call.callee {
-                    Callee::Direct(function) => self.pass(Opcode::TailCall, [Argument::Number(self.bases.function + function.raw())], passed),
+                    Callee::Direct(function) => {
+                        self.pass(Opcode::TailCall, [Argument::Number(self.bases.function + function.raw())], passed)
+                    }
                     Callee::Closure(closure) => {
                         let arguments = [self.operand(closure), Argument::Number(passed.len() as u32)];
                         self.pass(Opcode::TailCallClosure, arguments, passed);
@@ -161,9 +168,11 @@ impl<'a> Selector<'a> {
             Expression::Call(call) => {
                 let (passed, site) = (self.operands(&call.arguments), text(&self.program.site_text(call.at)));
                 match &call.callee {
-                    Callee::Direct(function) => {
-                        self.pass(Opcode::Call, [to, Argument::Number(self.bases.function + function.raw()), site], passed)
-                    }
+                    Callee::Direct(function) => self.pass(
+                        Opcode::Call,
+                        [to, Argument::Number(self.bases.function + function.raw()), site],
+                        passed,
+                    ),
                     Callee::Closure(closure) => {
                         let arguments = [to, self.operand(closure), Argument::Number(passed.len() as u32), site];
                         self.pass(Opcode::CallClosure, arguments, passed);
@@ -183,7 +192,8 @@ impl<'a> Selector<'a> {
                 self.emit(Opcode::WithField, [to, self.operand(value), Argument::Number(*index), self.operand(field)]);
             }
             Expression::Global(global) => {
-                let setter = Argument::Number(self.bases.function + (self.program.functions.len() + global.index()) as u32);
+                let setter =
+                    Argument::Number(self.bases.function + (self.program.functions.len() + global.index()) as u32);
                 self.emit(Opcode::Global, [to, setter, Argument::Number(self.bases.global + global.raw())]);
             }
         }

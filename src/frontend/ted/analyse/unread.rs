@@ -4,7 +4,8 @@ use super::*;
 
 pub fn warn(program: &Checked, changes: &Changes, diagnostics: &mut Vec<Diagnostic>) {
     let ast = &program.ast;
-    let mut walker = Walker { program, changes, changed: changes.sites.values().copied().collect(), shown: None, diagnostics };
+    let mut walker =
+        Walker { program, changes, changed: changes.sites.values().copied().collect(), shown: None, diagnostics };
     let users = ast.functions.iter_enumerated().filter(|(_, function)| !ast.scopes[function.scope].is_library);
     for (id, function) in users {
         // The caller reads what a method leaves in `this`.
@@ -14,7 +15,10 @@ pub fn warn(program: &Checked, changes: &Changes, diagnostics: &mut Vec<Diagnost
     }
     let values =
         ast.constants.iter().map(|constant| constant.value).chain(ast.fields.iter().filter_map(|field| field.default));
-    for (root, lives_on) in values.map(|value| (value, false)).chain(ast.scopes.iter().filter_map(|scope| Some((scope.program?, scope.is_entry)))) {
+    for (root, lives_on) in values
+        .map(|value| (value, false))
+        .chain(ast.scopes.iter().filter_map(|scope| Some((scope.program?, scope.is_entry))))
+    {
         let mut live = if lives_on { walker.changed.clone() } else { Live::default() };
         // The REPL shows the last value, so that is not thrown away.
         walker.shown = ast.parts(root).into_iter().rev().nth(1).filter(|_| lives_on);

@@ -73,7 +73,8 @@ impl Body<'_, '_> {
 
     fn prepare(&mut self, expr: ExprId, ty: Type) -> Prepared {
         let used = &self.program.typing.uses[&expr];
-        let closure = if let Callee::Value(callee) = used.callee { Some(self.value(callee)) } else { self.kept_closure(used) };
+        let closure =
+            if let Callee::Value(callee) = used.callee { Some(self.value(callee)) } else { self.kept_closure(used) };
         let (type_arguments, given, at) = (self.type_arguments(used), self.arguments(expr, used), self.at_expr(expr));
         if let Callee::Class(class) = used.callee {
             return Prepared::Done(self.new_object(class, type_arguments, given, at));

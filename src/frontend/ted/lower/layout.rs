@@ -98,7 +98,12 @@ impl Lowerer<'_> {
         self.layouts.lowered.insert(erased, self.output.types.of_data(data));
         if definition.is_class {
             self.add_class(data, erased, id, None);
-            ast.data.indices().filter(|_| self.layouts.has_whole_families).collect::<Vec<_>>().into_iter().for_each(|class| self.enrol(class, erased, id));
+            ast.data
+                .indices()
+                .filter(|_| self.layouts.has_whole_families)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|class| self.enrol(class, erased, id));
         }
         for variant in definition.variants.iter().map(|&variant| &ast.variants[variant]) {
             let fields = self.own_fields(&variant.fields, id, arguments);
@@ -114,7 +119,10 @@ impl Lowerer<'_> {
         let general = self.types.make(Head::Data(class), &*generics);
         let Some(lifted) = self.types.lift(ast, &typing.parents, general, root) else { return };
         let (passed, actual) = (self.types.arguments(lifted), self.types.arguments(family));
-        let arguments: Vec<Type> = generics.iter().filter_map(|generic| Some(actual[passed.iter().position(|other| other == generic)?])).collect();
+        let arguments: Vec<Type> = generics
+            .iter()
+            .filter_map(|generic| Some(actual[passed.iter().position(|other| other == generic)?]))
+            .collect();
         let class = self.types.make(Head::Data(class), arguments);
         if self.as_ancestor(class, root) == family {
             self.class_variant(class);

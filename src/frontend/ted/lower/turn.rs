@@ -4,13 +4,24 @@ use super::*;
 use crate::frontend::conversation::idle_entry;
 use crate::frontend::ted::typing::Callee;
 
-pub fn turn(program: &Checked, changes: &Changes, sources: &Sources, entry: ScopeId, before: &[PatternId], after: &[PatternId]) -> (ir::Program, ir::FunctionId) {
+pub fn turn(
+    program: &Checked,
+    changes: &Changes,
+    sources: &Sources,
+    entry: ScopeId,
+    before: &[PatternId],
+    after: &[PatternId],
+) -> (ir::Program, ir::FunctionId) {
     let mut lowerer = Lowerer::new(program, changes, sources);
     lowerer.layouts.has_whole_families = true;
-    let mut types = |variables: &[PatternId]| -> Vec<Type> { variables.iter().map(|&variable| lowerer.kept_type(variable)).collect() };
+    let mut types = |variables: &[PatternId]| -> Vec<Type> {
+        variables.iter().map(|&variable| lowerer.kept_type(variable)).collect()
+    };
     let (taken, given) = (types(before), types(after));
-    let [taken, given] = [taken, given].map(|types| types.into_iter().map(|ty| lowerer.erase(ty, &mut Instance::default())).collect::<Vec<_>>());
-    let (outcome, origin) = (lowerer.types.make(Head::Tuple, given), lowerer.location(program.ast.scopes[entry].name.span, entry));
+    let [taken, given] = [taken, given]
+        .map(|types| types.into_iter().map(|ty| lowerer.erase(ty, &mut Instance::default())).collect::<Vec<_>>());
+    let (outcome, origin) =
+        (lowerer.types.make(Head::Tuple, given), lowerer.location(program.ast.scopes[entry].name.span, entry));
     let mut body = Body::new(&mut lowerer, "main".into(), origin, Instance::default(), outcome);
     for (&variable, ty) in before.iter().zip(taken) {
         let parameter = body.code.parameter(body.lowerer.lower(ty));
@@ -32,7 +43,8 @@ impl Lowerer<'_> {
     fn kept_type(&mut self, variable: PatternId) -> Type {
         let Checked { ast, resolution, typing, .. } = self.program;
         let Some(&function) = resolution.local_functions.get(&variable) else { return typing.of_pattern(variable) };
-        let parameters: Vec<Type> = ast.functions[function].parameters.iter().map(|parameter| typing.of_pattern(parameter.pattern)).collect();
+        let parameters: Vec<Type> =
+            ast.functions[function].parameters.iter().map(|parameter| typing.of_pattern(parameter.pattern)).collect();
         self.types.function(&parameters, typing.results[function].unwrap_or(Type::VOID))
     }
 }
@@ -43,7 +55,8 @@ impl<'a> Body<'_, 'a> {
         if let Binding::Value(value) = &self.bindings[&variable] {
             return value.clone();
         }
-        let (ty, (function, captures, _)) = (self.lowerer.kept_type(variable), self.target(Callee::Local(variable), Vec::new()));
+        let (ty, (function, captures, _)) =
+            (self.lowerer.kept_type(variable), self.target(Callee::Local(variable), Vec::new()));
         let ty = self.lower(ty);
         self.code.bind(ty, ir::Expression::Closure { function, captures, at: None })
     }

@@ -170,6 +170,14 @@ impl Reader<'_> {
 
 impl Scope {
     pub fn new(name: Name, parent: Option<ScopeId>, is_library: bool) -> Self {
-        Self { name, parent, is_library, is_entry: false, imports: Vec::new(), program: None, unread_words: Default::default() }
+        Self {
+            name,
+            parent,
+            is_library,
+            is_entry: false,
+            imports: Vec::new(),
+            program: None,
+            unread_words: Default::default(),
+        }
     }
 }
