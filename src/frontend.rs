@@ -2,6 +2,7 @@
 
 pub mod conversation;
 mod faults;
+mod flp;
 mod msharp;
 pub mod ted;
 
@@ -25,7 +26,7 @@ pub struct Outcome {
 type FrontEnd = fn(FileId, &Request, &mut Sources) -> Outcome;
 
 /// Each language, by the extension of its files.
-const FRONT_ENDS: &[(&str, FrontEnd)] = &[("ted", ted::lower), ("mat", msharp::lower)];
+const FRONT_ENDS: &[(&str, FrontEnd)] = &[("ted", ted::lower), ("mat", msharp::lower), ("flp", flp::lower)];
 
 fn for_path(path: &Path) -> Option<FrontEnd> {
     let extension = path.extension()?;

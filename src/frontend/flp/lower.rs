@@ -76,7 +76,16 @@ impl<'a, 'l> Lowerer<'a, 'l> {
     fn body(&mut self, name: &str, span: Span, result: TypeId) -> Body<'_, 'a, 'l> {
         let (at, Self { ast, resolution, types, .. }) = (Some(self.linker.location(span)), &*self);
         let code = FunctionBuilder::new(name, at, result);
-        Body { ast, resolution, types: *types, lowerer: self, code, at, locals: FxHashMap::default(), declared: Vec::new() }
+        Body {
+            ast,
+            resolution,
+            types: *types,
+            lowerer: self,
+            code,
+            at,
+            locals: FxHashMap::default(),
+            declared: Vec::new(),
+        }
     }
 
     fn top_level(&mut self, root: ExprId) -> ir::Function {

@@ -38,7 +38,8 @@ pub fn parse(file: FileId, text: &str) -> Parsed<(Ast, ExprId)> {
 
 fn fault(rule: Rule) -> Option<Fault> {
     const FOR: &str = "a loop looks like `for i from 0 until 10 by 1 do …`";
-    const MATCH: &str = "the patterns are `h :: t`, `empty`, `numero(n)`, `cadena(s)`, `boolean(b)`, `array(a, b)` and `default`";
+    const MATCH: &str =
+        "the patterns are `h :: t`, `empty`, `numero(n)`, `cadena(s)`, `boolean(b)`, `array(a, b)` and `default`";
     const SWITCH: &str = "a switch looks like `switch (n) { case 1 : a default : b }`";
     Some(match rule {
         Rule::too_deep => Fault::TooDeep,
@@ -236,7 +237,8 @@ impl Reader<'_> {
             Primitive::Fold(..) if given == 0 => "at least 1 argument".into(),
             _ => return Ok(ExprKind::Primitive(primitive, self.expressions(operands)?)),
         };
-        Err(Diagnostic::error(format!("`{}` takes {wanted}, but got {given}", name.as_str())).at(self.source.span(name)))
+        Err(Diagnostic::error(format!("`{}` takes {wanted}, but got {given}", name.as_str()))
+            .at(self.source.span(name)))
     }
 
     fn literal(&self, pair: Pair) -> Parsed<Literal> {
@@ -246,7 +248,9 @@ impl Reader<'_> {
                 Ok(number) if number.is_finite() => Literal::Float(number),
                 _ => return Err(Diagnostic::error("this number is too large").at(self.source.span(&pair))),
             },
-            (Rule::text, _) => Literal::Text(pair.into_inner().as_str().split_whitespace().collect::<Vec<_>>().join(" ")),
+            (Rule::text, _) => {
+                Literal::Text(pair.into_inner().as_str().split_whitespace().collect::<Vec<_>>().join(" "))
+            }
             (_, "void") => Literal::Void,
             (_, "empty") => Literal::Empty,
             (_, word) => Literal::Boolean(word == "true"),

@@ -33,7 +33,8 @@ impl Body<'_, '_, '_> {
     /// Calls the library with the operands, of which the first is the struct, and with the field's place and name.
     pub(super) fn access(&mut self, function: &str, operands: &[ExprId], field: NameId) -> Operand {
         let (mut operands, field) = (self.values(operands), &self.ast.names[field].text);
-        let (layout, table) = (self.library("layout", &operands[..1]), self.lowerer.request(Job::Position(field.clone())));
+        let (layout, table) =
+            (self.library("layout", &operands[..1]), self.lowerer.request(Job::Position(field.clone())));
         operands.extend([self.invoke(table, vec![layout], TypeId::INT, Position::Inner), Operand::str(field)]);
         self.library(function, operands)
     }
