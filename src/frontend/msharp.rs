@@ -9,7 +9,7 @@ mod operators;
 mod syntax;
 mod terms;
 
-use super::conversation::{Language, Turn, ends_too_soon};
+use super::conversation::{Language, Turn};
 use super::ted::Library;
 use super::{Outcome, Request};
 use crate::ir::Program;
@@ -18,13 +18,13 @@ use crate::source::{Diagnostic, FileId, Sources};
 pub const CONVERSATION: Language = Language {
     extension: "mat",
     compile: compile_turn,
-    completions: &[("", ""), ("", ";"), ("print ", ""), ("print ", ";")],
+    completions: &[("", ""), ("print ", "")],
     parses: |file, sources| {
         let mut faults = Vec::new();
         syntax::parse(file, &sources[file].text, &mut faults);
         faults.is_empty()
     },
-    goes_on: ends_too_soon,
+    goes_on: |_, _| false,
 };
 
 pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome {

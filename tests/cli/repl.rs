@@ -66,7 +66,7 @@ fn m_sharp_keeps_its_variables_and_curves() {
     let session = converse(
         &folder,
         "mat",
-        "let a = 2\ndef f(x) = a * x\nset a = 1 / 0\nset a = a + 1;\nf(\n5)\n:type a < 1\ngraph(f(x))\ngraph(x ^ 2)\n",
+        "let a = 2\ndef f(x) = a * x\nset a = 1 / 0\nset a = a + 1\nf(5)\n:type a < 1\ngraph(f(x))\ngraph(x ^ 2)\n",
     );
     assert_eq!(session.output, "15\ncondition\n", "{}", session.errors);
     assert!(

@@ -46,11 +46,12 @@ struct Bases {
 }
 
 impl Compiler {
-    /// All the code so far, to be started at `function` of this program.
-    pub fn add_turn(&mut self, program: &Program, function: FunctionId) -> Result<Module, Refusal> {
+    /// All the code so far, and the number that `function` of this program has in it.
+    pub fn add_turn(&mut self, program: &Program, function: FunctionId) -> Result<(Module, usize), Refusal> {
         // A later turn may give a family of classes its first field.
         let bases = self.add_program(program, &program.types.data.iter().map(|_| true).collect())?;
-        Ok(Module { entry: bases.function + function.raw(), ..self.assembler.module.clone() })
+        let module = Module { entry: bases.function + program.entry.raw(), ..self.assembler.module.clone() };
+        Ok((module, bases.function as usize + function.index()))
     }
 
     fn add_program(&mut self, program: &Program, has_fields: &IndexVec<DataId, bool>) -> Result<Bases, Refusal> {

@@ -43,7 +43,8 @@ impl Session {
         environment: Environment,
     ) -> Result<Ended, Refusal> {
         let damaged = |message: String| Refusal { message, at: None };
-        let image = Image::load(&format::encode(&self.compiler.add_turn(program, function)?)).map_err(damaged)?;
+        let (module, start) = self.compiler.add_turn(program, function)?;
+        let image = Image::load(&format::encode(&module)).map_err(damaged)?;
         let (mut heap, mut arguments) = (Heap::new(image.statics.clone()), Vec::new());
         if let Some((old, tuple)) = &self.kept {
             let tuple = heap.import(old, *tuple);
@@ -51,8 +52,7 @@ impl Session {
             arguments = fields.collect::<Result<_, _>>().map_err(|_| damaged("the kept values are damaged".into()))?;
             heap.release(tuple);
         }
-        let top_level =
-            Process::new(heap, image.entries[image.module.entry as usize], &arguments, Identity::new(TOP_LEVEL), true);
+        let top_level = Process::new(heap, image.entries[start], &arguments, Identity::new(TOP_LEVEL), true);
         Ok(match run::run_from(top_level, Arc::new(image), environment).1 {
             Some(Farewell::Returned(heap, tuple)) => {
                 self.kept = Some((heap, tuple));
