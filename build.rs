@@ -6,7 +6,7 @@ use std::{env, fs, io};
 const EXTENSIONS: [&str; 4] = ["ted", "ulan", "mat", "flp"];
 
 fn main() -> io::Result<()> {
-    embed("stdlib", &EXTENSIONS[..1])?;
+    embed("stdlib", &EXTENSIONS[..2])?;
     embed("examples", &EXTENSIONS)
 }
 

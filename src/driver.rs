@@ -18,7 +18,7 @@ pub use server::{Answer, Server};
 pub use toolchain::{Found, Tool};
 
 use crate::backend::{Refusal, Unit};
-use crate::frontend::{self, Request};
+use crate::frontend::{self, Request, Settings};
 use crate::ir::Program;
 use crate::passes::{self, Level};
 use crate::source::{Diagnostic, Sources};
@@ -39,9 +39,9 @@ pub fn on_big_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, work)
 }
 
-pub fn check(entry: &Path, search: &[PathBuf]) -> Checked {
+pub fn check(entry: &Path, search: &[PathBuf], settings: Settings) -> Checked {
     let mut sources = Sources::default();
-    let outcome = frontend::lower(&Request { entry, search, files: &Disk }, &mut sources);
+    let outcome = frontend::lower(&Request { entry, search, files: &Disk, settings }, &mut sources);
     Checked { sources, diagnostics: outcome.diagnostics, program: outcome.program }
 }
 

@@ -5,6 +5,9 @@ mod faults;
 mod flp;
 mod msharp;
 pub mod ted;
+mod ulan;
+
+pub use ulan::Settings;
 
 use crate::ir::Program;
 use crate::source::{Diagnostic, FileId, Files, Sources};
@@ -15,6 +18,13 @@ pub struct Request<'a> {
     /// Further folders to look for imports in.
     pub search: &'a [PathBuf],
     pub files: &'a dyn Files,
+    pub settings: Settings,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(entry: &'a Path, search: &'a [PathBuf], files: &'a dyn Files) -> Self {
+        Self { entry, search, files, settings: Settings::default() }
+    }
 }
 
 /// There is a program exactly when no diagnostic is an error.
@@ -26,7 +36,8 @@ pub struct Outcome {
 type FrontEnd = fn(FileId, &Request, &mut Sources) -> Outcome;
 
 /// Each language, by the extension of its files.
-const FRONT_ENDS: &[(&str, FrontEnd)] = &[("ted", ted::lower), ("mat", msharp::lower), ("flp", flp::lower)];
+const FRONT_ENDS: &[(&str, FrontEnd)] =
+    &[("ted", ted::lower), ("mat", msharp::lower), ("ulan", ulan::lower), ("flp", flp::lower)];
 
 fn for_path(path: &Path) -> Option<FrontEnd> {
     let extension = path.extension()?;

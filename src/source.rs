@@ -45,6 +45,9 @@ pub trait Files {
 
     /// The one absolute path of a file, whatever it is called; nothing if there is no such file.
     fn locate(&self, path: &Path) -> Option<PathBuf>;
+
+    /// The paths in a folder, in order.
+    fn list(&self, folder: &Path) -> Vec<PathBuf>;
 }
 
 /// Files held in memory, each a path and its text.
@@ -56,6 +59,10 @@ impl Files for Vec<(PathBuf, String)> {
 
     fn locate(&self, path: &Path) -> Option<PathBuf> {
         self.iter().any(|(name, _)| name == path).then(|| path.to_owned())
+    }
+
+    fn list(&self, folder: &Path) -> Vec<PathBuf> {
+        self.iter().map(|(name, _)| name.clone()).filter(|name| name.parent() == Some(folder)).collect()
     }
 }
 

@@ -20,7 +20,7 @@ fn complete(path: &Path, text: &str, offset: usize, files: &Overlay) -> Vec<Stri
     complete_with(text, offset, |marked| {
         let mut sources = Sources::default();
         let file = sources.add(path, marked);
-        Analysis::of(file, &Request { entry: path, search: &[], files }, &mut sources)
+        Analysis::of(file, &Request::new(path, &[], files), &mut sources)
     })
 }
 

@@ -88,7 +88,7 @@ impl Diff {
     }
 
     fn examine(&self, file: &Path, conditions: &Conditions, cache: &Cache) -> Finding {
-        let driver::Checked { sources, diagnostics, program } = driver::check(file, &self.imports.search);
+        let driver::Checked { sources, diagnostics, program } = self.imports.check(file);
         let program = program.ok_or_else(|| Error::Other("it does not compile".into()));
         Finding { sources, diagnostics, verdicts: program.and_then(|it| differential::judge(&it, conditions, cache)) }
     }

@@ -52,8 +52,7 @@ impl Doc {
     fn page(&self, path: &Path, reporter: &Reporter) -> Result<(String, String), Failure> {
         let mut sources = Sources::default();
         let file = sources.load(&Disk, path).map_err(|refusal| driver::Error::Other(refusal.message))?;
-        let analysis =
-            Analysis::of(file, &Request { entry: path, search: &self.imports.search, files: &Disk }, &mut sources);
+        let analysis = Analysis::of(file, &Request::new(path, &self.imports.search, &Disk), &mut sources);
         if analysis.diagnostics.iter().any(Diagnostic::is_error) {
             reporter.diagnostics(&analysis.diagnostics, &sources);
             return Err(Failure::Reported);

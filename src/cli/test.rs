@@ -77,8 +77,7 @@ impl Test {
         if !sources[file].text.contains("test_") {
             return Ok(0);
         }
-        let (names, outcome) =
-            ted::lower_tests(file, &Request { entry: path, search: &self.imports.search, files: &Disk }, &mut sources);
+        let (names, outcome) = ted::lower_tests(file, &Request::new(path, &self.imports.search, &Disk), &mut sources);
         reporter.diagnostics(&outcome.diagnostics, &sources);
         let Some(program) = outcome.program else { return Ok(TROUBLE) };
         for target in Target::from_str(&self.target, false).map_or(Target::ALL.into(), |target| vec![target]) {

@@ -144,7 +144,7 @@ fn guarded<T>(stage: &str, target: Option<Target>, work: impl FnOnce() -> Result
 
 fn compile(source: &str) -> Result<Program, String> {
     let (files, mut sources) = (vec![(PathBuf::from("fuzz.ted"), source.to_owned())], Sources::default());
-    let outcome = frontend::lower(&Request { entry: &files[0].0, search: &[], files: &files }, &mut sources);
+    let outcome = frontend::lower(&Request::new(&files[0].0, &[], &files), &mut sources);
     let first_error = || {
         outcome.diagnostics.iter().find(|diagnostic| diagnostic.is_error()).map(|error| error.render(&sources, false))
     };

@@ -21,6 +21,14 @@ impl Files for Disk {
     fn locate(&self, path: &Path) -> Option<PathBuf> {
         path.canonicalize().ok().filter(|path| !path.is_dir())
     }
+
+    fn list(&self, folder: &Path) -> Vec<PathBuf> {
+        let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+        let mut paths: Vec<_> =
+            entries.map(|entry| folder.join(entry.file_name())).filter(|path| path.is_file()).collect();
+        paths.sort();
+        paths
+    }
 }
 
 pub fn is_source(path: &Path) -> bool {

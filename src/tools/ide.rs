@@ -157,7 +157,7 @@ impl Ide {
             .texts
             .extend(examples.filter(|(path, _)| !path.exists()).chain([(self.folder.inside(path)?, text.to_owned())]));
         let mut sources = Sources::default();
-        let outcome = frontend::lower(&Request { entry: Path::new(path), search: &[], files: &files }, &mut sources);
+        let outcome = frontend::lower(&Request::new(Path::new(path), &[], &files), &mut sources);
         Ok((
             outcome.program,
             outcome.diagnostics.iter().take(100).map(|diagnostic| diagnostic.to_json(&sources)).collect(),

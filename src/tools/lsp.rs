@@ -111,9 +111,8 @@ impl Server {
 
     fn diagnostics(&self, path: &Path) -> Vec<Value> {
         let mut sources = Sources::default();
-        let check = AssertUnwindSafe(|| {
-            frontend::lower(&Request { entry: path, search: &[], files: &self.files }, &mut sources).diagnostics
-        });
+        let check =
+            AssertUnwindSafe(|| frontend::lower(&Request::new(path, &[], &self.files), &mut sources).diagnostics);
         let found = catch_unwind(check).unwrap_or_else(|_| vec![Diagnostic::error("internal compiler error")]);
         let is_here =
             |diagnostic: &Diagnostic| diagnostic.span().is_some_and(|span| real_path(&sources[span.file].path) == path);

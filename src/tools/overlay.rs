@@ -30,4 +30,8 @@ impl Files for Overlay {
     fn locate(&self, path: &Path) -> Option<PathBuf> {
         Some(real_path(path)).filter(|path| self.texts.contains_key(path)).or_else(|| Disk.locate(path))
     }
+
+    fn list(&self, folder: &Path) -> Vec<PathBuf> {
+        Disk.list(folder)
+    }
 }

@@ -134,7 +134,7 @@ impl Repl {
     fn compile(&mut self, path: &Path, text: &str) -> Result<(Turn, FileId), Vec<Diagnostic>> {
         let mut sources = Sources::default();
         let entries = self.files_with(path, text, &mut sources);
-        let request = Request { entry: Path::new("repl"), search: &self.search, files: &self.files };
+        let request = Request::new(Path::new("repl"), &self.search, &self.files);
         let turn = (self.language.compile)(&entries, &request, &mut sources);
         self.sources = sources;
         Ok((turn?, entries[entries.len() - 1]))
@@ -182,7 +182,7 @@ impl Repl {
             let entries = self.files_with(Path::new("entry"), marked, &mut sources);
             editor::Analysis::of_entries(
                 &entries,
-                &Request { entry: Path::new("repl"), search: &self.search, files: &self.files },
+                &Request::new(Path::new("repl"), &self.search, &self.files),
                 &mut sources,
             )
         })

@@ -42,7 +42,7 @@ impl Module {
 }
 
 pub fn modules() -> impl Iterator<Item = Module> {
-    FILES.iter().map(|&(path, text)| {
+    FILES.iter().filter(|(path, _)| path.ends_with(".ted")).map(|&(path, text)| {
         let name = path.rsplit('/').next().unwrap_or(path).trim_end_matches(".ted");
         Module { name, path, text }
     })
@@ -50,4 +50,9 @@ pub fn modules() -> impl Iterator<Item = Module> {
 
 pub fn find(name: &str) -> Option<Module> {
     modules().find(|module| module.name == name)
+}
+
+/// The name and the text of each file in a folder that has this ending.
+pub fn files(folder: &'static str, ending: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.iter().filter_map(move |&(path, text)| Some((path.strip_prefix(folder)?.strip_suffix(ending)?, text)))
 }

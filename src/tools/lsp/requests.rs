@@ -23,7 +23,7 @@ impl Document {
         path.extension().filter(|extension| extension.eq_ignore_ascii_case("ted"))?;
         let mut sources = Sources::default();
         let file = sources.load(files, path).ok()?;
-        let analysis = Analysis::of(file, &Request { entry: path, search: &[], files }, &mut sources);
+        let analysis = Analysis::of(file, &Request::new(path, &[], files), &mut sources);
         Some(Self { sources, file, analysis })
     }
 

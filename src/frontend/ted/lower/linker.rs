@@ -61,6 +61,13 @@ impl Linker<'_> {
         Linked { id: lowerer.request(Job::Function(function, Vec::new())), parameters, result }
     }
 
+    /// Makes every call of a library function go to one that the front end defines. It comes before any such call.
+    pub fn replace(&mut self, module: &str, name: &str) -> ir::FunctionId {
+        let (id, function) = (self.0.output.declare(), self.0.library_function(module, name));
+        self.0.functions.insert(Job::Function(function, Vec::new()), id);
+        id
+    }
+
     /// A variant of an enum without type parameters.
     pub fn variant(&mut self, module: &str, name: &str) -> ir::VariantId {
         let lowerer = &mut self.0;
