@@ -46,8 +46,10 @@ pub trait Files {
     /// The one absolute path of a file, whatever it is called; nothing if there is no such file.
     fn locate(&self, path: &Path) -> Option<PathBuf>;
 
-    /// The paths in a folder, in order.
-    fn list(&self, folder: &Path) -> Vec<PathBuf>;
+    /// The paths in a folder, in order, for a language that finds a module by what it holds.
+    fn list(&self, _folder: &Path) -> Vec<PathBuf> {
+        Vec::new()
+    }
 }
 
 /// Files held in memory, each a path and its text.
