@@ -2,10 +2,10 @@ CARGO ?= cargo
 TED := target/release/ted
 DEMO ?= examples/shapes.ted
 
-.PHONY: help setup build demo test lint bench
+.PHONY: test-install help setup build demo test lint bench
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
 
 setup: ## Install a JDK and Erlang, where they are missing
 	@ci/setup
@@ -26,6 +26,10 @@ test: ## Run every test, on all three backends
 	@ci/setup --test
 	@ci/newer-java >/dev/null
 	$(CARGO) test --locked
+
+test-install: ## Install from a clone and from a package, and use each away from its source
+	@ci/setup --test
+	ci/test-install
 
 lint: ## Run every language's linter and type checker, with warnings as errors
 	@ci/setup --lint

@@ -1,4 +1,5 @@
-//! Runs every program in `tests/programs/` and `examples/` on each backend, and as the reference.
+//! Runs every program in `tests/programs/` and `examples/` on each backend, and as the reference. So too each code
+//! block of the manual that expects something, and any `.tbc` file beside a program.
 //!
 //! Comments in a program hold what is expected of it:
 //!
@@ -101,6 +102,30 @@ fn sources(folder: &Path, found: &mut Vec<(PathBuf, String)>) {
     }
 }
 
+/// Writes the manual's code blocks to files, which are named for their page and line.
+fn blocks_of_the_manual(root: &Path, found: &mut Vec<(PathBuf, String)>) {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("manual");
+    let pages = fs::read_dir(root.join("docs")).expect("there is a manual").flatten().map(|entry| entry.path());
+    for page in pages.chain([root.join("README.md")]).filter(|page| page.extension().is_some_and(|it| it == "md")) {
+        let text = fs::read_to_string(&page).expect("the page can be read");
+        let mut lines = text.lines().zip(1..);
+        while let Some((fence, number)) = lines.find(|(line, _)| line.starts_with("```")) {
+            let block: String = lines
+                .by_ref()
+                .map(|(line, _)| line)
+                .take_while(|line| *line != "```")
+                .flat_map(|line| [line, "\n"])
+                .collect();
+            if EXTENSIONS.contains(&&fence[3..]) && Expectation::read(&block) != Expectation::default() {
+                let path =
+                    folder.join(format!("{}_{number}.{}", page.file_stem().unwrap_or_default().display(), &fence[3..]));
+                fs::create_dir_all(&folder).and(fs::write(&path, &block)).expect("the block can be written");
+                found.push((path, block));
+            }
+        }
+    }
+}
+
 fn is_imported(path: &Path, all: &[(PathBuf, String)]) -> bool {
     let plain = |name: &str| name.replace('_', "").to_lowercase();
     let name = plain(&path.file_stem().unwrap_or_default().to_string_lossy());
@@ -113,6 +138,7 @@ fn main() -> std::process::ExitCode {
     let mut all = Vec::new();
     ["tests/programs", "examples"].iter().for_each(|folder| sources(&root.join(folder), &mut all));
     assert!(!all.is_empty(), "there are no programs to run");
+    blocks_of_the_manual(root, &mut all);
     all.sort();
 
     let mut trials = Vec::new();
@@ -124,6 +150,11 @@ fn main() -> std::process::ExitCode {
                 trials.push(Trial::test(name.to_string(), || Err("no comment says what it prints".into())));
             }
             continue;
+        }
+        let stored = path.with_extension("tbc");
+        if stored.exists() {
+            let expectation = expectation.clone();
+            trials.push(Trial::test(format!("stored::{name}"), move || expectation.check(&stored, BUILDS[0].1)));
         }
         let only = text.lines().find_map(|line| line.strip_prefix("// target: "));
         for (build, options) in BUILDS.into_iter().filter(|(build, _)| only.is_none_or(|only| only == *build)) {
