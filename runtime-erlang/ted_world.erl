@@ -2,7 +2,7 @@
 -module(ted_world).
 
 -export([arguments/0, env/1, now/0, monotonic/0, shared/2]).
--export([read_text/2, read_bytes/2, write_text/4, write_bytes/3, exists/1]).
+-export([read_text/2, read_bytes/2, write_text/4, write_bytes/3, exists/1, list/2, shell/2]).
 
 -spec arguments() -> [binary()].
 arguments() ->
@@ -72,6 +72,37 @@ write_bytes(Path, Bytes, Site) ->
 -spec exists(binary()) -> boolean().
 exists(Path) ->
     element(1, file:read_file_info(Path, [raw, {time, posix}])) =:= ok.
+
+-spec list(binary(), ted_error:site()) -> binary().
+list(Folder, Site) ->
+    Names = [name_bytes(Name) || Name <- checked(file:list_dir_all(Folder), Site)],
+    Files = [[0, Name] || Name <- Names, filelib:is_regular(<<Folder/binary, "/", Name/binary>>)],
+    ted_text:lenient(iolist_to_binary([name_bytes(checked(file:get_cwd(), Site)) | Files])).
+
+-spec name_bytes(file:filename_all()) -> binary().
+name_bytes(Name) when is_binary(Name) -> Name;
+name_bytes(Name) -> <<_/binary>> = unicode:characters_to_binary(Name, unicode, file:native_name_encoding()).
+
+%% A port cannot close its program's input and go on reading, so the shell does that itself.
+-spec shell(binary(), ted_error:site()) -> binary().
+shell(Command, Site) ->
+    {Shell, Arguments} =
+        case os:type() of
+            {unix, _} -> {"/bin/sh", ["-c", <<"exec </dev/null; ", Command/binary>>]};
+            _ -> {os:getenv("COMSPEC", "cmd"), ["/c", Command]}
+        end,
+    try open_port({spawn_executable, Shell}, [{args, Arguments}, binary, exit_status]) of
+        Port -> shell_output(Port, [])
+    catch
+        error:_ -> ted_error:fail(<<"other">>, Site)
+    end.
+
+-spec shell_output(port(), iodata()) -> binary().
+shell_output(Port, Earlier) ->
+    receive
+        {Port, {data, Bytes}} -> shell_output(Port, [Earlier, Bytes]);
+        {Port, {exit_status, _}} -> ted_text:lenient(iolist_to_binary(Earlier))
+    end.
 
 -spec checked(ok | {ok, term()} | {error, term()}, ted_error:site()) -> term().
 checked(ok, _) -> nil;

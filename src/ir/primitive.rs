@@ -199,6 +199,11 @@ primitives! {
     /// Needs numbers from 0 to 255.
     FileWriteBytes "file_write_bytes" (Str, List(&Int), Site) -> Void, World;
     FileExists "file_exists" (Str) -> Bool, World;
+    /// The working folder, then the name of each plain file in a folder, in any order, with NULs between them.
+    FolderList "folder_list" (Str, Site) -> Str, World;
+    /// Runs a command in the host's shell, with no input, and gives its standard output, decoded as `ReadLine` does.
+    /// Needs a command without NUL. Fails with `other` if the shell cannot start.
+    Shell "shell" (Str, Site) -> Str, World;
 
     /// A new mailbox of the calling process.
     MailboxNew "mailbox_new" () -> Mailbox(&T), World;

@@ -6,9 +6,11 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.HexFormat;
@@ -51,6 +53,45 @@ public final class Disk {
             return Files.exists(locate(path));
         } catch (InvalidPathException invalid) {
             return false;
+        }
+    }
+
+    public static Text list(Text path, Text site) {
+        StringBuilder names = new StringBuilder(Path.of("").toAbsolutePath().toString());
+        try (DirectoryStream<Path> files = Files.newDirectoryStream(locate(path), Files::isRegularFile)) {
+            for (Path file : files) {
+                // The path of a URI is decoded as UTF-8, whatever the locale.
+                String whole = file.toUri().getPath();
+                names.append('\0').append(whole.substring(whole.lastIndexOf('/') + 1));
+            }
+        } catch (NotDirectoryException error) {
+            throw TedError.of("not_folder", site);
+        } catch (AccessDeniedException error) {
+            throw TedError.of("denied", site);
+        } catch (IOException error) {
+            throw TedError.of(cause(error, locate(path)), site);
+        } catch (InvalidPathException invalid) {
+            throw TedError.of("other", site);
+        }
+        return Text.of(names.toString());
+    }
+
+    /** Java encodes arguments by the locale, so a POSIX shell gets the command's bytes on its input instead. */
+    public static Text shell(Text command, Text site) {
+        boolean isPosix = File.separatorChar == '/';
+        ProcessBuilder shell = isPosix
+                ? new ProcessBuilder("/bin/sh", "-c", "exec /bin/sh -c \"$(/bin/cat)\"")
+                : new ProcessBuilder("cmd", "/c", command.toString());
+        try {
+            Process process = shell.redirectError(ProcessBuilder.Redirect.INHERIT).start();
+            try (OutputStream input = process.getOutputStream()) {
+                input.write(command.bytes, 0, isPosix ? command.size : 0);
+            }
+            byte[] output = process.getInputStream().readAllBytes();
+            process.onExit().join();
+            return Utf8.lenient(output, 0, output.length);
+        } catch (IOException error) {
+            throw TedError.of("other", site);
         }
     }
 

@@ -97,6 +97,8 @@ impl Emitter<'_> {
             FileWriteText => ("ted_world", "write_text"),
             FileWriteBytes => ("ted_world", "write_bytes"),
             FileExists => ("ted_world", "exists"),
+            FolderList => ("ted_world", "list"),
+            Shell => ("ted_world", "shell"),
 
             MailboxNew => ("ted_mailbox", "new"),
             MailboxCompare => ("ted_mailbox", "compare"),

@@ -93,6 +93,8 @@ fn form(primitive: Primitive) -> Form {
         FileWriteText => Static(DISK, "writeText"),
         FileWriteBytes => Static(DISK, "writeBytes"),
         FileExists => Static(DISK, "exists"),
+        FolderList => Static(DISK, "list"),
+        Shell => Static(DISK, "shell"),
         MailboxNew => Static(MAILBOX, "make"),
         MailboxCompare => Static(MAILBOX, "compare"),
         Spawn => Static(MAILBOX, "spawn"),

@@ -3,6 +3,7 @@
 use super::world::{Answer, Reply};
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
+use std::process::{Command, Stdio};
 
 /// More than a heap can hold, so that an endless file ends in `out of memory`.
 const MAX_READ: u64 = 4 << 30;
@@ -27,6 +28,18 @@ pub fn writer(bytes: Vec<u8>, appends: bool) -> impl FnOnce(&str) -> Answer {
         file.and_then(|mut file| file.write_all(&bytes)).map_err(word)?;
         Ok(Reply::Number(0))
     }
+}
+
+pub fn list(folder: &str) -> Answer {
+    let files = std::fs::read_dir(folder).map_err(word)?.flatten().filter(|entry| entry.path().is_file());
+    let names = std::iter::once(std::env::current_dir().map_err(word)?.into()).chain(files.map(|file| file.file_name()));
+    Ok(Reply::Text(names.map(|name| name.to_string_lossy().into_owned()).collect::<Vec<_>>().join("\0")))
+}
+
+pub fn shell(command: &str) -> Answer {
+    let (shell, option) = if cfg!(windows) { ("cmd", "/c") } else { ("/bin/sh", "-c") };
+    let output = Command::new(shell).args([option, command]).stderr(Stdio::inherit()).output().or(Err("other"))?;
+    Ok(Reply::Text(String::from_utf8_lossy(&output.stdout).into_owned()))
 }
 
 fn word(error: io::Error) -> &'static str {

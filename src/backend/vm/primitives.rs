@@ -123,6 +123,8 @@ fn evaluate(
             Ok(files::writer(heap.elements(b).map(Value::as_number).collect::<Result<_, _>>()?, false))
         }),
         FileExists => Ok(Value::bool(std::path::Path::new(&*heap.text(a)?).exists())),
+        FolderList => World { process, run }.on_file(a, b, |_| Ok(files::list)),
+        Shell => World { process, run }.on_file(a, b, |_| Ok(files::shell)),
 
         MailboxNew => Ok(World { process, run }.new_mailbox()),
         MailboxCompare => Ok(Value::int(heap.mailbox(a)?.number.cmp(&heap.mailbox(b)?.number) as i64)),
