@@ -35,5 +35,6 @@ lint: ## Run every language's linter and type checker, with warnings as errors
 	@ci/setup --lint
 	ci/lint
 
-bench: setup build ## Time each target beside Java, Erlang and Lua (needs python3 and lua5.4)
+bench: setup build ## Time each target beside Java, Erlang, Lua and Python (needs python3 and lua5.4)
 	benches/run --ted $(TED)
+	benches/ulan/run --ted $(TED)

@@ -131,7 +131,9 @@ fn is_imported(path: &Path, all: &[(PathBuf, String)]) -> bool {
     let name = plain(&path.file_stem().unwrap_or_default().to_string_lossy());
     let imports = all.iter().flat_map(|(_, text)| text.split("import ").skip(1));
     let imports = imports.chain(all.iter().flat_map(|(_, text)| text.split("Import <").skip(1)));
-    imports.filter_map(|rest| rest.split([';', '\n', '>']).next()?.rsplit('.').next()).any(|module| plain(module) == name)
+    imports
+        .filter_map(|rest| rest.split([';', '\n', '>']).next()?.rsplit('.').next())
+        .any(|module| plain(module) == name)
 }
 
 fn main() -> std::process::ExitCode {

@@ -32,7 +32,8 @@ pub fn writer(bytes: Vec<u8>, appends: bool) -> impl FnOnce(&str) -> Answer {
 
 pub fn list(folder: &str) -> Answer {
     let files = std::fs::read_dir(folder).map_err(word)?.flatten().filter(|entry| entry.path().is_file());
-    let names = std::iter::once(std::env::current_dir().map_err(word)?.into()).chain(files.map(|file| file.file_name()));
+    let names =
+        std::iter::once(std::env::current_dir().map_err(word)?.into()).chain(files.map(|file| file.file_name()));
     Ok(Reply::Text(names.map(|name| name.to_string_lossy().into_owned()).collect::<Vec<_>>().join("\0")))
 }
 
