@@ -90,7 +90,8 @@ impl Generator {
             let ty = self.compound_type();
             self.palette.push(ty);
         }
-        let kinds: [(u8, fn(&mut Self) -> Node); 6] = [
+        type Define = fn(&mut Generator) -> Node;
+        let kinds: [(u8, Define); 6] = [
             (30, Self::enumeration),
             (20, Self::constant),
             (45, Self::family),

@@ -10,14 +10,18 @@ pub struct Turn {
     /// Takes the variables that the entries before it left, runs the entry, shows its value, and returns a tuple of
     /// the variables that there are then.
     pub function: FunctionId,
+    /// Globals that hold the user's variables. Each goes on from the last turn's global of the same name.
+    pub lasting: Vec<ir::GlobalId>,
     pub warnings: Vec<Diagnostic>,
     /// Of the entry's last expression, if the language knows it before the run.
     pub type_name: Option<String>,
 }
 
+type Compile = fn(&[FileId], &Request, &mut Sources) -> Result<Turn, Vec<Diagnostic>>;
+
 pub struct Language {
     pub extension: &'static str,
-    pub compile: fn(&[FileId], &Request, &mut Sources) -> Result<Turn, Vec<Diagnostic>>,
+    pub compile: Compile,
     /// What a user may leave out at the start and at the end of an entry. The first pair with which it `parses` is added.
     pub completions: &'static [(&'static str, &'static str)],
     pub parses: fn(FileId, &Sources) -> bool,
@@ -25,7 +29,8 @@ pub struct Language {
     pub goes_on: fn(&str, &[Diagnostic]) -> bool,
 }
 
-pub const LANGUAGES: &[Language] = &[super::ted::CONVERSATION, super::msharp::CONVERSATION];
+pub const LANGUAGES: &[Language] =
+    &[super::ted::CONVERSATION, super::msharp::CONVERSATION, super::flp::CONVERSATION, super::ulan::CONVERSATION];
 
 /// For a language in which every form has a visible end.
 pub fn ends_too_soon(_: &str, faults: &[Diagnostic]) -> bool {

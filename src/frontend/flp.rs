@@ -1,9 +1,12 @@
 //! The FLP front end: parse, resolve, lower. FLP's values and their operations are in `stdlib/flp/`.
 
 mod ast;
+mod conversation;
 mod lower;
 mod resolve;
 mod syntax;
+
+pub use conversation::CONVERSATION;
 
 use super::ted::Library;
 use super::{Outcome, Request};
@@ -17,7 +20,7 @@ pub fn lower(file: FileId, _: &Request, sources: &mut Sources) -> Outcome {
 }
 
 fn compile(file: FileId, sources: &mut Sources, warnings: &mut Vec<Diagnostic>) -> Result<Program, Vec<Diagnostic>> {
-    let (ast, root) = syntax::parse(file, &sources[file].text).map_err(|fault| vec![fault])?;
+    let (ast, root) = syntax::parse(file, &sources[file].text, ast::Ast::default()).map_err(|fault| vec![fault])?;
     let resolution = resolve::resolve(&ast, root, warnings);
     let library = Library::load(&lower::MODULES, sources)?;
     Ok(lower::program(&ast, &resolution, root, library.linker(sources)))

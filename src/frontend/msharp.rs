@@ -57,5 +57,5 @@ fn compile_turn(entries: &[FileId], request: &Request, sources: &mut Sources) ->
     let library = Library::load(&lower::modules(&steps), sources)?;
     let (program, function) =
         lower::turn(&definitions, &steps, before, entries[entries.len() - 1], library.linker(sources));
-    Ok(Turn { program, function, warnings: Vec::new(), type_name })
+    Ok(Turn { program, function, lasting: Vec::new(), warnings: Vec::new(), type_name })
 }

@@ -10,9 +10,9 @@ mod overloads;
 mod resolve;
 mod syntax;
 
+use super::conversation::{Language, Turn};
 use super::ted::Library;
 use super::{Outcome, Request};
-use crate::ir::Program;
 use crate::source::{Diagnostic, FileId, Sources};
 
 /// What the option `-P` sets.
@@ -30,17 +30,40 @@ impl Default for Settings {
 }
 
 pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome {
-    match compile(file, request, sources) {
+    match compile(&[file], false, request, sources, lower::program) {
         Ok(program) => Outcome { program: Some(program), diagnostics: Vec::new() },
         Err(diagnostics) => Outcome { program: None, diagnostics },
     }
 }
 
-fn compile(file: FileId, request: &Request, sources: &mut Sources) -> Result<Program, Vec<Diagnostic>> {
-    let mut ast = modules::load(file, request, sources)?;
+pub const CONVERSATION: Language = Language {
+    extension: "ulan",
+    compile: |entries, request, sources| {
+        let (program, function, lasting) = compile(entries, true, request, sources, lower::turn)?;
+        Ok(Turn { program, function, lasting, warnings: Vec::new(), type_name: None })
+    },
+    completions: &[],
+    parses: |_, _| true,
+    // A block ends at an empty line, or at one that is not indented.
+    goes_on: |text, faults| {
+        let last = text.lines().last().unwrap_or_default();
+        let opens_block = faults.iter().any(|fault| fault.message.contains("expected an indented block"));
+        !last.trim().is_empty() && (opens_block || last.starts_with([' ', '\t']) || last.ends_with('\\'))
+    },
+};
+
+/// `is_open` says that code which is yet to come may use the variables of the top level.
+fn compile<T>(
+    entries: &[FileId],
+    is_open: bool,
+    request: &Request,
+    sources: &mut Sources,
+    lower: fn(&lower::Input) -> T,
+) -> Result<T, Vec<Diagnostic>> {
+    let mut ast = modules::load(entries, request, sources)?;
     let mut diagnostics = Vec::new();
     let overloads = overloads::Overloads::collect(&ast, &mut diagnostics);
-    let resolution = resolve::resolve(&mut ast, &overloads, &mut diagnostics);
+    let resolution = resolve::resolve(&mut ast, &overloads, is_open, &mut diagnostics);
     if !diagnostics.is_empty() {
         return Err(diagnostics);
     }
@@ -57,5 +80,5 @@ fn compile(file: FileId, request: &Request, sources: &mut Sources) -> Result<Pro
         settings,
     };
     lower::check(&input)?;
-    Ok(lower::program(&input))
+    Ok(lower(&input))
 }

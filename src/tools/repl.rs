@@ -159,7 +159,7 @@ impl Repl {
         let program = driver::prepare(turn.program, Target::Vm, Level::Plain);
         match self
             .session
-            .turn(&program, turn.function, environment)
+            .turn(&program, turn.function, &turn.lasting, environment)
             .map_err(|refusal| vec![Diagnostic::error(refusal.message)])?
         {
             Ended::Well => self.entries.push((self.sources[file].path.clone(), self.sources[file].text.clone())),

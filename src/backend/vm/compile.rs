@@ -17,9 +17,10 @@ mod steps;
 use super::image::{Function, Module};
 use super::instruction::Instruction;
 use crate::backend::Refusal;
-use crate::ir::{DataId, Expression, FunctionId, Primitive, Program};
+use crate::ir::{DataId, Expression, FunctionId, Global, GlobalId, Primitive, Program};
 use assemble::Assembler;
 use index_vec::IndexVec;
+use std::collections::BTreeMap;
 use steps::Body;
 
 pub fn compile(program: &Program) -> Result<Module, Refusal> {
@@ -27,7 +28,7 @@ pub fn compile(program: &Program) -> Result<Module, Refusal> {
     let has_fields =
         types.data.iter().map(|data| data.variants.iter().any(|variant| !types[*variant].fields.is_empty()));
     let mut compiler = Compiler::default();
-    compiler.add_program(program, &has_fields.collect())?;
+    compiler.add_program(program, &has_fields.collect(), &[])?;
     Ok(Module { entry: program.entry.raw(), ..compiler.assembler.module })
 }
 
@@ -36,25 +37,37 @@ pub fn compile(program: &Program) -> Result<Module, Refusal> {
 pub struct Compiler {
     assembler: Assembler,
     globals: u32,
+    /// The numbers of the globals that programs share.
+    pub lasting: BTreeMap<String, u32>,
 }
 
-/// The numbers of a program's first function and first global.
+/// Where a program's functions start, and the number of each of its globals.
 #[derive(Clone, Copy)]
-struct Bases {
+struct Bases<'a> {
     function: u32,
-    global: u32,
+    globals: &'a [u32],
 }
 
 impl Compiler {
     /// All the code so far, and the number that `function` of this program has in it.
-    pub fn add_turn(&mut self, program: &Program, function: FunctionId) -> Result<(Module, usize), Refusal> {
+    pub fn add_turn(
+        &mut self,
+        program: &Program,
+        function: FunctionId,
+        lasting: &[GlobalId],
+    ) -> Result<(Module, usize), Refusal> {
         // A later turn may give a family of classes its first field.
-        let bases = self.add_program(program, &program.types.data.iter().map(|_| true).collect())?;
-        let module = Module { entry: bases.function + program.entry.raw(), ..self.assembler.module.clone() };
-        Ok((module, bases.function as usize + function.index()))
+        let base = self.add_program(program, &program.types.data.iter().map(|_| true).collect(), lasting)?;
+        let module = Module { entry: base + program.entry.raw(), ..self.assembler.module.clone() };
+        Ok((module, base as usize + function.index()))
     }
 
-    fn add_program(&mut self, program: &Program, has_fields: &IndexVec<DataId, bool>) -> Result<Bases, Refusal> {
+    fn add_program(
+        &mut self,
+        program: &Program,
+        has_fields: &IndexVec<DataId, bool>,
+        lasting: &[GlobalId],
+    ) -> Result<u32, Refusal> {
         let mut goes_abroad = false;
         for function in &program.functions {
             function.body.each_expression(&mut |value| {
@@ -65,8 +78,13 @@ impl Compiler {
             let message = "`Process.spawn_on` works only on the BEAM: use `-t beam`".into();
             return Err(Refusal { message, at: program.first_use_of(Primitive::SpawnOn) });
         }
+        let number = |(id, global): (GlobalId, &Global)| match lasting.contains(&id) {
+            true => *self.lasting.entry(global.name.clone()).or_insert(self.globals + id.raw()),
+            false => self.globals + id.raw(),
+        };
+        let globals: Vec<u32> = program.globals.iter_enumerated().map(number).collect();
         let assembler = &mut self.assembler;
-        let bases = Bases { function: assembler.module.functions.len() as u32, global: self.globals };
+        let bases = Bases { function: assembler.module.functions.len() as u32, globals: &globals };
         assembler.module.code.extend((bases.function == 0).then_some(Instruction::Halt));
         for function in &program.functions {
             let body = select::function(program, bases, has_fields, &sink::sink_fields(&program.types, function));
@@ -76,7 +94,7 @@ impl Compiler {
             add(assembler, select::global(id, global, bases), &format!("set {}", global.name), String::new());
         }
         self.globals += program.globals.len() as u32;
-        Ok(bases)
+        Ok(bases.function)
     }
 }
 

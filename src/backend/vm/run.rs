@@ -9,7 +9,7 @@ use super::net::Sockets;
 use super::process::{Error, Process};
 use super::report;
 use super::scheduler::{After, Next, Scheduler};
-use super::session::Farewell;
+use super::session::{Farewell, Kept};
 use super::stack::Stack;
 use super::value::Stop;
 use std::sync::atomic::Ordering::Relaxed;
@@ -143,7 +143,8 @@ impl Run {
             }
             Stop::Halted if process.identity.number == TOP_LEVEL => {
                 let heap = std::mem::replace(&mut process.heap, Heap::new(self.image.statics.clone()));
-                super::lock(&self.farewell).get_or_insert(Farewell::Returned(heap, stack.result()));
+                let kept = Kept { heap, tuple: stack.result(), globals: std::mem::take(&mut process.globals) };
+                super::lock(&self.farewell).get_or_insert(Farewell::Returned(Box::new(kept)));
                 None
             }
             Stop::Halted => None,

@@ -9,7 +9,9 @@ mod functions;
 mod records;
 
 use super::ast::{self, *};
+use super::conversation::Kept;
 use super::resolve::Resolution;
+use crate::frontend::conversation;
 use crate::frontend::ted::{Linker, deeper};
 use crate::ir::{self, Call, Callee, Expression, FunctionBuilder, Location, Operand, Terminator, TypeId};
 use crate::source::Span;
@@ -46,25 +48,66 @@ struct Types {
     identity: TypeId,
 }
 
-pub fn program(ast: &Ast, resolution: &Resolution, root: ExprId, mut linker: Linker) -> ir::Program {
-    let (array, identity) = (linker.function("Flp", "array"), linker.function("Flp", "identity").result);
-    let cell = linker.program().types.intern(ir::Type::Cell(array.result));
-    let types = Types { value: array.result, values: array.parameters[0], cell, identity };
-    let mut lowerer = Lowerer { ast, resolution, linker, types, functions: FxHashMap::default(), pending: Vec::new() };
+pub fn program(ast: &Ast, resolution: &Resolution, root: ExprId, linker: Linker) -> ir::Program {
+    let mut lowerer = Lowerer::new(ast, resolution, linker);
     let entry = lowerer.request(Job::Program(root));
-    while let Some((id, job)) = lowerer.pending.pop() {
-        let function = match job {
-            Job::Program(root) => lowerer.top_level(root),
-            Job::Func(func) => lowerer.func(func),
-            Job::Spread(func) => lowerer.spread(func),
-            Job::Position(field) => records::position_table(ast, &field),
-        };
-        lowerer.linker.program().define(id, function);
+    lowerer.finish(entry)
+}
+
+/// One entry of the REPL. A `let` is kept as its value, and a `var` as its cell.
+pub fn turn(
+    ast: &Ast,
+    resolution: &Resolution,
+    root: ExprId,
+    earlier: &[Kept],
+    own: &[Kept],
+    linker: Linker,
+) -> (ir::Program, ir::FunctionId) {
+    let mut lowerer = Lowerer::new(ast, resolution, linker);
+    let (types, all) = (lowerer.types, [earlier, own].concat());
+    let held = |&(_, is_var): &Kept| if is_var { types.cell } else { types.value };
+    let (ty, variant) = conversation::kept_type(lowerer.linker.program(), all.iter().map(held).collect());
+    let mut body = lowerer.body("main", ast.exprs[root].span, ty);
+    for kept in earlier {
+        let parameter = body.code.parameter(held(kept));
+        body.locals.insert(kept.0, parameter);
     }
-    lowerer.linker.finish(entry)
+    let value = match &ast.exprs[root].kind {
+        ExprKind::Group { .. } if !own.is_empty() => body.form(root, Position::Inner),
+        _ => body.value(root),
+    };
+    body.library("announce", [value]);
+    let fields =
+        all.iter().map(|&(name, is_var)| if is_var { body.locals[&name].clone() } else { body.read(name) }).collect();
+    let kept = body.code.bind(ty, Expression::Construct { variant, fields });
+    body.code.end(Terminator::Return(kept));
+    let (function, program) = (body.code.finish(), lowerer.linker.program());
+    let (id, entry) = (program.declare(), conversation::idle_entry(program));
+    program.define(id, function);
+    (lowerer.finish(entry), id)
 }
 
 impl<'a, 'l> Lowerer<'a, 'l> {
+    fn new(ast: &'a Ast, resolution: &'a Resolution, mut linker: Linker<'l>) -> Self {
+        let (array, identity) = (linker.function("Flp", "array"), linker.function("Flp", "identity").result);
+        let cell = linker.program().types.intern(ir::Type::Cell(array.result));
+        let types = Types { value: array.result, values: array.parameters[0], cell, identity };
+        Self { ast, resolution, linker, types, functions: FxHashMap::default(), pending: Vec::new() }
+    }
+
+    fn finish(mut self, entry: ir::FunctionId) -> ir::Program {
+        while let Some((id, job)) = self.pending.pop() {
+            let function = match job {
+                Job::Program(root) => self.top_level(root),
+                Job::Func(func) => self.func(func),
+                Job::Spread(func) => self.spread(func),
+                Job::Position(field) => records::position_table(self.ast, &field),
+            };
+            self.linker.program().define(id, function);
+        }
+        self.linker.finish(entry)
+    }
+
     fn request(&mut self, job: Job) -> ir::FunctionId {
         *self.functions.entry(job).or_insert_with_key(|job| {
             let id = self.linker.program().declare();

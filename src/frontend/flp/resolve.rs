@@ -3,6 +3,7 @@
 //! A bad name is an error only if it is evaluated, so it is a warning here and a failure in the compiled program.
 
 use super::ast::*;
+use super::conversation::Kept;
 use super::syntax::counted;
 use crate::frontend::ted::deeper;
 use crate::source::Diagnostic;
@@ -69,11 +70,32 @@ impl Resolution {
 }
 
 pub fn resolve(ast: &Ast, root: ExprId, warnings: &mut Vec<Diagnostic>) -> Resolution {
+    resolve_entry(ast, root, &[], &[], warnings)
+}
+
+/// `earlier` are in scope. Those and `own` stay after the expression, where any code may use them.
+pub fn resolve_entry(
+    ast: &Ast,
+    root: ExprId,
+    earlier: &[Kept],
+    own: &[Kept],
+    warnings: &mut Vec<Diagnostic>,
+) -> Resolution {
     let (found, scope, unready, mentions, makers) = Default::default();
     let mut resolver = Resolver { ast, warnings, found, owner: None, scope, unready, mentions, makers };
     resolver.distinct(ast.structs.iter().map(|structure| structure.name));
     ast.structs.iter().for_each(|structure| _ = resolver.distinct(structure.fields.iter().copied()));
+    for &(name, is_var) in earlier {
+        resolver.declare(&[name]);
+        resolver.variable(name).is_constant = !is_var;
+    }
     resolver.expression(root);
+    for &(name, is_var) in earlier.iter().chain(own) {
+        resolver.found.compares_functions = true;
+        resolver.found.targets.insert(name, Ok(name));
+        let variable = resolver.variable(name);
+        (variable.is_assigned, variable.is_captured) = (is_var, variable.is_captured || is_var);
+    }
     resolver.find_captures();
     resolver.found
 }

@@ -19,14 +19,15 @@ mod grammar {
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 type Parsed<T> = Result<T, Diagnostic>;
 
-pub fn parse(file: FileId, text: &str) -> Parsed<(Ast, ExprId)> {
+/// Adds to `ast`.
+pub fn parse(file: FileId, text: &str, ast: Ast) -> Parsed<(Ast, ExprId)> {
     let source = Excerpt { file, base: 0, text, end: "the end of the file" };
     let tree = Grammar::parse(Rule::program, text).ok().and_then(|mut pairs| pairs.next());
     let tree = tree.expect("the grammar accepts any text");
     if let Some(fault) = source.first_fault(&tree, fault) {
         return Err(fault);
     }
-    let (mut reader, mut parts) = (Reader { source, ast: Ast::default() }, Parts::of(tree));
+    let (mut reader, mut parts) = (Reader { source, ast }, Parts::of(tree));
     while parts.left() > 1 {
         let mut names = Parts::of(parts.next());
         let structure = Struct { name: reader.name(&mut names), fields: reader.names(names) };

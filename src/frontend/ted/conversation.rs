@@ -51,7 +51,7 @@ fn compile(entries: &[FileId], request: &Request, sources: &mut Sources) -> Resu
         _ => None,
     };
     let (program, function) = lower::turn(&checked, &changes, sources, last, &before, &after);
-    Ok(Turn { program, function, warnings: diagnostics, type_name })
+    Ok(Turn { program, function, lasting: Vec::new(), warnings: diagnostics, type_name })
 }
 
 /// A closure is compiled once, so its type cannot be left for a later entry to decide.

@@ -13,6 +13,8 @@ define_index_type! { pub struct VariableId = u32; }
 pub struct Ast {
     /// In the order in which they run.
     pub modules: Vec<Module>,
+    /// In the REPL, the modules before this one have run already.
+    pub first_to_run: usize,
     pub classes: IndexVec<UserClassId, UserClass>,
     pub routines: IndexVec<RoutineId, Definition>,
 }

@@ -18,8 +18,11 @@ mod places;
 mod routines;
 mod statements;
 mod targets;
+mod turn;
 mod values;
 mod variables;
+
+pub use turn::turn;
 
 use super::Settings;
 use super::ast::*;
@@ -105,23 +108,28 @@ struct Callee {
 
 pub fn check(input: &Input) -> Result<(), Vec<Diagnostic>> {
     let every_class = input.needs.classes.iter().copied().chain(input.ast.classes.indices().map(Class::User));
-    let (walk, _) = settle(input, Facts::new(input.variables.len(), every_class), true);
+    let (walk, _) = settle(input, Facts::new(input.variables.len(), every_class), true, Walk::main);
     walk.diagnostics.filter(|diagnostics| !diagnostics.is_empty()).map_or(Ok(()), Err)
 }
 
 pub fn program(input: &Input) -> ir::Program {
-    let (walk, entry) = settle(input, Facts::new(input.variables.len(), []), false);
+    let (walk, entry) = settle(input, Facts::new(input.variables.len(), []), false, Walk::main);
     walk.linker.finish(entry)
 }
 
-fn settle<'a>(input: &'a Input<'a>, mut facts: Facts, is_checking: bool) -> (Walk<'a>, ir::FunctionId) {
+fn settle<'a>(
+    input: &'a Input<'a>,
+    mut facts: Facts,
+    is_checking: bool,
+    start: fn(&mut Walk<'a>) -> ir::FunctionId,
+) -> (Walk<'a>, ir::FunctionId) {
     loop {
         let (functions, replaced, linked, slots, kinds) = Default::default();
         let (version, linker, diagnostics) =
             (facts.version(), input.library.linker(input.sources), is_checking.then(Vec::new));
         let mut walk = Walk { input, linker, facts, diagnostics, functions, replaced, linked, slots, kinds };
         walk.replace_hooks();
-        let entry = walk.main();
+        let entry = start(&mut walk);
         if is_checking {
             for (id, Definition { routine, .. }) in input.ast.routines.iter_enumerated() {
                 if !input.ast.is_shipped(routine.span) {

@@ -22,15 +22,20 @@ struct Loader<'a> {
     waiting: Vec<String>,
 }
 
-pub fn load(entry: FileId, request: &Request, sources: &mut Sources) -> Result<Ast, Vec<Diagnostic>> {
+/// There are several entries only in the REPL, where each sees those before it.
+pub fn load(entries: &[FileId], request: &Request, sources: &mut Sources) -> Result<Ast, Vec<Diagnostic>> {
     let (ast, notation, diagnostics, loaded, waiting) = Default::default();
     let mut loader = Loader { request, sources, ast, notation, diagnostics, loaded, waiting };
-    loader.module(entry, false);
+    let mut earlier = FxHashSet::default();
+    for &entry in entries {
+        loader.ast.first_to_run = loader.ast.modules.len();
+        earlier = loader.module(entry, false, earlier).unwrap_or_default();
+    }
     if loader.diagnostics.is_empty() { Ok(loader.ast) } else { Err(loader.diagnostics) }
 }
 
 impl Loader<'_> {
-    fn module(&mut self, file: FileId, is_shipped: bool) -> Option<FxHashSet<FileId>> {
+    fn module(&mut self, file: FileId, is_shipped: bool, earlier: FxHashSet<FileId>) -> Option<FxHashSet<FileId>> {
         let tab_width = self.request.settings.tab_width as usize;
         let text = Text::read(file, &self.sources[file].text, tab_width, &mut self.diagnostics);
         self.waiting.push(text.headers.module.clone().unwrap_or_default());
@@ -38,7 +43,14 @@ impl Loader<'_> {
             text.headers.imports.iter().map(|(name, span)| self.import(name, *span, is_shipped)).collect();
         self.waiting.pop();
         // Without an import's operators and classes, every later line could seem faulty.
-        let visible = imported.into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().chain([file]).collect();
+        let visible = imported
+            .into_iter()
+            .collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .chain([file])
+            .chain(earlier)
+            .collect();
         let statements = syntax::parse(&text, &visible, &mut self.notation, &mut self.ast, &mut self.diagnostics);
         self.ast.modules.push(Module { file, is_shipped, statements });
         Some(visible)
@@ -54,10 +66,10 @@ impl Loader<'_> {
             let own = if is_from_shipped { None } else { self.search(name) };
             let shipped = || library_files(SHIPPED, ".ulan");
             let visible = match (own, shipped().find(|(known, _)| *known == name)) {
-                (Some(file), _) => self.module(file, false),
+                (Some(file), _) => self.module(file, false, FxHashSet::default()),
                 (None, Some((_, text))) => {
                     let file = self.sources.add(Path::new(&format!("{SHIPPED}{name}.ulan")), text);
-                    self.module(file, true)
+                    self.module(file, true, FxHashSet::default())
                 }
                 (None, None) => {
                     let fault = Diagnostic::error(format!("cannot find the module `{name}`"));

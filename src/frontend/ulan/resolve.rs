@@ -53,7 +53,7 @@ struct Resolver<'a> {
     changes: usize,
 }
 
-pub fn resolve(ast: &mut Ast, overloads: &Overloads, diagnostics: &mut Vec<Diagnostic>) -> Resolution {
+pub fn resolve(ast: &mut Ast, overloads: &Overloads, is_open: bool, diagnostics: &mut Vec<Diagnostic>) -> Resolution {
     let (found, globals, assigned, writable, scopes, hidden, loops, changes) = Default::default();
     let routines = take(&mut ast.routines);
     let mut resolver = Resolver {
@@ -75,8 +75,14 @@ pub fn resolve(ast: &mut Ast, overloads: &Overloads, diagnostics: &mut Vec<Diagn
         .extend(ast.classes.iter().flat_map(|class| &class.attributes).map(|attribute| attribute.class));
     ast.modules.iter().flat_map(|module| &module.statements).for_each(|statement| resolver.announce(statement));
     for module in &mut ast.modules {
-        resolver.writable.clear();
+        if !is_open {
+            resolver.writable.clear();
+        }
         module.statements.iter_mut().for_each(|statement| resolver.statement(statement));
+    }
+    for &(id, _) in resolver.globals.values().filter(|_| is_open) {
+        let variable = &mut resolver.found.variables[id];
+        (variable.is_global, variable.is_quiet) = (true, false);
     }
     ast.routines = resolver.routines;
     resolver.found

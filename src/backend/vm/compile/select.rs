@@ -41,7 +41,7 @@ pub(super) fn global(id: ir::GlobalId, global: &ir::Global, bases: Bases) -> Bod
     let call = vec![Argument::Define(value), Argument::Number(bases.function + global.initializer.raw()), text("")];
     let steps = vec![
         Step::new(Opcode::Call, call, vec![]),
-        Step::new(Opcode::SetGlobal, vec![Argument::Number(bases.global + id.raw()), Argument::of(value)], vec![]),
+        Step::new(Opcode::SetGlobal, vec![Argument::Number(bases.globals[id.index()]), Argument::of(value)], vec![]),
         Step::new(Opcode::Return, vec![Argument::of(value)], vec![]),
     ];
     let sections = index_vec![Section { steps, ..Section::default() }];
@@ -54,7 +54,7 @@ fn text(text: &str) -> Argument {
 
 pub struct Selector<'a> {
     program: &'a Program,
-    bases: Bases,
+    bases: Bases<'a>,
     body: Body,
     current: Mark,
     uses: IndexVec<Var, u32>,
@@ -194,7 +194,7 @@ impl<'a> Selector<'a> {
             Expression::Global(global) => {
                 let setter =
                     Argument::Number(self.bases.function + (self.program.functions.len() + global.index()) as u32);
-                self.emit(Opcode::Global, [to, setter, Argument::Number(self.bases.global + global.raw())]);
+                self.emit(Opcode::Global, [to, setter, Argument::Number(self.bases.globals[global.index()])]);
             }
         }
     }

@@ -25,6 +25,12 @@ impl Heap {
         parcel.heap.map_or(parcel.value, |heap| self.import(&heap, parcel.value))
     }
 
+    /// Replaces values of another heap by copies, which share what the values shared.
+    pub fn import_all<'v>(&mut self, from: &Self, values: impl Iterator<Item = &'v mut Value>) {
+        let mut copier = Copier::new(from, self);
+        values.for_each(|value| *value = copier.copy(*value));
+    }
+
     pub fn import(&mut self, from: &Self, value: Value) -> Value {
         Copier::new(from, self).copy(value)
     }
