@@ -79,13 +79,13 @@ fn flp_keeps_its_variables_and_structs() {
     let entries = "var n = 1\nlet bump = func () set n = (n + 1)\ncall bump ()\nbegin call bump (); oops end\n(n *\n21)\n\
                    struct pair { a b }\nlet p = new pair (n, \"x\")\nget p.b\n";
     let session = converse(&Folder::with(""), "flp", entries);
-    assert_eq!(session.output, "42 : number\nx : string\n", "{}", session.errors);
+    assert_eq!(session.output, "42 : number\n\"x\" : string\n", "{}", session.errors);
 }
 
 #[test]
 fn ulan_keeps_its_variables_and_definitions() {
-    let entries = "xs = [1, 2]\nys = xs\nprintln(\"once\")\nDefine function twice(Number n) as\n   return 2 * n\n\n\
+    let entries = "xs = {1, 2}\nys = xs\nprintln(\"once\")\nDefine function twice(n : Number) as\n   return 2 * n\n\n\
                    ys.pushBack(twice(4))\nxs.pushBack(1 / 0)\nxs\ntwice(xs[2]) > 3\n";
     let session = converse(&Folder::with(""), "ulan", entries);
-    assert_eq!(session.output, "once\n[1, 2, 8] : Container\ntrue : Boolean\n", "{}", session.errors);
+    assert_eq!(session.output, "once\n{1, 2, 8} : Container\ntrue : Boolean\n", "{}", session.errors);
 }
