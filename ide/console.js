@@ -71,7 +71,7 @@ async function follow(program, pane, listen) {
       if (event.id && wantsStop) stop();
       for (const diagnostic of event.diagnostics ?? []) append(pane, diagnostic.severity, `${diagnostic.rendered}\n\n`);
       for (const stream of /** @type {const} */ (['output', 'errors'])) {
-        if (event[stream]) append(pane, stream, event[stream]);
+        if (event[stream]) append(pane, stream === 'output' ? '' : /^error:/m.test(event[stream]) ? 'error' : 'note', event[stream]);
         outcome[stream] += event[stream] ?? '';
       }
       if (event.status !== undefined) outcome.ending = running ? `Ended with status ${event.status}.` : 'It does not compile.';

@@ -35,10 +35,10 @@ def near_one() -> float:
 
 
 def math_arguments() -> dict[str, list[tuple[float, ...]]]:
-    angles = [(near(7),), (near(2e6),), (any_double(),), (dice.randrange(1, 10**6) * math.pi / 2,)]
-    positive = [(abs(near(4)),), (abs(any_double()),), (near_one(),), (1 / near_one(),)]
-    sines = [(near(1),), (near_one(),), (-near_one(),), (near(1e-6),)]
-    points = [(near(3), near(3)), (any_double(), any_double()), (near(1e-310), near(1e-310))]
+    angles: list[tuple[float, ...]] = [(near(7),), (near(2e6),), (any_double(),), (dice.randrange(1, 10**6) * math.pi / 2,)]
+    positive: list[tuple[float, ...]] = [(abs(near(4)),), (abs(any_double()),), (near_one(),), (1 / near_one(),)]
+    sines: list[tuple[float, ...]] = [(near(1),), (near_one(),), (-near_one(),), (near(1e-6),)]
+    points: list[tuple[float, ...]] = [(near(3), near(3)), (any_double(), any_double()), (near(1e-310), near(1e-310))]
     base, close = abs(any_double()), near_one()
     powers = [(abs(near(9)), near(30)), (base, near(700) / math.log(base)), (close, near(700) / math.log(close))]
     return {

@@ -87,5 +87,5 @@ fn ulan_keeps_its_variables_and_definitions() {
     let entries = "xs = {1, 2}\nys = xs\nprintln(\"once\")\nDefine function twice(n : Number) as\n   return 2 * n\n\n\
                    ys.pushBack(twice(4))\nxs.pushBack(1 / 0)\nxs\ntwice(xs[2]) > 3\n";
     let session = converse(&Folder::with(""), "ulan", entries);
-    assert_eq!(session.output, "once\n{1, 2, 8} : Container\ntrue : Boolean\n", "{}", session.errors);
+    assert_eq!(session.output, "once\n{1, 2, 8} : Container\nTrue : Boolean\n", "{}", session.errors);
 }

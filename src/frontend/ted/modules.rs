@@ -147,7 +147,12 @@ impl<'a> Loader<'a> {
         let folders = folders(importer, request);
         let mut candidates =
             folders.iter().flat_map(|folder| spellings(import).into_iter().map(|file| folder.join(file)));
-        let found = candidates.find_map(|path| Some((request.files.locate(&path)?, path)));
+        let found = {
+            // A file named like a module of the library means that module, not itself.
+            let itself = request.files.locate(importer).filter(|_| standard.is_some());
+            candidates
+                .find_map(|path| Some((request.files.locate(&path).filter(|it| Some(it) != itself.as_ref())?, path)))
+        };
         match (found, standard) {
             (Some((located, path)), _) => match self.loaded.get(&located) {
                 Some(scope) if self.chain.contains(scope) => Err(self.cycle(*scope, import)),
