@@ -46,7 +46,7 @@ pub struct Overload {
     pub formals: Vec<Formal>,
     pub target: Target,
     /// Where the user wrote it. Any other may be replaced.
-    defined: Option<Span>,
+    pub defined: Option<Span>,
 }
 
 #[derive(Default)]

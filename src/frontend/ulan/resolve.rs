@@ -3,7 +3,7 @@
 use super::ast::*;
 use super::class::Class;
 use super::overloads::{Overloads, Target};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, FileId, Span};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -51,6 +51,8 @@ struct Resolver<'a> {
     loops: Vec<Vec<VariableId>>,
     /// How many calls and `:=` so far could have changed something in place.
     changes: usize,
+    /// The modules that run after this one.
+    later_files: FxHashSet<FileId>,
 }
 
 pub fn resolve(ast: &mut Ast, overloads: &Overloads, is_open: bool, diagnostics: &mut Vec<Diagnostic>) -> Resolution {
@@ -68,6 +70,7 @@ pub fn resolve(ast: &mut Ast, overloads: &Overloads, is_open: bool, diagnostics:
         hidden,
         loops,
         changes,
+        later_files: ast.modules.iter().map(|module| module.file).collect(),
     };
     resolver
         .found
@@ -78,6 +81,7 @@ pub fn resolve(ast: &mut Ast, overloads: &Overloads, is_open: bool, diagnostics:
         if !is_open {
             resolver.writable.clear();
         }
+        resolver.later_files.remove(&module.file);
         module.statements.iter_mut().for_each(|statement| resolver.statement(statement));
     }
     for &(id, _) in resolver.globals.values().filter(|_| is_open) {
@@ -351,12 +355,15 @@ impl Resolver<'_> {
             && set.iter().flat_map(|overload| &overload.formals).any(|formal| formal.passing != Passing::Value);
         arguments.iter_mut().for_each(|argument| if keeps { self.shared(argument) } else { self.expression(argument) });
         let mut callee = Mention::new(&selector.name, at);
+        // A function beats a variable, but an importer's function must not take over a library's parameter.
+        let is_known =
+            set.iter().any(|overload| overload.defined.is_none_or(|at| !self.later_files.contains(&at.file)));
         match selector.form {
-            _ if !set.is_empty() => {}
-            Form::Function if self.look_up(&mut callee, false) => {
+            Form::Function if !is_known && self.look_up(&mut callee, false) => {
                 arguments.insert(0, Expression::variable(callee));
                 *selector = Selector::new(Form::Call, "");
             }
+            _ if !set.is_empty() => {}
             Form::Function => self.unknown(&callee, "function"),
             Form::Member => {
                 let fault = Diagnostic::error(format!("no class has a member function {selector}"));
