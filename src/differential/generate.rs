@@ -18,6 +18,8 @@ const BUDGET: usize = 400;
 const PREAMBLE: &[&str] = &[
     "import Math;\n",
     "import Logic;\n",
+    // The optimiser cannot see through it, so the hosts do the work.
+    "fun hide<T>(value: T) T: Array.make(1, value)[0] endfun\n",
     "fun trace<T>(tag: int, value: T) T: write(\"${tag} \"); value endfun\n",
     "Enum Chain<T> as End Link(head: T, tail: Chain<T>)\n    \
      fun depth() int: match this with case End then 0 case Link(_, tail) then 1 + tail.depth() endmatch endfun\nendenum\n",

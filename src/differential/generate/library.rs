@@ -54,6 +54,9 @@ Result<A,str> attempt(‹fun<A>›)
 Chain<A> Link(‹A›, ‹Chain<A>›)
 int ⟨‹str›.to_int()¦str(‹int›).to_int()¦‹str›.index_of(‹str›)⟩.unwrap_or(-1)
 double ⟨‹str›¦str(‹double›)⟩.to_double().unwrap_or(0.5)
+double (-hide(⟨0.0¦-0.0¦‹double›⟩))
+A (let old = Array.make(⟨3¦3¦40⟩, ‹A›) in let new = old.⟨set(1, ‹A›)¦push(‹A›).set(2, ‹A›)⟩ in print((old, new)); new[1])
+A (⟨hide(‹literal›) ⟨/¦%⟩ ‹small›¦hide(⟨1e300¦1.0⟩) ⟨* 1e9¦/ 1e-9⟩¦double(hide(‹literal›))¦‹B›⟩; ‹A›)
 A ⟨‹List<B>›.fold(‹A›, ‹fun<A,B,A>›)¦‹Option<A>›.unwrap_or(‹A›)¦‹Dict<B,A>›.get_or(‹B›, ‹A›)¦ping(3, ‹A›, ‹fun<A,A>›)⟩
 A ⟨‹Array<A>›[⟨0¦‹small›⟩]¦‹Option<A>›.unwrap()¦attempt(‹fun<A>›).unwrap_or(‹A›)¦‹Dict<B,A>›[‹B›]¦(if ‹bool› then ‹A› else fail(‹str›))⟩
 ";

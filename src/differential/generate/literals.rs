@@ -59,6 +59,7 @@ impl Generator {
     pub(super) fn literal(&mut self, ty: &Type, depth: usize) -> Node {
         let text = self.scalar(ty);
         match (text, &*ty.name, &ty.arguments[..]) {
+            (Some(text), "int" | "double" | "str", _) if self.chance(20) => format!("hide({text})").into(),
             (Some(text), ..) => if text.starts_with('-') { format!("({text})") } else { text }.into(),
             (_, "(", parts) => group!["(", Node::commas(parts.iter().map(|part| self.value(part, depth))), ")"],
             (_, "fun", _) => self.lambda(ty, depth),
