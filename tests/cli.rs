@@ -14,6 +14,7 @@ mod cli {
     mod repl;
     mod running;
     mod tools;
+    mod ulan;
 }
 
 use std::ffi::OsStr;

@@ -1,0 +1,27 @@
+use crate::*;
+
+#[test]
+fn a_module_is_found_by_its_header_in_a_search_folder() {
+    let folder = Folder::with("");
+    folder.write("main.ulan", "Import <Greeting>\nprintln(word)\n");
+    folder.write("shelf/any name.ulan", "Module Greeting\nword = \"hello\"\n");
+    folder.ted("run main.ulan").finish().assert_says(2, "cannot find the module `Greeting`");
+    assert_eq!(folder.ted("run main.ulan -Dshelf -OLazyLogic -OPartialEvaluation").finish(), ended(0, "hello\n", ""));
+}
+
+#[test]
+fn the_precision_and_the_width_of_a_tab_can_be_set() {
+    let folder = Folder::with("");
+    folder.write("main.ulan", "if True\n\tx = 2 / 3\n    println({x, 0.5 * 0.12345})\n");
+    let run = folder.ted("run -PSTDPrecision=3 -PSpacesPerTab=4 main.ulan").finish();
+    assert_eq!(run, ended(0, "{0.667, 0.06173}\n", ""));
+    folder.ted("run main.ulan").finish().assert_says(2, "not indented like any block");
+    folder.ted("run -PSpacesPerTab=0 main.ulan").finish().assert_says(2, "SpacesPerTab=N");
+}
+
+#[test]
+fn an_error_in_a_shipped_library_is_placed_at_the_users_line() {
+    let folder = Folder::with("");
+    folder.write("main.ulan", "Import <Complex>\n\nprintln(_Complex_(1, 1) / _Complex_(0, 0))\n");
+    folder.ted("run main.ulan").finish().assert_says(1, "\n  at main.ulan:3\n");
+}
