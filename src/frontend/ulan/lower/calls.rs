@@ -127,7 +127,9 @@ impl<'a> Body<'_, 'a> {
                 let classes: Vec<_> = known.iter().map(|(class, _)| *class).collect();
                 let write = |body: &mut Body<'_, 'a>| {
                     let operands = classes.iter().map(|&class| Argument::temporary(body.parameter(class))).collect();
-                    body.decide(selector, &body.choose(selector, &known), operands).map(|value| body.give(value));
+                    if let Some(value) = body.decide(selector, &body.choose(selector, &known), operands) {
+                        body.give(value);
+                    }
                 };
                 let callee = self.walk.instance(
                     Job::Operator(selector.clone(), classes.clone()),

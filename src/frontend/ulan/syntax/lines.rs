@@ -46,7 +46,8 @@ impl Text {
             let margin = &text[..text.len() - text.trim_start().len()];
             let indentation = margin.chars().map(|blank| if blank == '\t' { tab_width } else { 1 }).sum();
             let start = whole.start() + margin.len();
-            if !text.trim().is_empty() && !(start == 0 && text.starts_with("#!")) {
+            let is_shebang = start == 0 && text.starts_with("#!");
+            if !text.trim().is_empty() && !is_shebang {
                 lines.push(Line { indentation, span: Span::new(file, start, start + text.trim().len()) });
             }
         }
