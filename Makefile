@@ -2,7 +2,7 @@ CARGO ?= cargo
 TED := target/release/ted
 DEMO ?= examples/shapes.ted
 
-.PHONY: test-install help setup build demo test lint bench
+.PHONY: test-install help setup build demo shared-rules test lint bench
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -21,6 +21,9 @@ demo: setup build ## Compile one program for the VM, the JVM and the BEAM, and r
 	$(TED) build -t beam $(DEMO)
 	escript build/$(basename $(notdir $(DEMO))).escript
 	$(TED) diff $(DEMO)
+
+shared-rules: build ## Call one library from Java, Erlang and Elixir (needs elixir)
+	$(MAKE) -C examples/shared-rules TED=$(abspath $(TED))
 
 test: ## Run every test, on all three backends
 	@ci/setup --test

@@ -4,8 +4,10 @@ mod beam;
 mod cache;
 mod disk;
 mod error;
+mod externs;
 mod host;
 mod jvm;
+mod library;
 mod server;
 mod toolchain;
 pub mod vm;
@@ -13,7 +15,9 @@ pub mod vm;
 pub use cache::{Cache, Key};
 pub use disk::{Disk, is_source, programs_in, save, tedlang_files, write_artifacts};
 pub use error::Error;
+pub use externs::HostCode;
 pub use host::{Artifact, Host, Target, shell_word};
+pub use library::{Naming, build_library};
 pub use server::{Answer, Server};
 pub use toolchain::{Found, Tool};
 
@@ -39,23 +43,30 @@ pub fn on_big_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, work)
 }
 
-pub fn check(entry: &Path, search: &[PathBuf], settings: Settings) -> Checked {
+pub fn check(entry: &Path, search: &[PathBuf], settings: Settings, is_library: bool) -> Checked {
     let mut sources = Sources::default();
-    let outcome = frontend::lower(&Request { entry, search, files: &Disk, settings }, &mut sources);
+    let outcome = frontend::lower(&Request { entry, search, files: &Disk, settings, is_library }, &mut sources);
     Checked { sources, diagnostics: outcome.diagnostics, program: outcome.program }
 }
 
 /// The program as the backend of `target` receives it.
-pub fn prepare(program: Program, target: Target, level: Level) -> Program {
+pub fn prepare(mut program: Program, target: Target, level: Level) -> Program {
+    for external in std::mem::take(&mut program.boundary.externs) {
+        if let Some(binding) = external.binding(target.platform()) {
+            program.functions[external.function] = program.functions[binding.function].clone();
+        }
+    }
     passes::run(program, level, target.host().backend().limits())
 }
 
 pub fn emit(program: Program, target: Target, level: Level) -> Result<Vec<Unit>, Error> {
+    externs::require_bodies(&program, target)?;
     let program = prepare(program, target, level);
     target.host().backend().emit(&program).map_err(|refusal| refused(&program, refusal))
 }
 
 pub fn listing(program: Program, target: Target, level: Level) -> Result<String, Error> {
+    externs::require_bodies(&program, target)?;
     let program = prepare(program, target, level);
     target.host().backend().listing(&program).map_err(|refusal| refused(&program, refusal))
 }

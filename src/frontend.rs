@@ -19,11 +19,13 @@ pub struct Request<'a> {
     pub search: &'a [PathBuf],
     pub files: &'a dyn Files,
     pub settings: Settings,
+    /// Whether the program is to hand the file's functions to the host, instead of running it.
+    pub is_library: bool,
 }
 
 impl<'a> Request<'a> {
     pub fn new(entry: &'a Path, search: &'a [PathBuf], files: &'a dyn Files) -> Self {
-        Self { entry, search, files, settings: Settings::default() }
+        Self { entry, search, files, settings: Settings::default(), is_library: false }
     }
 }
 

@@ -3,6 +3,7 @@
 //! A [`Program`] is whole and monomorphic. Every intermediate value has a name, no variable is
 //! ever assigned twice, and statements run in the order written, so no meaning is left to a host.
 
+mod boundary;
 mod builder;
 mod limits;
 mod primitive;
@@ -13,6 +14,7 @@ mod types;
 mod verify;
 mod visit;
 
+pub use boundary::{Boundary, Extern, Form, FormId, HostBinding, Kind, Platform};
 pub use builder::{FunctionBuilder, ProgramBuilder};
 pub use limits::Limits;
 pub use primitive::{Effect, Primitive, Shape, Signature};

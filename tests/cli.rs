@@ -8,6 +8,7 @@ mod cli {
     mod cache;
     mod diff;
     mod file_forms;
+    mod host_code;
     mod ide;
     mod jvm;
     mod lsp;

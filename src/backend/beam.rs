@@ -68,6 +68,8 @@ struct Module<'a> {
     layouts: Layouts,
     cells: Cells,
     deepening: IndexVec<FunctionId, bool>,
+    /// Keeps the constants of a library apart from those of any other, or of another version, in one process.
+    stamp: String,
 }
 
 impl<'a> Module<'a> {
@@ -77,6 +79,11 @@ impl<'a> Module<'a> {
             layouts: Layouts::new(&program.types),
             cells: Cells::new(program),
             deepening: recursion::deepening(program),
+            stamp: if program.boundary.exports.is_empty() {
+                String::new()
+            } else {
+                format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(program.to_string()))
+            },
         }
     }
 
@@ -88,7 +95,7 @@ impl<'a> Module<'a> {
     }
 
     fn global_key(&self, id: GlobalId) -> String {
-        atom(&format!("{}#const{}", identifier(&self.program.globals[id].name), id.index()))
+        atom(&format!("{}#const{}{}", identifier(&self.program.globals[id].name), id.index(), self.stamp))
     }
 
     fn global_name(&self, id: GlobalId) -> String {

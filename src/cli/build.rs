@@ -3,7 +3,7 @@
 use super::options::{Imports, Optimisation};
 use super::output::say;
 use super::{Outcome, Reporter};
-use crate::driver::{self, Cache, Target};
+use crate::driver::{self, Cache, HostCode, Naming, Target};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -18,17 +18,31 @@ pub struct Build {
     imports: Imports,
     #[command(flatten)]
     optimisation: Optimisation,
+    #[command(flatten)]
+    host_code: HostCode,
+    /// Build a library that Java, Erlang or Elixir code calls
+    #[arg(long)]
+    lib: bool,
+    #[command(flatten)]
+    naming: Naming,
     /// A source file
     file: PathBuf,
 }
 
 impl Build {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
-        let program = self.imports.load(&self.file, reporter)?;
-        let units = driver::emit(program, self.target, self.optimisation.level())?;
+        let program = self.imports.load_as(&self.file, self.lib, reporter)?;
+        let (level, cache) = (self.optimisation.level(), Cache::open());
         let name = self.file.file_stem().unwrap_or_default().to_string_lossy();
-        let host = self.target.host();
-        driver::write_artifacts(&self.output, &host.package(&name, &units, &Cache::open())?)?;
+        if self.lib {
+            self.host_code.check(&program, self.target, &cache)?;
+            let artifacts = driver::build_library(program, &name, (self.target, level), &self.naming, &cache)?;
+            driver::write_artifacts(&self.output, &artifacts)?;
+            say(&format!("built {}", self.output.join(&artifacts[0].path).display()))?;
+            return Ok(0);
+        }
+        let (host, units) = (self.target.host(), self.host_code.emit(program, self.target, level, &cache)?);
+        driver::write_artifacts(&self.output, &host.package(&name, &units, &cache)?)?;
         say(&format!("built; run it with: {}", host.usage(&name, &self.output)))?;
         Ok(0)
     }

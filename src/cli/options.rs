@@ -33,16 +33,24 @@ fn setting(text: &str) -> Result<Setting, &'static str> {
 
 impl Imports {
     pub fn check(&self, file: &Path) -> driver::Checked {
+        self.check_as(file, false)
+    }
+
+    fn check_as(&self, file: &Path, is_library: bool) -> driver::Checked {
         let settings = self.settings.iter().fold(Settings::default(), |settings, setting| match *setting {
             Setting::Precision(precision) => Settings { precision, ..settings },
             Setting::TabWidth(tab_width) => Settings { tab_width, ..settings },
         });
-        driver::check(file, &self.search, settings)
+        driver::check(file, &self.search, settings, is_library)
     }
 
     /// Checks a file, and reports its errors and warnings.
     pub fn load(&self, file: &Path, reporter: &Reporter) -> Result<Program, Failure> {
-        let checked = self.check(file);
+        self.load_as(file, false, reporter)
+    }
+
+    pub fn load_as(&self, file: &Path, is_library: bool, reporter: &Reporter) -> Result<Program, Failure> {
+        let checked = self.check_as(file, is_library);
         reporter.diagnostics(&checked.diagnostics, &checked.sources);
         checked.program.ok_or(Failure::Reported)
     }

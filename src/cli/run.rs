@@ -2,7 +2,7 @@
 
 use super::options::{Imports, Optimisation};
 use super::{Outcome, Reporter};
-use crate::driver::{self, Cache, Error, Target};
+use crate::driver::{self, Cache, Error, HostCode, Target};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
@@ -16,6 +16,8 @@ pub struct Run {
     imports: Imports,
     #[command(flatten)]
     optimisation: Optimisation,
+    #[command(flatten)]
+    host_code: HostCode,
     /// Join an Erlang cluster under this name, such as main@10.0.0.1 (beam only)
     #[arg(long, value_name = "NAME")]
     node: Option<String>,
@@ -41,11 +43,11 @@ impl Run {
             return Ok(driver::vm::run(driver::vm::read(&self.file)?, &self.arguments));
         }
         let program = self.imports.load(&self.file, reporter)?;
-        let units = driver::emit(program, self.target, self.optimisation.level())?;
+        let cache = Cache::open();
+        let units = self.host_code.emit(program, self.target, self.optimisation.level(), &cache)?;
         if self.target == Target::Vm {
             return Ok(driver::vm::run(driver::vm::load(&units[0].bytes, &self.file)?, &self.arguments));
         }
-        let cache = Cache::open();
         let mut command = self.target.host().command(&units, &self.arguments, &cache)?;
         command.envs(self.node.map(|name| ("TED_NODE", name)));
         Ok(hand_over(command, &cache)?)

@@ -1,5 +1,6 @@
 //! Takes Core Erlang through `erlc`, and then to `erl` or into an escript.
 
+pub(super) mod library;
 #[cfg(test)]
 mod tests;
 
@@ -21,7 +22,7 @@ macro_rules! runtime {
 
 const RUNTIME: &[(&str, &[u8])] = &runtime! {
     "ted_array" "ted_cell" "ted_deadlock" "ted_error" "ted_input" "ted_mailbox" "ted_memory" "ted_net" "ted_node"
-    "ted_number" "ted_output" "ted_process" "ted_run" "ted_server" "ted_text" "ted_world"
+    "ted_number" "ted_output" "ted_process" "ted_run" "ted_server" "ted_text" "ted_world" "ted_host"
 };
 
 /// The runtime owns the streams, Ctrl-C ends the program, arguments and paths are bytes in every locale, the clock
@@ -42,6 +43,13 @@ impl Host for BeamHost {
         for folder in [runtime(cache)?, program(&module, cache)?] {
             artifacts.extend(beams(&folder).map_err(Error::io("read", &folder))?);
         }
+        artifacts.extend(units[1..].iter().map(|unit| Artifact {
+            path: Path::new("ebin").join(&unit.name),
+            bytes: unit.bytes.clone(),
+            executable: false,
+        }));
+        let mut seen = std::collections::BTreeSet::new();
+        artifacts.retain(|artifact| seen.insert(artifact.path.clone()));
         let path = PathBuf::from(format!("{name}.escript"));
         let bytes = escript(module_name(&module), &artifacts).map_err(Error::io("write", &path))?;
         artifacts.push(Artifact { path, bytes, executable: true });
@@ -61,6 +69,9 @@ impl Host for BeamHost {
     fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
         let mut command = node(cache)?;
         command.arg("-pa").arg(program(&units[0], cache)?);
+        if units.len() > 1 {
+            command.arg("-pz").arg(foreign(&units[1..], cache)?);
+        }
         command.args(["-s", "ted_run", "boot", module_name(&units[0]), "-extra"]).args(arguments);
         Ok(command)
     }
@@ -78,6 +89,14 @@ fn runtime(cache: &Cache) -> Result<PathBuf, Error> {
 
 fn program(module: &Unit, cache: &Cache) -> Result<PathBuf, Error> {
     compile(&[(&module.name, &module.bytes)], cache)
+}
+
+/// A folder that holds the user's own modules.
+fn foreign(modules: &[Unit], cache: &Cache) -> Result<PathBuf, Error> {
+    cache.folder(Key::new("erlang code").with_units(modules), |folder| {
+        let write = |module: &Unit| fs::write(folder.join(&module.name), &module.bytes);
+        modules.iter().try_for_each(write).map_err(Error::io("write in", folder))
+    })
 }
 
 /// The folder that holds a `.beam` for each of these sources.

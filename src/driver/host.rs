@@ -2,6 +2,7 @@
 
 use super::{Cache, Error};
 use crate::backend::{Backend, Unit};
+use crate::ir::Platform;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -25,6 +26,10 @@ impl Target {
             Self::Jvm => "jvm",
             Self::Beam => "beam",
         }
+    }
+
+    pub fn platform(self) -> Option<Platform> {
+        Platform::named(self.name())
     }
 
     pub fn host(self) -> &'static dyn Host {

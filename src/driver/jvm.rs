@@ -1,6 +1,8 @@
 //! From class files to a jar, and to a running `java`.
 
+mod facade;
 mod jar;
+pub(super) mod library;
 #[cfg(test)]
 pub(super) mod tests;
 
@@ -26,6 +28,7 @@ macro_rules! sources {
 const SOURCES: &[(&str, &str)] = sources! {
     Actor Cell Closure Disk DoubleList Doubles IntList Ints Launcher LineReader Mailbox Net Output Owned RefList Run
     Scheduler Server Stack StandardInput Stopped Store TedError Text Thunk Trace Utf8 Vector World
+    Externs Form Functions Library Shape Terms
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.
@@ -69,13 +72,38 @@ fn java(cache: &Cache) -> Result<Command, Error> {
 }
 
 fn pack(units: &[Unit], cache: &Cache) -> Result<Vec<u8>, Error> {
-    let folder = runtime(cache)?.join(PACKAGE);
+    jar::pack(MAIN_CLASS, units, &runtime_classes(cache)?)
+}
+
+fn runtime_classes(cache: &Cache) -> Result<Vec<Unit>, Error> {
+    classes_in(&runtime(cache)?, &format!("{PACKAGE}/"))
+}
+
+/// The classes of one package, in order. Its folder is empty or ends in `/`.
+fn classes_in(class_path: &Path, package: &str) -> Result<Vec<Unit>, Error> {
+    let folder = class_path.join(package);
     let read = |entry: std::io::Result<fs::DirEntry>| {
         let entry = entry?;
-        Ok(Unit { name: format!("{PACKAGE}/{}", entry.file_name().display()), bytes: fs::read(entry.path())? })
+        Ok(Unit { name: format!("{package}{}", entry.file_name().display()), bytes: fs::read(entry.path())? })
     };
-    let runtime: std::io::Result<Vec<Unit>> = fs::read_dir(&folder).and_then(|entries| entries.map(read).collect());
-    jar::pack(MAIN_CLASS, units, &runtime.map_err(Error::io("read", &folder))?)
+    let units: std::io::Result<Vec<Unit>> = fs::read_dir(&folder).and_then(|entries| entries.map(read).collect());
+    let mut units = units.map_err(Error::io("read", &folder))?;
+    units.retain(|unit| unit.name.ends_with(".class"));
+    units.sort_by(|a, b| a.name.cmp(&b.name));
+    Ok(units)
+}
+
+/// The position and the fault of the first signature that fits no method. The runtime is asked, as it would be at the
+/// first call, so the JDK's own classes are found too. No code of the user's runs.
+pub(super) fn unbound(signatures: &[&str], paths: &[PathBuf], cache: &Cache) -> Result<Option<(usize, String)>, Error> {
+    let folder = tempfile::tempdir().map_err(Error::io("make a folder in", &std::env::temp_dir()))?;
+    let (question, answer) = (folder.path().join("signatures"), folder.path().join("fault"));
+    fs::write(&question, signatures.join("\n")).map_err(Error::io("write", &question))?;
+    let class_path = std::env::join_paths([&[runtime(cache)?], paths].concat());
+    let class_path = class_path.map_err(|cause| Error::Other(format!("cannot make a class path: {cause}")))?;
+    Found::run(java(cache)?.arg("-cp").arg(class_path).arg("ted.runtime.Externs").arg(question).arg(&answer))?;
+    let fault = fs::read_to_string(answer).unwrap_or_default();
+    Ok(fault.split_once(' ').and_then(|(position, message)| Some((position.parse().ok()?, message.into()))))
 }
 
 fn runtime_key(kind: &str, cache: &Cache) -> Result<Key, Error> {

@@ -63,7 +63,8 @@ fn check_program(file: FileId, request: &Request, sources: &mut Sources) -> (Che
         let (checked, entry) = check_file(file, request, extent, sources, &mut diagnostics);
         (checked, entry, diagnostics)
     };
-    Some(check(Extent::Needed))
+    (!request.is_library)
+        .then(|| check(Extent::Needed))
         .filter(|(.., diagnostics)| !diagnostics.iter().any(Diagnostic::is_error))
         .unwrap_or_else(|| check(Extent::Whole))
 }
@@ -71,20 +72,36 @@ fn check_program(file: FileId, request: &Request, sources: &mut Sources) -> (Che
 pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome {
     let (checked, entry, mut diagnostics) = check_program(file, request, sources);
     let changes = analyse::analyse(&checked, &mut diagnostics);
-    let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-    Outcome { program: is_sound.then(|| lower::program(&checked, &changes, sources, entry)), diagnostics }
+    let program = is_sound(&checked, &changes, sources, &mut diagnostics).then(|| {
+        if request.is_library {
+            lower::host::library(&checked, &changes, sources, entry, &mut diagnostics)
+        } else {
+            lower::program(&checked, &changes, sources, entry)
+        }
+    });
+    Outcome { program, diagnostics }
+}
+
+/// Makes the last check, which needs a program that has passed the others.
+fn is_sound(
+    checked: &Checked,
+    changes: &analyse::Changes,
+    sources: &Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> bool {
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        lower::host::check_externs(checked, changes, sources, diagnostics);
+    }
+    !diagnostics.iter().any(Diagnostic::is_error)
 }
 
 /// The names of a file's tests, and a program that runs the one whose position is its first argument.
 pub fn lower_tests(file: FileId, request: &Request, sources: &mut Sources) -> (Vec<String>, Outcome) {
     let (checked, entry, mut diagnostics) = check_program(file, request, sources);
     let changes = analyse::analyse(&checked, &mut diagnostics);
-    let is_test = |function: &ast::Function| {
-        let is_own = function.owner == ast::Owner::Scope && checked.ast.file_scope(function.scope) == entry;
-        is_own && function.name.text.starts_with("test_") && function.parameters.is_empty()
-    };
+    let is_test = |function: &ast::Function| function.is_test() && checked.ast.file_scope(function.scope) == entry;
     let tests = checked.ast.functions.iter_enumerated().filter(|(_, function)| is_test(function));
     let (tests, names) = tests.map(|(id, function)| (id, function.name.text.to_string())).unzip();
-    let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+    let is_sound = is_sound(&checked, &changes, sources, &mut diagnostics);
     (names, Outcome { program: is_sound.then(|| lower::tests(&checked, &changes, sources, tests)), diagnostics })
 }

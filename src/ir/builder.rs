@@ -12,6 +12,7 @@ pub struct ProgramBuilder {
     pub types: Types,
     pub globals: IndexVec<GlobalId, Global>,
     pub files: IndexVec<FileIndex, String>,
+    pub boundary: Boundary,
     functions: IndexVec<FunctionId, Option<Function>>,
 }
 
@@ -26,7 +27,14 @@ impl ProgramBuilder {
 
     pub fn finish(self, entry: FunctionId) -> Program {
         let functions = self.functions.into_iter().map(|f| f.expect("every declared function is defined")).collect();
-        let mut program = Program { types: self.types, functions, globals: self.globals, files: self.files, entry };
+        let mut program = Program {
+            types: self.types,
+            functions,
+            globals: self.globals,
+            files: self.files,
+            entry,
+            boundary: self.boundary,
+        };
         sites::pass_to_library(&mut program);
         program
     }

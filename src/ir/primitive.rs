@@ -239,6 +239,18 @@ primitives! {
     NetWrite "net_write" (Int, Str, Site) -> Void, World;
     /// Whoever waits on the socket, or uses it later, fails with `closed`.
     NetClose "net_close" (Int, Site) -> Void, World;
+
+    /// Makes a term (see [`super::Boundary`]), whose type is written as a cell of void. Needs a scalar, a list of terms
+    /// or a function from a term to a term. The VM has no host, and never reaches these primitives.
+    HostWrap "host_wrap" (T) -> Cell(&Void), Ordered;
+    /// Needs a term that holds a scalar of this type, or a list of terms.
+    HostUnwrap "host_unwrap" (Cell(&Void)) -> T, Ordered;
+    /// The host's function of this signature. Fails with a sentence.
+    HostFind "host_find" (Str, Site) -> Cell(&Void), World;
+    /// Calls a function of the host with a list of terms. Fails if that throws, or gives a value of the wrong type.
+    HostApply "host_apply" (Cell(&Void), Cell(&Void), Site) -> Cell(&Void), World;
+    /// The last act of a library's entry: hands over the list of its functions.
+    HostExport "host_export" (Cell(&Void)) -> Void, World;
 }
 
 impl Primitive {

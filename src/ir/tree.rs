@@ -20,6 +20,7 @@ pub struct Program {
     pub files: IndexVec<FileIndex, String>,
     /// Takes nothing and returns void.
     pub entry: FunctionId,
+    pub boundary: super::Boundary,
 }
 
 /// A value computed at its first use and then kept. If computing it fails, the next use tries again.

@@ -25,7 +25,12 @@ public final class Stack {
 
     /** Ends the process at once. Nothing can catch the error, and unwinding millions of frames takes seconds. */
     public static Error overflow() {
-        Actor.current().end(new StackOverflowError());
+        Actor actor = Actor.current();
+        if (actor == null) {
+            // The thread is the host's.
+            return new StackOverflowError();
+        }
+        actor.end(new StackOverflowError());
         return new Stopped();
     }
 

@@ -117,6 +117,11 @@ impl Emitter<'_> {
             NetReadLine => ("ted_net", "read_line"),
             NetWrite => ("ted_net", "write"),
             NetClose => ("ted_net", "close"),
+
+            HostWrap | HostUnwrap => return self.value(&arguments[0]),
+            HostFind => ("ted_host", "find"),
+            HostApply => ("ted_host", "ask"),
+            HostExport => ("ted_host", "export"),
         };
         let expression = call(module, function, self.values(arguments));
         match arguments.last() {

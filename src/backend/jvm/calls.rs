@@ -129,6 +129,10 @@ impl Calls {
                     graph.add(caller, Node::Type(ty), false);
                 }
             }
+            Expression::Primitive { primitive: Primitive::HostWrap, arguments } => {
+                let ty = function.type_of(&arguments[0]);
+                self.invoked.extend(matches!(program.types[ty], Type::Function { .. }).then_some(ty));
+            }
             Expression::Primitive { primitive: Primitive::Spawn, arguments } => {
                 self.invoked.insert(function.type_of(&arguments[0]));
                 self.spawns = true;

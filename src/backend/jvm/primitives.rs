@@ -74,8 +74,8 @@ fn form(primitive: Primitive) -> Form {
         ArrayGet => Form::Vector("get"),
         ArraySet => Form::Vector("set"),
         ArrayPush => Form::Vector("push"),
-        CellNew => Static(CELL, "make"),
-        CellGet => Static(CELL, "get"),
+        CellNew | HostWrap => Static(CELL, "make"),
+        CellGet | HostUnwrap => Static(CELL, "get"),
         CellSet => Static(CELL, "set"),
         CellSame => Static(CELL, "same"),
         Attempt => Static(CLOSURE, "attempt"),
@@ -111,6 +111,9 @@ fn form(primitive: Primitive) -> Form {
         NetReadLine => Static(NET, "readLine"),
         NetWrite => Static(NET, "write"),
         NetClose => Static(NET, "close"),
+        HostFind => Static(EXTERNS, "find"),
+        HostApply => Static(EXTERNS, "apply"),
+        HostExport => Static(LIBRARY, "export"),
     }
 }
 

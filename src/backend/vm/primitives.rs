@@ -150,7 +150,8 @@ fn evaluate(
         | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
         | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
-        | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn => Err(Stop::Damaged),
+        | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind
+        | HostApply | HostExport => Err(Stop::Damaged),
     }
 }
 

@@ -11,18 +11,66 @@ use zip::{CompressionMethod, ZipWriter};
 /// Inflating a class takes the JVM longer than reading this much.
 const STORED_UP_TO: usize = 2048;
 
-pub fn pack(main_class: &str, program: &[Unit], runtime: &[Unit]) -> Result<Vec<u8>, Error> {
-    let manifest = format!("Manifest-Version: 1.0\r\nMain-Class: {}\r\n\r\n", main_class.replace('/', "."));
-    let manifest = Unit { name: "META-INF/MANIFEST.MF".into(), bytes: manifest.into() };
-    let failed = |cause: &dyn std::fmt::Display| Error::Other(format!("cannot pack the jar: {cause}"));
-    let classes = with_reachable(program, runtime).map_err(|cause| failed(&cause))?;
-    zip([&manifest].into_iter().chain(classes)).map_err(|cause| failed(&cause))
+/// What the names of our own classes start with.
+const OURS: [&str; 2] = ["ted/program/", "ted/runtime/"];
+
+/// Units that are not ours are the user's classes and resources, and go in as they are.
+pub fn pack(main_class: &str, units: &[Unit], runtime: &[Unit]) -> Result<Vec<u8>, Error> {
+    let (program, foreign): (Vec<&Unit>, Vec<&Unit>) =
+        units.iter().filter(|unit| !unit.name.starts_with(OURS[1])).partition(|unit| unit.name.starts_with(OURS[0]));
+    let classes = with_reachable(program, runtime).map_err(failed)?;
+    let manifest = manifest("Main-Class", &main_class.replace('/', "."));
+    zip([&manifest].into_iter().chain(classes).chain(foreign)).map_err(failed)
 }
 
-fn with_reachable<'a>(program: &'a [Unit], runtime: &'a [Unit]) -> ristretto_classfile::Result<Vec<&'a Unit>> {
+/// Our classes move to packages under the module's name, so that libraries can share a class path.
+pub fn pack_library(module: &str, classes: &[Unit], runtime: &[Unit], pom: Unit) -> Result<Vec<u8>, Error> {
+    let home = format!("{}/internal/", module.replace('.', "/"));
+    let mut units = vec![manifest("Automatic-Module-Name", module), pom];
+    for class in with_reachable(classes.iter().collect(), runtime).map_err(failed)? {
+        units.push(relocated(class, &home).map_err(failed)?);
+    }
+    zip(units.iter()).map_err(failed)
+}
+
+fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::Other(format!("cannot pack the jar: {cause}"))
+}
+
+/// The value is ASCII. A line of a manifest holds 72 bytes, and goes on after a space.
+fn manifest(key: &str, value: &str) -> Unit {
+    let line = format!("{key}: {value}");
+    let line = line.as_bytes().chunks(70).collect::<Vec<_>>().join(&b"\r\n "[..]);
+    Unit { name: "META-INF/MANIFEST.MF".into(), bytes: [b"Manifest-Version: 1.0\r\n", &*line, b"\r\n\r\n"].concat() }
+}
+
+/// Rewrites the constant pool alone. A string literal keeps its text, even if that is also the name of a class.
+fn relocated(class: &Unit, home: &str) -> ristretto_classfile::Result<Unit> {
+    const POOL_START: usize = 8;
+    let moved =
+        |text: &str| OURS.iter().fold(text.to_owned(), |text, ours| text.replace(ours, &ours.replace("ted/", home)));
+    let old = ClassFile::from_bytes(&class.bytes)?.constant_pool;
+    let mut new = old.clone();
+    for index in (1..=u16::MAX).take(2 * old.len()) {
+        let literal = if let Some(Constant::String(text)) = old.get(index) { Some(*text) } else { None };
+        let Some(Constant::Utf8(text)) = old.get(literal.unwrap_or(index)) else { continue };
+        let text = text.to_string();
+        if OURS.iter().any(|ours| text.contains(ours)) {
+            let constant =
+                if literal.is_some() { Constant::String(new.add_utf8(text)?) } else { Constant::utf8(moved(&text)) };
+            new.set(index, constant)?;
+        }
+    }
+    let (mut before, mut bytes) = (Vec::new(), class.bytes[..POOL_START].to_vec());
+    old.to_bytes(&mut before)?;
+    new.to_bytes(&mut bytes)?;
+    bytes.extend(&class.bytes[POOL_START + before.len()..]);
+    Ok(Unit { name: moved(&class.name), bytes })
+}
+
+fn with_reachable<'a>(mut classes: Vec<&'a Unit>, runtime: &'a [Unit]) -> ristretto_classfile::Result<Vec<&'a Unit>> {
     let mut left: BTreeMap<&str, &Unit> =
         runtime.iter().map(|unit| (unit.name.trim_end_matches(".class"), unit)).collect();
-    let mut classes: Vec<&Unit> = program.iter().collect();
     let mut next = 0;
     while let Some(unit) = classes.get(next) {
         next += 1;

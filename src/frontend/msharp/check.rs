@@ -57,6 +57,13 @@ impl Definitions {
         if checker.diagnostics.is_empty() { Ok(steps) } else { Err(checker.diagnostics) }
     }
 
+    /// The functions that have names, in the order of their definitions.
+    pub fn named_functions(&self) -> impl Iterator<Item = FunctionId> {
+        self.functions.indices().filter(|&id| {
+            matches!(self.names.get(&self.functions[id].name), Some((Meaning::Function(named), _)) if *named == id)
+        })
+    }
+
     /// Differentiates a term, and the functions that it calls.
     fn derivative(&mut self, term: TermId) -> Result<TermId, TooLarge> {
         let derivative = self.differentiator.derivative(&mut self.terms, term)?;

@@ -5,7 +5,7 @@
 
 use super::check::{Action, Definitions, Step};
 use super::operators::{Lowering, OPERATORS, Type};
-use super::terms::{Callee, Real, Term, TermId, VariableId};
+use super::terms::{Callee, FunctionId, Real, Term, TermId, VariableId};
 use crate::frontend::conversation;
 use crate::frontend::ted::{Linker, deeper};
 use crate::ir::{self, Call, Expression, FunctionBuilder, Label, Location, Operand, Primitive, Terminator, TypeId};
@@ -27,6 +27,23 @@ pub fn program(known: &Definitions, steps: &[Step], file: FileId, picture: &str,
     let entry = lowerer.linker.program().declare();
     let mut main = Body::new(&mut lowerer, "main", Span::new(file, 0, 0), TypeId::VOID);
     main.top_level(steps, picture, None);
+    main.code.end(Terminator::Return(Operand::VOID));
+    let main = main.code.finish();
+    lowerer.linker.program().define(entry, main);
+    lowerer.finish(entry)
+}
+
+/// A library, whose functions see the values that the variables have at the end of the file. It prints and draws nothing.
+pub fn library(known: &Definitions, mut steps: Vec<Step>, file: FileId, linker: Linker) -> ir::Program {
+    let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
+    let entry = lowerer.linker.program().declare();
+    let mut main = Body::new(&mut lowerer, "exports", Span::new(file, 0, 0), TypeId::VOID);
+    steps.retain(|step| matches!(step.action, Action::Assign(..) | Action::Read(_)));
+    main.top_level(&steps, "", None);
+    let export =
+        |function: FunctionId| (known.functions[function].name.clone(), main.closure(Callee { function, order: 0 }));
+    let functions = known.named_functions().map(export).collect();
+    main.lowerer.linker.export(&mut main.code, functions);
     main.code.end(Terminator::Return(Operand::VOID));
     let main = main.code.finish();
     lowerer.linker.program().define(entry, main);
@@ -166,11 +183,15 @@ impl<'b, 'a, 'l> Body<'b, 'a, 'l> {
         next.is_some_and(|step| matches!(step.action, Action::Graph(_)))
     }
 
-    fn add_curve(&mut self, curves: Operand, curve: Callee) -> Operand {
+    fn closure(&mut self, callee: Callee) -> Operand {
         let ty = ir::Type::Function { parameters: vec![TypeId::DOUBLE], result: TypeId::DOUBLE };
         let ty = self.lowerer.linker.program().types.intern(ty);
-        let (function, captures) = (self.lowerer.request(curve), self.variables_of(curve));
-        let closure = self.code.bind(ty, Expression::Closure { function, captures, at: self.at });
+        let (function, captures) = (self.lowerer.request(callee), self.variables_of(callee));
+        self.code.bind(ty, Expression::Closure { function, captures, at: self.at })
+    }
+
+    fn add_curve(&mut self, curves: Operand, curve: Callee) -> Operand {
+        let closure = self.closure(curve);
         self.library("MSharpGraph", "add", [curves, Operand::str(&self.known.functions[curve.function].name), closure])
     }
 

@@ -273,6 +273,12 @@ impl Name {
     }
 }
 
+impl Function {
+    pub fn is_test(&self) -> bool {
+        self.owner == Owner::Scope && self.name.text.starts_with("test_") && self.parameters.is_empty()
+    }
+}
+
 impl Path {
     pub fn span(&self) -> Span {
         self.qualifiers.first().unwrap_or(&self.name).span.to(self.name.span)

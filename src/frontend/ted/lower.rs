@@ -8,6 +8,8 @@ mod calls;
 mod closures;
 mod control;
 mod derive;
+mod forms;
+pub mod host;
 mod layout;
 pub mod linker;
 mod matching;
@@ -56,6 +58,7 @@ enum Job {
     /// The place of a value's variant in the order of its type.
     Rank(Type),
     Show(Type),
+    Cross(host::Crossing),
 }
 
 struct Lowerer<'a> {
@@ -66,6 +69,7 @@ struct Lowerer<'a> {
     types: Types,
     output: ir::ProgramBuilder,
     layouts: Layouts,
+    forms: forms::Forms,
     functions: FxHashMap<Job, ir::FunctionId>,
     queue: VecDeque<(ir::FunctionId, Job)>,
     /// Functions that list a family's classes, with how many it had. Each is redone if more turn up.
@@ -100,6 +104,7 @@ impl<'a> Lowerer<'a> {
             types,
             output,
             layouts,
+            forms: forms::Forms::default(),
             functions,
             queue,
             provisional,
@@ -171,6 +176,7 @@ impl<'a> Lowerer<'a> {
             Job::Compare(ty) => self.derive_compare(ty),
             Job::Rank(ty) => self.derive_rank(ty),
             Job::Show(ty) => self.derive_show(ty),
+            Job::Cross(crossing) => self.cross(crossing),
         }
     }
 
@@ -184,6 +190,9 @@ impl<'a> Lowerer<'a> {
             }
             _ => function.name.text.to_string(),
         };
+        if !function.bindings.is_empty() {
+            self.note_extern(id);
+        }
         let mut instance = Instance::new(ast.all_generics(id), arguments);
         let (origin, result) = (self.location(function.name.span, function.scope), self.outcome_of(id, &mut instance));
         let mut body = Body::new(self, name, origin, instance, result);

@@ -56,6 +56,7 @@ pub fn program(seed: u64, length: usize, width: usize) -> Program {
     let mut functions: index_vec::IndexVec<_, _> = (0..FUNCTIONS).map(|at| generator.function(at, length)).collect();
     let entry = functions.push(generator.entry());
     Program {
+        boundary: Boundary::default(),
         types: generator.types,
         functions,
         globals: Default::default(),

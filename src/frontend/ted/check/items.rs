@@ -3,6 +3,7 @@
 
 use super::*;
 use crate::frontend::ted::names::refuse_repeats;
+use crate::ir::Platform;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Item {
@@ -52,11 +53,8 @@ impl Checker<'_> {
             self.pattern(parameter.pattern, ty);
         }
         self.typing.results[id] = self.annotation(&function.result);
-        for HostBinding { host, target } in &function.bindings {
-            let message =
-                format!("`{}` cannot be bound: calls into `{}` code are not supported", target.text, host.text);
-            self.refuse(Diagnostic::error(message).at(target.span));
-        }
+        refuse_repeats(function.bindings.iter().map(|binding| &binding.host), self.diagnostics);
+        self.diagnostics.extend(function.bindings.iter().filter_map(fault_of_binding));
         if function.body.is_none() && function.bindings.is_empty() {
             let refusal = Diagnostic::error(format!("`{}` has no body for this target", function.name.text));
             self.refuse(refusal.at(function.name.span).help("give it one after `else`"));
@@ -207,4 +205,19 @@ impl Checker<'_> {
             self.refuse(refusal.at(span).label(name.span, "a use in here decided it").help(help));
         }
     }
+}
+
+fn fault_of_binding(HostBinding { host, target }: &HostBinding) -> Option<Diagnostic> {
+    let is_name = |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || c.is_control());
+    let (separator, example) = match Platform::named(&host.text) {
+        Some(Platform::Jvm) => ('.', "com.acme.Net.hostName"),
+        Some(Platform::Beam) => (':', "acme_net:host_name"),
+        None => {
+            let refusal = Diagnostic::error(format!("`{}` is not a host", host.text)).at(host.span);
+            return Some(refusal.help("write `jvm` or `beam`; the body for any other target follows `else`"));
+        }
+    };
+    let is_sound = target.text.rsplit_once(separator).is_some_and(|(owner, name)| is_name(owner) && is_name(name));
+    let refusal = Diagnostic::error(format!("this does not name a function of `{}`", host.text)).at(target.span);
+    (!is_sound).then(|| refusal.help(format!("write it like `'{example}'`")))
 }

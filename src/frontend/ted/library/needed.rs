@@ -6,6 +6,8 @@ use std::ops::Range;
 
 /// What lowering calls in a module, though no program names it.
 const CALLED_BY_THE_COMPILER: &[&str] = &["_append", "_at", "_empty", "_quote", "_show_double", "put", "reverse"];
+/// What takes collections to the host and back.
+const CALLED_FOR_EXTERNS: &[&str] = &["entries", "from", "map", "to_list"];
 const HOOKS: &[&str] = &["_equal", "_compare", "_show"];
 /// Their values arise without the module being named.
 const IMPLICIT: &[&str] = &["Prelude", "List", "Str", "Option", "Result"];
@@ -51,6 +53,7 @@ pub fn needed<'a>(modules: &[(&'a str, &'a str)], programs: impl Iterator<Item =
         if !seen.insert(word) {
             continue;
         }
+        pending.extend(CALLED_FOR_EXTERNS.iter().filter(|_| word == "extern"));
         let mut ready = waiting.remove(word).unwrap_or_default();
         for module in (0..modules.len()).filter(|&module| modules[module].0 == word) {
             for item in &all[module] {

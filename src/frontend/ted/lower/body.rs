@@ -81,7 +81,13 @@ impl<'l, 'a> Body<'l, 'a> {
             let parameter = self.code.parameter(ty);
             self.destructure(pattern, parameter);
         }
-        self.deliver(function.body.expect("a function without a body is refused"), Destination::Return);
+        match function.body {
+            Some(body) => self.deliver(body, Destination::Return),
+            None => {
+                let message = Operand::str(&format!("`{}` has no body for this target", function.name.text));
+                self.code.end(Terminator::Fail { message, site: Operand::site(None) });
+            }
+        }
         self.code.finish()
     }
 

@@ -113,20 +113,26 @@ impl Lowerer<'_> {
     }
 
     /// Adds a class to a family, if it belongs there. All its type parameters reach the root.
-    fn enrol(&mut self, class: DataId, family: Type, root: DataId) {
+    pub(super) fn enrol(&mut self, class: DataId, family: Type, root: DataId) {
+        if let Some(class) = self.class_under(class, family, root)
+            && self.as_ancestor(class, root) == family
+        {
+            self.class_variant(class);
+        }
+    }
+
+    /// A class that descends from `root`, with the type arguments that `family` implies for it.
+    pub(super) fn class_under(&mut self, class: DataId, family: Type, root: DataId) -> Option<Type> {
         let Checked { ast, typing, .. } = self.program;
         let generics = self.types.generics(&ast.data[class].generics);
         let general = self.types.make(Head::Data(class), &*generics);
-        let Some(lifted) = self.types.lift(ast, &typing.parents, general, root) else { return };
+        let lifted = self.types.lift(ast, &typing.parents, general, root)?;
         let (passed, actual) = (self.types.arguments(lifted), self.types.arguments(family));
         let arguments: Vec<Type> = generics
             .iter()
             .filter_map(|generic| Some(actual[passed.iter().position(|other| other == generic)?]))
             .collect();
-        let class = self.types.make(Head::Data(class), arguments);
-        if self.as_ancestor(class, root) == family {
-            self.class_variant(class);
-        }
+        (arguments.len() == generics.len()).then(|| self.types.make(Head::Data(class), arguments))
     }
 
     fn own_fields(&mut self, fields: &[FieldId], owner: DataId, arguments: &[Type]) -> Vec<(Arc<str>, Type)> {

@@ -80,6 +80,12 @@ impl Linker<'_> {
         lowerer.variant_at(ty, variant.position)
     }
 
+    /// Writes the end of a library's entry, given the name and the closure of each function from a double to a double.
+    pub fn export(&mut self, code: &mut ir::FunctionBuilder, functions: Vec<(String, Operand)>) {
+        let ty = self.0.types.function(&[Type::DOUBLE], Type::DOUBLE);
+        self.0.export(code, functions.into_iter().map(|(name, it)| (name, vec!["x".into()], ty, it)).collect());
+    }
+
     pub fn finish(self, entry: ir::FunctionId) -> ir::Program {
         self.0.finish(entry)
     }

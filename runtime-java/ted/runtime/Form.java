@@ -1,0 +1,130 @@
+package ted.runtime;
+
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+import java.util.function.BiPredicate;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/** A type of the program, as one line of a signature describes it: {@code KIND NAME LABEL:LINE ...}. */
+final class Form {
+    private static final Class<?>[] GIVING = {Supplier.class, Function.class, BiFunction.class};
+    private static final Class<?>[] TESTING = {Supplier.class, Predicate.class, BiPredicate.class};
+    private static final Class<?>[] ACTING = {Runnable.class, Consumer.class, BiConsumer.class};
+
+    final String kind;
+    final String name;
+    final List<String> labels = new ArrayList<>();
+    final List<Form> parts = new ArrayList<>();
+    /** For a tuple or a case, how its Java class is made and read. */
+    Shape shape;
+
+    private Form(String kind, String name) {
+        this.kind = kind;
+        this.name = name;
+    }
+
+    /** The function comes first. */
+    static List<Form> parse(String signature) {
+        List<String[]> lines = signature.lines().map(line -> line.split(" ")).toList();
+        List<Form> forms = lines.stream().map(words -> new Form(words[0], words[1])).toList();
+        for (int line = 0; line < lines.size(); line++) {
+            String[] words = lines.get(line);
+            for (int i = 2; i < words.length; i++) {
+                String[] part = words[i].split(":");
+                forms.get(line).labels.add(part[0]);
+                forms.get(line).parts.add(forms.get(Integer.parseInt(part[1])));
+            }
+        }
+        return forms;
+    }
+
+    int arity() {
+        return parts.size() - 1;
+    }
+
+    Form result() {
+        return parts.get(arity());
+    }
+
+    /** The class of its values, if the JDK has it; otherwise null. */
+    Class<?> standardClass() {
+        return switch (kind) {
+            case "void" -> Void.class;
+            case "bool" -> Boolean.class;
+            case "int" -> Long.class;
+            case "big" -> BigInteger.class;
+            case "double" -> Double.class;
+            case "str", "atom" -> String.class;
+            case "list" -> List.class;
+            case "set" -> Set.class;
+            case "dict" -> Map.class;
+            case "option" -> Optional.class;
+            case "function" ->
+                (result().kind.equals("void") ? ACTING : result().kind.equals("bool") ? TESTING : GIVING)[arity()];
+            default -> null;
+        };
+    }
+
+    String className() {
+        return kind.equals("tuple") ? "Tuple" + parts.size() : name;
+    }
+
+    /** As a Java programmer would write it. */
+    @Override
+    public String toString() {
+        Class<?> standard = standardClass();
+        List<String> arguments = typeArguments().stream().map(Form::toString).toList();
+        String raw = standard == null ? className() : standard.getSimpleName();
+        return arguments.isEmpty() ? raw : raw + "<" + String.join(", ", arguments) + ">";
+    }
+
+    String unboxed() {
+        return switch (kind) {
+            case "void", "double" -> kind;
+            case "bool" -> "boolean";
+            case "int" -> "long";
+            default -> toString();
+        };
+    }
+
+    private List<Form> typeArguments() {
+        return switch (kind) {
+            case "list", "set", "dict", "tuple" -> parts;
+            case "option" -> parts.get(0).parts;
+            case "function" -> parts.subList(0, standardClass().getTypeParameters().length);
+            default -> List.of();
+        };
+    }
+
+    boolean isDeclaredAs(Type type) {
+        if (type instanceof ParameterizedType generic) {
+            Type[] arguments = generic.getActualTypeArguments();
+            List<Form> wanted = typeArguments();
+            for (int i = 0; i < Math.min(arguments.length, wanted.size()); i++) {
+                if (!wanted.get(i).isDeclaredAs(arguments[i])) {
+                    return false;
+                }
+            }
+            return isDeclaredAs(generic.getRawType());
+        }
+        if (!(type instanceof Class<?> raw)) {
+            // A wildcard or a type variable, whose values are checked as they come.
+            return !(type instanceof java.lang.reflect.GenericArrayType);
+        }
+        if (raw.isPrimitive()) {
+            return raw.getName().equals(unboxed());
+        }
+        return standardClass() == null ? raw.getSimpleName().equals(className()) : raw == standardClass();
+    }
+}

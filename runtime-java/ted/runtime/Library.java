@@ -1,0 +1,67 @@
+package ted.runtime;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+
+/** What stands behind the class of a library. Each library has a copy of the runtime, in a package of its own. */
+public final class Library {
+    /** Passes from the entry to the constructor, while the library's class is being initialised. */
+    private static Cell exported;
+
+    private final Functions functions;
+    private final List<Form> forms = new ArrayList<>();
+    private final List<Closure> closures = new ArrayList<>();
+    /** An error in the entry, which every call then reports. */
+    private RuntimeException broken;
+
+    public Library(Class<?> facade, Function<String, RuntimeException> failure, String... signatures) {
+        functions = new Functions(failure);
+        try {
+            for (String signature : signatures) {
+                List<Form> parsed = Form.parse(signature);
+                Shape.assign(parsed, List.of(facade.getClasses()));
+                forms.add(parsed.get(0));
+            }
+            String main = Library.class.getPackageName().replaceFirst("runtime$", "program.Main");
+            var constructor = Class.forName(main).getDeclaredConstructor();
+            constructor.setAccessible(true);
+            ((Closure) constructor.newInstance()).invoke(Functions.ROOM, null);
+            Terms.items(exported).forEach(term -> closures.add((Closure) Cell.get(term)));
+        } catch (TedError error) {
+            broken = failure.apply(error.getMessage());
+        } catch (ReflectiveOperationException damaged) {
+            throw new IllegalStateException("the library's jar is not whole", damaged);
+        }
+    }
+
+    public static void export(Cell all) {
+        exported = all;
+    }
+
+    /** The caller knows the type from the same signature. */
+    @SuppressWarnings("unchecked")
+    public <T> T call(int position, Object[] arguments) {
+        if (broken != null) {
+            throw broken;
+        }
+        return (T) functions.call(forms.get(position), closures.get(position), arguments);
+    }
+
+    public static <T> List<T> copy(List<T> list) {
+        return list == null ? null : Collections.unmodifiableList(new ArrayList<>(list));
+    }
+
+    public static <T> Set<T> copy(Set<T> set) {
+        return set == null ? null : Collections.unmodifiableSet(new LinkedHashSet<>(set));
+    }
+
+    public static <K, V> Map<K, V> copy(Map<K, V> map) {
+        return map == null ? null : Collections.unmodifiableMap(new LinkedHashMap<>(map));
+    }
+}

@@ -1,0 +1,57 @@
+//! Packs a library: its class, compiled by `javac`, and in a package of their own the program and the runtime.
+
+use super::facade::Facade;
+use super::{JAVAC_OPTIONS, classes_in, jar, runtime, runtime_classes, runtime_key};
+use crate::backend::Unit;
+use crate::driver::library::{Naming, is_plain_name};
+use crate::driver::{Artifact, Cache, Error, Found, Tool};
+use crate::ir::{Boundary, Platform};
+use heck::ToUpperCamelCase;
+use std::fs;
+
+const VERSION: &str = "1.0";
+
+pub fn package(
+    name: &str,
+    boundary: &Boundary,
+    program: &[Unit],
+    naming: &Naming,
+    cache: &Cache,
+) -> Result<Vec<Artifact>, Error> {
+    let (class, package) = (name.to_upper_camel_case(), naming.package.as_deref());
+    let is_part = |part: &str| is_plain_name(part) && !Platform::Jvm.member(part).ends_with('_');
+    if let Some(package) = package.filter(|package| !package.split('.').all(is_part)) {
+        return Err(Error::Other(format!("`{package}` is not the name of a Java package, such as `com.acme`")));
+    }
+    if boundary.forms.iter().any(|form| form.name == class && form.is_declared()) {
+        let help = "help: give the library another name with `--module`";
+        return Err(Error::Other(format!("Java lets no type inside `{class}` be named `{class}` too\n  {help}")));
+    }
+    let source = Facade { boundary, class: &class, int: naming.java_int }.source(package);
+    let folder = package.map_or_else(String::new, |package| package.replace('.', "/") + "/");
+    let mut classes = compile(&class, &folder, &source, cache)?;
+    classes.extend_from_slice(program);
+
+    let own = Platform::Jvm.member(name).to_lowercase();
+    let module = package.map_or_else(|| own.clone(), |package| format!("{package}.{own}"));
+    let (group, pom) = (package.unwrap_or(name), format!("{name}.pom"));
+    let description = format!(
+        "<project xmlns=\"http://maven.apache.org/POM/4.0.0\">\n  <modelVersion>4.0.0</modelVersion>\n  \
+         <groupId>{group}</groupId>\n  <artifactId>{name}</artifactId>\n  <version>{VERSION}</version>\n</project>\n"
+    );
+    let inner = Unit { name: format!("META-INF/maven/{group}/{name}/pom.xml"), bytes: description.clone().into() };
+    let bytes = jar::pack_library(&module, &classes, &runtime_classes(cache)?, inner)?;
+    let file = |path: String, bytes| Artifact { path: path.into(), bytes, executable: false };
+    Ok(vec![file(format!("{name}.jar"), bytes), file(pom, description.into())])
+}
+
+fn compile(class: &str, package_folder: &str, source: &str, cache: &Cache) -> Result<Vec<Unit>, Error> {
+    let folder = cache.folder(runtime_key("facade", cache)?.with(source), |folder| {
+        let file = folder.join(format!("{class}.java"));
+        fs::write(&file, source).map_err(Error::io("write in", folder))?;
+        let mut javac = Tool::Javac.find(cache)?.command();
+        javac.current_dir(folder).args(JAVAC_OPTIONS).args(["-J-XX:TieredStopAtLevel=1", "-parameters", "-d", "."]);
+        Found::run(javac.arg("-cp").arg(runtime(cache)?).arg(file)).map(drop)
+    })?;
+    classes_in(&folder, package_folder)
+}

@@ -1,0 +1,332 @@
+//! Lowers `extern fun` and the entry of a library, and writes the conversions between values and terms.
+
+use super::*;
+use crate::ir::{Call, Expression, FunctionBuilder, Platform};
+use crate::source::Diagnostic;
+
+/// A function of the IR that stands at the boundary. All types are erased.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Crossing {
+    ToTerm(Type),
+    FromTerm(Type),
+    /// Calls a function of this type with the arguments in a term.
+    Serve(Type),
+    /// Calls the host's function in a term, as a function of this type.
+    Ask(Type),
+    /// An `extern fun` that calls the host's function of this signature.
+    Bound(FunctionId, String),
+    Exports(Vec<FunctionId>),
+}
+
+/// Refuses each `extern fun` whose values cannot cross.
+pub fn check_externs(program: &Checked, changes: &Changes, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) {
+    let mut lowerer = None;
+    for (id, function) in program.ast.functions.iter_enumerated().filter(|(_, it)| !it.bindings.is_empty()) {
+        if let Some(why) = lowerer.get_or_insert_with(|| Lowerer::new(program, changes, sources)).obstacle_of(id) {
+            let message = format!("`{}` cannot be bound to host code: {why}", function.name.text);
+            diagnostics.push(Diagnostic::error(message).at(function.name.span));
+        }
+    }
+}
+
+/// A program whose entry hands the public functions of a file to the host.
+pub fn library(
+    program: &Checked,
+    changes: &Changes,
+    sources: &Sources,
+    file: ScopeId,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> ir::Program {
+    let (mut lowerer, mut exports) = (Lowerer::new(program, changes, sources), Vec::new());
+    for (id, function) in program.ast.functions.iter_enumerated() {
+        let name = &function.name.text;
+        if function.owner != Owner::Scope || function.scope != file || name.starts_with('_') || function.is_test() {
+            continue;
+        }
+        match lowerer.obstacle_of(id) {
+            None => exports.push(id),
+            Some(why) => diagnostics.push(
+                Diagnostic::warning(format!("`{name}` is left out of the library: {why}")).at(function.name.span),
+            ),
+        }
+    }
+    let entry = lowerer.request(Job::Cross(Crossing::Exports(exports)));
+    lowerer.finish(entry)
+}
+
+impl Lowerer<'_> {
+    fn obstacle_of(&mut self, id: FunctionId) -> Option<&'static str> {
+        let ty = self.heading(id).1;
+        if self.program.ast.functions[id].generics.is_empty() { self.obstacle(ty) } else { Some("it is generic") }
+    }
+
+    /// The IR has no type of its own for a term, and never looks into this one.
+    fn term(&mut self) -> Type {
+        self.types.make(Head::Cell, [Type::VOID])
+    }
+
+    fn terms(&mut self) -> TypeId {
+        let term = self.term();
+        let list = self.types.make(Head::List, [term]);
+        self.lower(list)
+    }
+
+    /// Notes the bindings of an `extern fun`, among which the target will choose.
+    pub(super) fn note_extern(&mut self, id: FunctionId) {
+        let function = &self.program.ast.functions[id];
+        let (parameters, ty) = self.heading(id);
+        let form = self.describe_function(&function.name.text, &parameters, ty);
+        let mut bindings = Vec::new();
+        for HostBinding { host, target } in &function.bindings {
+            let platform = Platform::named(&host.text).expect("the checker saw that it names a host");
+            let signature = self.output.boundary.signature(form, &target.text, platform);
+            let function = self.request(Job::Cross(Crossing::Bound(id, signature.clone())));
+            bindings.push(ir::HostBinding { platform, at: self.line(target.span), signature, function });
+        }
+        let (name, at, has_fallback) =
+            (function.name.text.to_string(), self.line(function.name.span), function.body.is_some());
+        let function = self.request(Job::Function(id, Vec::new()));
+        self.output.boundary.externs.push(ir::Extern { name, at, function, has_fallback, bindings });
+    }
+
+    /// Writes the end of a library's entry. Each function comes with its name, its parameters and its type.
+    pub(super) fn export(&mut self, code: &mut FunctionBuilder, functions: Vec<(String, Vec<String>, Type, Operand)>) {
+        let (term, mut terms) = (self.term(), Vec::new());
+        let term = self.lower(term);
+        for (name, parameters, ty, closure) in functions {
+            let form = self.describe_function(&name, &parameters, ty);
+            self.output.boundary.exports.push(form);
+            let ty = self.erase(ty, &mut Instance::default());
+            let callee = ir::Callee::Direct(self.request(Job::Cross(Crossing::ToTerm(ty))));
+            terms.push(code.bind(term, Expression::Call(Call { callee, arguments: vec![closure], at: None })));
+        }
+        let all = self.gather(code, terms);
+        code.primitive(TypeId::VOID, Primitive::HostExport, [all]);
+    }
+
+    fn gather(&mut self, code: &mut FunctionBuilder, terms: Vec<Operand>) -> Operand {
+        let (term, list) = (self.term(), self.terms());
+        let empty = Operand::Constant(ir::Constant::EmptyList(list));
+        let all = terms.into_iter().rfold(empty, |rest, item| code.primitive(list, Primitive::ListCons, [item, rest]));
+        code.primitive(self.lower(term), Primitive::HostWrap, [all])
+    }
+
+    pub(super) fn cross(&mut self, crossing: Crossing) -> ir::Function {
+        let (term, ast) = (self.term(), &self.program.ast);
+        match crossing {
+            Crossing::ToTerm(ty) => {
+                let (mut body, values) = Body::generated(self, "to host".into(), &[ty], term);
+                body.return_term(values[0].clone(), ty);
+                body.code.finish()
+            }
+            Crossing::FromTerm(ty) => {
+                let (mut body, terms) = Body::generated(self, "from host".into(), &[term], ty);
+                let value = body.value_of(terms[0].clone(), ty);
+                body.give(value)
+            }
+            Crossing::Serve(ty) => {
+                let (mut body, given) = Body::generated(self, "serve host".into(), &[ty, term], term);
+                let (parameters, result) = body.sides(ty);
+                let terms = body.open_list(given[1].clone());
+                let (callee, arguments) = (ir::Callee::Closure(given[0].clone()), body.take(terms, &parameters));
+                let lowered = body.lower(result);
+                let value = body.code.bind(lowered, Expression::Call(Call { callee, arguments, at: None }));
+                let answer = body.term_of(value, result);
+                body.give(answer)
+            }
+            Crossing::Ask(ty) => {
+                let types = [&[term], &*self.types.arguments(ty)].concat();
+                let (parameters, result) = (&types[..types.len() - 1], types[types.len() - 1]);
+                let (body, given) = Body::generated(self, "ask host".into(), parameters, result);
+                body.ask(given[0].clone(), &given[1..], ty)
+            }
+            Crossing::Bound(id, signature) => {
+                let (name, ty) = (&ast.functions[id].name, self.heading(id).1);
+                let (origin, ty) = (Some(self.line(name.span)), self.erase(ty, &mut Instance::default()));
+                let (result, term) = (self.outcome_of(id, &mut Instance::default()), self.lower(term));
+                let mut body = Body::new(self, name.text.to_string(), origin, Instance::default(), result);
+                let parameters = body.sides(ty).0.into_iter();
+                let given: Vec<Operand> = parameters.map(|ty| body.code.parameter(body.lowerer.lower(ty))).collect();
+                let found =
+                    body.code.primitive(term, Primitive::HostFind, [Operand::str(&signature), Operand::site(None)]);
+                body.ask(found, &given, ty)
+            }
+            Crossing::Exports(ids) => {
+                let (mut body, _) = Body::generated(self, "exports".into(), &[], Type::VOID);
+                let export = |id: FunctionId| {
+                    let (parameters, ty) = body.lowerer.heading(id);
+                    let closure = body.closure_of(Job::Function(id, Vec::new()), Vec::new(), ty);
+                    (ast.functions[id].name.text.to_string(), parameters, ty, closure)
+                };
+                let functions = ids.into_iter().map(export).collect();
+                body.lowerer.export(&mut body.code, functions);
+                body.give(Operand::VOID)
+            }
+        }
+    }
+}
+
+impl Body<'_, '_> {
+    fn sides(&self, function: Type) -> (Vec<Type>, Type) {
+        let mut parameters = self.lowerer.types.arguments(function).to_vec();
+        let result = parameters.pop().unwrap_or(Type::VOID);
+        (parameters, result)
+    }
+
+    fn closure_of(&mut self, job: Job, captures: Vec<Operand>, ty: Type) -> Operand {
+        let (function, ty) = (self.lowerer.request(job), self.lower(ty));
+        self.code.bind(ty, Expression::Closure { function, captures, at: None })
+    }
+
+    fn term_of(&mut self, value: Operand, ty: Type) -> Operand {
+        let term = self.lowerer.term();
+        self.invoke(Job::Cross(Crossing::ToTerm(ty)), vec![value], term, None)
+    }
+
+    fn wrap(&mut self, value: Operand) -> Operand {
+        let term = self.lowerer.term();
+        self.code.primitive(self.lowerer.lower(term), Primitive::HostWrap, [value])
+    }
+
+    fn open_list(&mut self, term: Operand) -> Operand {
+        self.code.primitive(self.lowerer.terms(), Primitive::HostUnwrap, [term])
+    }
+
+    /// The head and the tail of a list of terms.
+    fn next_term(&mut self, terms: Operand) -> (Operand, Operand) {
+        let term = self.lowerer.term();
+        let head = self.code.primitive(self.lowerer.lower(term), Primitive::ListHead, [terms.clone()]);
+        (head, self.code.primitive(self.lowerer.terms(), Primitive::ListTail, [terms]))
+    }
+
+    /// The values of the first terms of a list.
+    fn take(&mut self, mut terms: Operand, types: &[Type]) -> Vec<Operand> {
+        let mut values = Vec::new();
+        for &ty in types {
+            let head;
+            (head, terms) = self.next_term(terms);
+            values.push(self.invoke(Job::Cross(Crossing::FromTerm(ty)), vec![head], ty, None));
+        }
+        values
+    }
+
+    fn ask(mut self, function: Operand, arguments: &[Operand], ty: Type) -> ir::Function {
+        let (parameters, result) = self.sides(ty);
+        let terms = arguments.iter().zip(parameters).map(|(value, ty)| self.term_of(value.clone(), ty)).collect();
+        let all = self.lowerer.gather(&mut self.code, terms);
+        let term = self.code.type_of(&all);
+        let answer = self.code.primitive(term, Primitive::HostApply, [function, all, Operand::site(None)]);
+        let value = self.invoke(Job::Cross(Crossing::FromTerm(result)), vec![answer], result, None);
+        self.give(value)
+    }
+
+    /// For a collection that crosses as a list: its module, the function that lists it, and the type of that list.
+    fn as_list(&mut self, ty: Type) -> Option<(&'static str, &'static str, Type)> {
+        let arguments = self.lowerer.types.arguments(ty);
+        let (module, lister, item) = match self.lowerer.types.head(ty) {
+            Head::Array => ("Array", "to_list", arguments[0]),
+            _ if self.lowerer.is_library_type(ty, "Set") => ("Set", "to_list", arguments[0]),
+            _ if self.lowerer.is_library_type(ty, "Dict") => {
+                ("Dict", "entries", self.lowerer.types.make(Head::Tuple, arguments))
+            }
+            _ => return None,
+        };
+        Some((module, lister, self.lowerer.types.make(Head::List, [item])))
+    }
+
+    fn map_list(&mut self, list: Operand, crossing: Crossing, from: Type, to: Type) -> Operand {
+        let ty = self.lowerer.types.function(&[from], to);
+        let convert = self.closure_of(Job::Cross(crossing), Vec::new(), ty);
+        self.call_library("List", "map", &[from, to], vec![list, convert], None)
+    }
+
+    /// Each variant of a tuple, an enum or a whole family of classes, with its tag and the types of its fields.
+    fn cases(&mut self, ty: Type) -> Vec<(ir::VariantId, Option<usize>, Vec<Type>)> {
+        let (lowered, ast) = (self.lowerer.lower(ty), &self.program.ast);
+        let Head::Data(root) = self.lowerer.types.head(ty) else {
+            return vec![(self.lowerer.variant_at(lowered, 0), None, self.lowerer.types.arguments(ty).to_vec())];
+        };
+        ast.data.indices().filter(|_| ast.data[root].is_class).for_each(|class| self.lowerer.enrol(class, ty, root));
+        let lowerer = &*self.lowerer;
+        let case = |(position, &variant)| {
+            let layout = &lowerer.layouts.variants[&variant];
+            let class = layout.class.map(|class| lowerer.types.head(class));
+            let tag = if let Some(Head::Data(class)) = class { class.index() } else { position };
+            (variant, Some(tag), layout.fields.iter().map(|field| field.1).collect())
+        };
+        lowerer.output.types[lowerer.data_of(lowered)].variants.iter().enumerate().map(case).collect()
+    }
+
+    fn return_term(&mut self, value: Operand, ty: Type) {
+        let (arguments, term) = (self.lowerer.types.arguments(ty), self.lowerer.term());
+        let answer = match (self.as_list(ty), self.lowerer.types.head(ty)) {
+            (Some((module, lister, list)), _) => {
+                let items = self.call_library(module, lister, &arguments, vec![value], None);
+                self.term_of(items, list)
+            }
+            (_, Head::List) => {
+                let terms = self.map_list(value, Crossing::ToTerm(arguments[0]), arguments[0], term);
+                self.wrap(terms)
+            }
+            (_, Head::Function) => {
+                let served = self.lowerer.types.function(&[term], term);
+                let closure = self.closure_of(Job::Cross(Crossing::Serve(ty)), vec![value], served);
+                self.wrap(closure)
+            }
+            (_, Head::Tuple | Head::Data(_)) => {
+                let mut arms = Vec::new();
+                for (variant, tag, fields) in self.cases(ty) {
+                    self.code.open();
+                    let mut terms = Vec::from_iter(tag.map(|tag| self.wrap(Operand::int(tag))));
+                    for (index, ty) in fields.into_iter().enumerate() {
+                        let field = self.field(&value, variant, index);
+                        terms.push(self.term_of(field, ty));
+                    }
+                    let all = self.lowerer.gather(&mut self.code, terms);
+                    self.code.end(Terminator::Return(all));
+                    arms.push((variant, self.code.close()));
+                }
+                return self.code.end(Terminator::Switch { value, arms, default: None });
+            }
+            _ => self.wrap(value),
+        };
+        self.code.end(Terminator::Return(answer));
+    }
+
+    /// The host's runtime has checked that the term is of this type.
+    fn value_of(&mut self, given: Operand, ty: Type) -> Operand {
+        let (arguments, term, lowered) = (self.lowerer.types.arguments(ty), self.lowerer.term(), self.lower(ty));
+        match (self.as_list(ty), self.lowerer.types.head(ty)) {
+            (Some((module, _, list)), _) => {
+                let items = self.value_of(given, list);
+                self.call_library(module, "from", &arguments, vec![items], None)
+            }
+            (_, Head::List) => {
+                let terms = self.open_list(given);
+                self.map_list(terms, Crossing::FromTerm(arguments[0]), term, arguments[0])
+            }
+            (_, Head::Function) => self.closure_of(Job::Cross(Crossing::Ask(ty)), vec![given], ty),
+            (_, Head::Tuple) => {
+                let terms = self.open_list(given);
+                let fields = self.take(terms, &arguments);
+                self.construct(self.lowerer.variant_at(lowered, 0), fields)
+            }
+            (_, Head::Data(_)) => {
+                let terms = self.open_list(given);
+                let (head, terms) = self.next_term(terms);
+                let found = self.code.primitive(TypeId::INT, Primitive::HostUnwrap, [head]);
+                for (variant, tag, fields) in self.cases(ty) {
+                    let is_it = self.equal(found.clone(), Operand::int(tag.unwrap_or(0)), Type::INT, None);
+                    self.code.open();
+                    let fields = self.take(terms.clone(), &fields);
+                    let value = self.construct(variant, fields);
+                    self.code.end(Terminator::Return(value));
+                    self.code.close_if(is_it, true);
+                }
+                self.unreachable(lowered)
+            }
+            (_, Head::Void) => Operand::VOID,
+            _ => self.code.primitive(lowered, Primitive::HostUnwrap, [given]),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Libraries and `extern fun`, against the Java and Erlang code in `tests/host/` and `examples/shared-rules/`.
+
+use crate::*;
+
+fn copy_of(folder: &str) -> Folder {
+    let copy = Folder::with("");
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).join(".");
+    copy.command("cp").arg("-R").arg(source).arg(".").finish().assert_says(0, "");
+    copy
+}
+
+/// Runs a tool, of `JAVA_HOME` if that has it.
+fn tool(folder: &Folder, line: &str) -> Ended {
+    let mut words = line.split(' ');
+    let name = words.next().expect("the line names a tool");
+    let in_jdk = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin").join(name));
+    folder.command(in_jdk.filter(|path| path.exists()).unwrap_or(name.into())).args(words).finish()
+}
+
+/// Three libraries, of which two have a constant of the same name.
+fn libraries(target: &str, options: [&str; 2]) -> Folder {
+    let folder = copy_of("tests/host");
+    let constant = "const primes = [2, 3, 5].map(fun(n): n * 2 endfun)\nfun first_primes() List<int>: primes endfun";
+    folder.write("main.ted", format!("{constant}\nfun square(n: int) int: n * n endfun"));
+    folder.write("curve.mat", "let a = 2\ndef f(x) = a * x^2 + 1\nprint f(1)\n");
+    let build = |rest: String| folder.ted(&format!("build --lib -t {target} -o . {rest}")).finish();
+    build(format!("{} kinds.ted", options[0])).assert_says(0, "`same` is left out of the library: it is generic");
+    build(format!("{} --module other main.ted", options[1])).assert_says(0, "built");
+    build("curve.mat".into()).assert_says(0, "built");
+    folder
+}
+
+#[test]
+fn java_calls_libraries() {
+    let folder = libraries("jvm", ["--package com.acme", "--java-int big"]);
+    let class_path = "-cp kinds.jar:other.jar:curve.jar:.";
+    assert_eq!(tool(&folder, &format!("javac -Xlint:all -Werror {class_path} KindsClient.java")), ended(0, "", ""));
+    let expected = "[2, 3, 5] [4, 6, 10] 100000000000000000000\n9000000000000000000 STRASSE 19.0\n\
+        Node[left=Leaf[], value=1, right=Leaf[]]\nTuple2[item1=woof, item2=Dog[name=Rex, tricks=[sit]]]\ntrue\n\
+        Optional[[true]] Optional.empty\n{2=[4, 9]} 19\nhere\n332833500\n\
+        TedError: a number of 64 bits does not fit in a long\nTedError: division by zero\nTedError: stack overflow\n\
+        TedError: a function of the host gave a wrong result: expected Long, found null\n\
+        IllegalArgumentException: bottom: expected a finite number, found NaN\n\
+        IllegalArgumentException: someText: expected Unicode text, found half of a surrogate pair\n\
+        IllegalArgumentException: animal: tricks: expected String, found null\n";
+    assert_eq!(tool(&folder, &format!("java {class_path} KindsClient")), ended(0, expected, ""));
+    tool(&folder, "java -p kinds.jar --describe-module com.acme.kinds").assert_says(0, "automatic");
+}
+
+#[test]
+fn erlang_calls_libraries() {
+    let folder = libraries("beam", ["", ""]);
+    tool(&folder, "erlc kinds_client.erl").assert_says(0, "");
+    assert_eq!(tool(&folder, "erl -noshell -pa ebin -s kinds_client main -s init stop"), ended(0, "all hold\n", ""));
+    folder.ted("build --lib -t beam --module queue main.ted").finish().assert_says(2, "`queue` would hide");
+}
+
+#[test]
+fn a_library_leaves_the_world_alone() {
+    let folder = Folder::with("fun stop() void:\n    exit(3)\nendfun");
+    folder.ted("build --lib -t jvm main.ted").finish().assert_says(2, "calls it\n  at main.ted:2");
+    folder.ted("build --lib main.ted").finish().assert_says(2, "needs a host");
+    assert!(!folder.path("build").exists());
+}
+
+#[test]
+fn programs_call_the_host() {
+    let folder = copy_of("tests/host");
+    tool(&folder, "javac -d classes Tools.java").assert_says(0, "");
+    tool(&folder, "erlc tools.erl").assert_says(0, "");
+    let output = "4\n[Dot, Circle(3.0)]\n(Some('a'), None)\nErr('inside')\nTRUE\n";
+    let failed = |error: &str| ended(1, output, &format!("error: {error}\n  at calls.ted:22\n"));
+    folder.ted("build -t jvm --classpath classes calls.ted").finish().assert_says(0, "built");
+    let thrown = "`acme.Tools.broken` threw java.lang.IllegalStateException: on purpose";
+    assert_eq!(tool(&folder, "java -jar build/calls.jar"), failed(thrown));
+    let run = folder.ted("run -t beam --erl-path . calls.ted").finish();
+    assert_eq!(run, failed("`tools:broken` raised error:on_purpose"));
+    folder.ted("run calls.ted").finish().assert_says(2, "`scale` has no binding for `vm`, and no `else` body");
+}
+
+#[test]
+fn a_wrong_java_binding_is_refused_with_the_candidates() {
+    let folder = Folder::with("extern fun f(x: str) int:\n    jvm 'java.lang.Math.abs'\nendfun\nprint(f(''))");
+    let refusal = folder.run("jvm").finish();
+    for text in ["no public static method `long abs(String)`", "    long abs(long)\n", "at main.ted:2"] {
+        refusal.assert_says(2, text);
+    }
+}
+
+#[test]
+fn three_clients_agree_on_the_invoices() {
+    let folder = copy_of("examples/shared-rules");
+    let made = folder.command("make").args(["-B", concat!("TED=", env!("CARGO_BIN_EXE_ted"))]).finish();
+    made.assert_says(0, "The three clients agree.");
+    let totals = "A-1: 121.00 EUR, of which tax 21.00 EUR\nA-2: 91.58 EUR, of which tax 12.83 EUR\n\
+        A-3: 7.73 EUR, of which tax 0.24 EUR\nA-4: cannot sell 0 tea, bad discount\nA-5: nothing ordered\n";
+    assert_eq!(made.output.matches(totals).count(), 3, "{made:#?}");
+}
