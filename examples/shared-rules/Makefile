@@ -1,4 +1,4 @@
-TED ?= ted
+export TED ?= ted
 JDK := $(if $(JAVA_HOME),$(JAVA_HOME)/bin/)
 
 .PHONY: all java erlang elixir
@@ -26,5 +26,5 @@ erlang: build/invoice/ebin/invoice.app
 
 elixir: build/invoice/ebin/invoice.app
 	cd elixir && mix compile --warnings-as-errors
-	cd elixir && mix run -e 'Client.main(["../orders.txt"])' > ../build/elixir.txt
+	cd elixir && mix run --no-deps-check --no-compile -e 'Client.main(["../orders.txt"])' > ../build/elixir.txt
 	@cat build/elixir.txt

@@ -3,8 +3,8 @@ defmodule Client.MixProject do
 
   @spec project() :: keyword()
   def project do
-    # `ted` has compiled the library already, so Mix only has to find it.
-    invoice = {:invoice, path: "../build/invoice", compile: false}
+    # Mix runs the command in the dependency's folder, and then links the `ebin/` that it finds there.
+    invoice = {:invoice, path: "../build/invoice", compile: "${TED:-ted} build --lib -t beam -o . ../../invoice.ted"}
     [app: :client, version: "1.0.0", build_path: "../build/elixir", deps: [invoice]]
   end
 end
