@@ -42,7 +42,7 @@ impl HostCode {
         }
         let signatures: Vec<&str> = bindings.iter().map(|binding| binding.signature.as_str()).collect();
         super::jvm::unbound(&signatures, &paths, cache)?.map_or(Ok(()), |(position, message)| {
-            Err(Error::Refused { message, site: program.site_text(Some(bindings[position].at)) })
+            Err(Error::Refused { message, site: bindings[position].place.clone() })
         })
     }
 
@@ -104,6 +104,6 @@ pub fn require_bodies(program: &Program, target: Target) -> Result<(), Error> {
     let mut externs = program.boundary.externs.iter();
     externs.find(|it| !it.has_fallback && it.binding(target.platform()).is_none()).map_or(Ok(()), |external| {
         let message = format!("`{}` has no binding for `{}`, and no `else` body", external.name, target.name());
-        Err(Error::Refused { message, site: program.site_text(Some(external.at)) })
+        Err(Error::Refused { message, site: external.place.clone() })
     })
 }

@@ -4,7 +4,7 @@
 //! of terms; a variant is the list of its tag and its fields. The host's runtime then reads a
 //! [signature](Boundary::signature), and makes of the term what a programmer of that host expects.
 
-use super::{FunctionId, Location};
+use super::FunctionId;
 use heck::{ToLowerCamelCase, ToSnakeCase};
 use index_vec::{IndexVec, define_index_type};
 use std::fmt::Write;
@@ -64,7 +64,8 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub struct Extern {
     pub name: String,
-    pub at: Location,
+    /// `FILE:LINE:COLUMN`
+    pub place: String,
     /// What the program calls. It holds the `else` body, or fails, until a binding takes its place.
     pub function: FunctionId,
     pub has_fallback: bool,
@@ -74,7 +75,7 @@ pub struct Extern {
 #[derive(Clone, Debug)]
 pub struct HostBinding {
     pub platform: Platform,
-    pub at: Location,
+    pub place: String,
     pub signature: String,
     pub function: FunctionId,
 }

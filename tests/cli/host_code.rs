@@ -82,7 +82,7 @@ fn programs_call_the_host() {
 fn a_wrong_java_binding_is_refused_with_the_candidates() {
     let folder = Folder::with("extern fun f(x: str) int:\n    jvm 'java.lang.Math.abs'\nendfun\nprint(f(''))");
     let refusal = folder.run("jvm").finish();
-    for text in ["no public static method `long abs(String)`", "    long abs(long)\n", "at main.ted:2"] {
+    for text in ["no public static method `long abs(String)`", "    long abs(long)\n", "at main.ted:2:9"] {
         refusal.assert_says(2, text);
     }
 }

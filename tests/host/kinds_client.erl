@@ -13,6 +13,7 @@ main() ->
     Rex = #{'__class__' => dog, name => <<"Rex">>, tricks => [sit]},
     {<<"woof">>, Rex} = kinds:speak(Rex),
     {<<"...">>, Rex} = kinds:speak(#{'__class__' => animal, name => <<"Bo">>}),
+    <<"woofwoof!">> = kinds:sound_of(Rex, 2, <<"!">>),
     {{some, [true]}, none} = {kinds:lookup(#{<<"a">> => [true]}, <<"a">>), kinds:lookup(#{}, <<"a">>)},
     #{2 := [4, 9]} = kinds:index([9, 4]),
     18 = (kinds:twice(fun(N) -> N * 3 end))(2),

@@ -84,13 +84,7 @@ fn wrapper(name: &str, program: &str, boundary: &Boundary, header: &str) -> Stri
             types.arrow(form)
         );
     }
-    let declared = boundary.declarations.iter().map(|&id| &boundary.forms[id]);
-    let declared = commas(declared.map(|form| format!("{}/{}", types.name(form), form.arguments.len())));
-    format!(
-        "-module({}).\n-export([{}]).\n-export_type([{declared}]).\n{header}{functions}",
-        atom(name),
-        commas(exports)
-    )
+    format!("-module({}).\n-export([{}]).\n{header}{functions}", atom(name), commas(exports))
 }
 
 struct Types<'a> {
@@ -107,7 +101,10 @@ impl Types<'_> {
             format!("\n-type {} ::\n    {cases}.\n", self.of(id))
         };
         let declarations: String = self.boundary.declarations.iter().map(declaration).collect();
-        format!("%% The types of the library `{}`. Written by `ted build --lib`.\n{declarations}", self.library)
+        // Exporting them spares a module that includes the header a warning for each type that it does not use.
+        let declared = self.boundary.declarations.iter().map(|&id| &self.boundary.forms[id]);
+        let declared = commas(declared.map(|form| format!("{}/{}", self.name(form), form.arguments.len())));
+        format!("%% The types of the library `{}`.\n\n-export_type([{declared}]).\n{declarations}", self.library)
     }
 
     /// The prefix lets one module include the types of two libraries.

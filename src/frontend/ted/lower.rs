@@ -124,6 +124,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn finish(mut self, entry: ir::FunctionId) -> ir::Program {
+        self.note_externs();
         while !self.queue.is_empty() {
             while let Some((id, job)) = self.queue.pop_front() {
                 if let Some(family) = self.family_listed_by(&job) {
@@ -190,9 +191,6 @@ impl<'a> Lowerer<'a> {
             }
             _ => function.name.text.to_string(),
         };
-        if !function.bindings.is_empty() {
-            self.note_extern(id);
-        }
         let mut instance = Instance::new(ast.all_generics(id), arguments);
         let (origin, result) = (self.location(function.name.span, function.scope), self.outcome_of(id, &mut instance));
         let mut body = Body::new(self, name, origin, instance, result);

@@ -80,16 +80,17 @@ impl Lowerer<'_> {
         names.entry(id).or_insert(name).clone()
     }
 
-    /// Why values of this type cannot cross, if they cannot.
-    pub(super) fn obstacle(&mut self, ty: Type) -> Option<&'static str> {
-        let (mut pending, mut seen) = (vec![self.types.resolve(ty)], FxHashSet::default());
+    /// Why the parameters or the result of a function of this type cannot cross, if they cannot.
+    pub(super) fn obstacle(&mut self, function: Type) -> Option<&'static str> {
+        let function = self.types.resolve(function);
+        let (mut pending, mut seen) = (self.types.arguments(function).to_vec(), FxHashSet::default());
         while let Some(ty) = pending.pop() {
             let arguments = self.types.arguments(ty);
             match self.types.head(ty) {
                 _ if !seen.insert(ty) => continue,
                 Head::Generic(_) => return Some("it is generic"),
                 Head::Cell | Head::Mailbox => return Some("a process cannot cross to the host"),
-                Head::Function if seen.len() > 1 && arguments.len() > 3 => {
+                Head::Function if arguments.len() > 3 => {
                     return Some("a function value can cross only with up to two parameters");
                 }
                 _ if self.is_library_type(ty, "Option") && arguments[0] == Type::VOID => {
@@ -97,7 +98,11 @@ impl Lowerer<'_> {
                 }
                 _ => pending.extend(arguments.iter()),
             }
-            pending.push(self.erase(ty, &mut Instance::default()));
+            // The conversion of a class covers its whole family.
+            if let Head::Data(data) = self.types.head(ty) {
+                let root = self.program.typing.lineage(data).last().unwrap_or(data);
+                pending.push(self.lift(ty, root));
+            }
             for (.., fields, holder) in self.outline(ty).cases {
                 pending.extend(fields.into_iter().map(|field| self.field_type(field, holder)));
             }

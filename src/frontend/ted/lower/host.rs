@@ -71,8 +71,23 @@ impl Lowerer<'_> {
         self.lower(list)
     }
 
-    /// Notes the bindings of an `extern fun`, among which the target will choose.
-    pub(super) fn note_extern(&mut self, id: FunctionId) {
+    /// Notes the bindings of each `extern fun`, called or not, among which the target will choose.
+    pub(super) fn note_externs(&mut self) {
+        for (id, function) in self.program.ast.functions.iter_enumerated() {
+            if !function.bindings.is_empty() && self.obstacle_of(id).is_none() {
+                self.note_extern(id);
+            }
+        }
+    }
+
+    /// `FILE:LINE:COLUMN`
+    fn place(&self, span: Span) -> String {
+        let source = &self.sources[span.file];
+        let column = source.text[..span.start as usize].chars().rev().take_while(|&c| c != '\n').count() + 1;
+        format!("{}:{}:{column}", source.path.display(), source.line(span.start))
+    }
+
+    fn note_extern(&mut self, id: FunctionId) {
         let function = &self.program.ast.functions[id];
         let (parameters, ty) = self.heading(id);
         let form = self.describe_function(&function.name.text, &parameters, ty);
@@ -81,12 +96,12 @@ impl Lowerer<'_> {
             let platform = Platform::named(&host.text).expect("the checker saw that it names a host");
             let signature = self.output.boundary.signature(form, &target.text, platform);
             let function = self.request(Job::Cross(Crossing::Bound(id, signature.clone())));
-            bindings.push(ir::HostBinding { platform, at: self.line(target.span), signature, function });
+            bindings.push(ir::HostBinding { platform, place: self.place(target.span), signature, function });
         }
-        let (name, at, has_fallback) =
-            (function.name.text.to_string(), self.line(function.name.span), function.body.is_some());
+        let (name, place, has_fallback) =
+            (function.name.text.to_string(), self.place(function.name.span), function.body.is_some());
         let function = self.request(Job::Function(id, Vec::new()));
-        self.output.boundary.externs.push(ir::Extern { name, at, function, has_fallback, bindings });
+        self.output.boundary.externs.push(ir::Extern { name, place, function, has_fallback, bindings });
     }
 
     /// Writes the end of a library's entry. Each function comes with its name, its parameters and its type.
