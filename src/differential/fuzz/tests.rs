@@ -36,7 +36,8 @@ fn a_wrong_backend_is_found_and_the_program_is_shrunk() {
         driver::on_big_stack(|| (0..500).find_map(|seed| Some((seed, fuzzer.try_seed(seed).expect("the VM runs")?))));
     let (seed, finding) = found.expect("500 programs find it");
     assert_eq!(finding.fault.kind, "vm differs");
-    assert!(finding.shrunk.contains(" - ") && finding.shrunk.len() * 3 < source(seed).len(), "{}", finding.shrunk);
+    assert!(driver::on_big_stack(|| fuzzer.examine(&finding.shrunk, None)).is_ok_and(|fault| fault.is_some()));
+    assert!(finding.shrunk.len() * 3 < source(seed).len(), "{}", finding.shrunk);
 }
 
 #[test]
