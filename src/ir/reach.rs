@@ -6,22 +6,24 @@ use index_vec::{IndexVec, index_vec};
 impl Program {
     /// A line of the user's that leads to a primitive, through any functions of the library.
     pub fn first_use_of(&self, wanted: Primitive) -> Option<Location> {
+        // Library code that was inlined has no line of its own, but still passes the user's along.
+        let site = |operands: &[Operand]| {
+            operands.iter().find_map(|it| if let Operand::Constant(Constant::Site(at)) = it { *at } else { None })
+        };
         let mut callers: IndexVec<FunctionId, Vec<(FunctionId, Option<Location>)>> =
             index_vec![Vec::new(); self.functions.len()];
         let mut pending = Vec::new();
         for (id, function) in self.functions.iter_enumerated() {
             function.body.each_expression(&mut |expression| match expression {
-                Expression::Primitive { primitive, arguments } if *primitive == wanted => match arguments.last() {
-                    Some(Operand::Constant(Constant::Site(at))) => pending.push((id, *at)),
-                    _ => pending.push((id, None)),
-                },
-                Expression::Call(Call { callee: Callee::Direct(callee), at, .. })
-                | Expression::Closure { function: callee, at, .. } => callers[*callee].push((id, *at)),
+                Expression::Primitive { primitive, arguments } if *primitive == wanted => {
+                    pending.push((id, site(arguments)))
+                }
+                Expression::Closure { function, captures, at } => callers[*function].push((id, at.or(site(captures)))),
                 _ => {}
             });
-            function.body.each_block(&mut |block| {
-                if let Terminator::TailCall(Call { callee: Callee::Direct(callee), at, .. }) = &block.end {
-                    callers[*callee].push((id, *at));
+            function.body.each_call(&mut |call| {
+                if let Callee::Direct(callee) = call.callee {
+                    callers[callee].push((id, call.at.or(site(&call.arguments))));
                 }
             });
         }
