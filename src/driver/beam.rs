@@ -21,8 +21,8 @@ macro_rules! runtime {
 }
 
 const RUNTIME: &[(&str, &[u8])] = &runtime! {
-    "ted_array" "ted_cell" "ted_deadlock" "ted_error" "ted_input" "ted_mailbox" "ted_memory" "ted_net" "ted_node"
-    "ted_number" "ted_output" "ted_process" "ted_run" "ted_server" "ted_text" "ted_world" "ted_host"
+    "ted_array" "ted_cell" "ted_deadlock" "ted_error" "ted_host" "ted_input" "ted_mailbox" "ted_memory" "ted_net"
+    "ted_node" "ted_number" "ted_output" "ted_process" "ted_run" "ted_server" "ted_text" "ted_world"
 };
 
 /// The runtime owns the streams, Ctrl-C ends the program, arguments and paths are bytes in every locale, the clock

@@ -26,9 +26,9 @@ macro_rules! sources {
 }
 
 const SOURCES: &[(&str, &str)] = sources! {
-    Actor Cell Closure Disk DoubleList Doubles IntList Ints Launcher LineReader Mailbox Net Output Owned RefList Run
-    Scheduler Server Stack StandardInput Stopped Store TedError Text Thunk Trace Utf8 Vector World
-    Externs Form Functions Library Shape Terms
+    Actor Cell Closure Disk DoubleList Doubles Externs Form Functions IntList Ints Launcher Library LineReader
+    Mailbox Net Output Owned RefList Run Scheduler Server Shape Stack StandardInput Stopped Store TedError Terms
+    Text Thunk Trace Utf8 Vector World
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.
