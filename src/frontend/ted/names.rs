@@ -377,7 +377,7 @@ impl Names {
         let homes = library::modules().filter(|module| {
             role == Role::Value && name.len() > 1 && module.is_public() && module.seems_to_define(name)
         });
-        let home = homes.min_by_key(|module| module.name != "List")?;
+        let home = homes.min_by_key(|module| (module.name != "List", !module.is_reserved()))?;
         let import = if is_missing(&home) { format!(", after `import {};`", home.name) } else { String::new() };
         Some(format!("the library has `{}.{name}`{import}", home.name))
     }
