@@ -30,6 +30,9 @@ const RUNTIME: &[(&str, &[u8])] = &runtime! {
 const FLAGS: &str =
     "-noinput +Bd +fnl +C no_time_warp +MMmcs 3 -kernel logger_level none -env ERL_CRASH_DUMP_SECONDS 0";
 
+/// In bytes of Core Erlang, some 50,000 lines of source. Beyond it, erlc's optimisers would double a long wait.
+const HUGE_MODULE: usize = 8 << 20;
+
 pub struct BeamHost;
 
 impl Host for BeamHost {
@@ -102,8 +105,14 @@ fn foreign(modules: &[Unit], cache: &Cache) -> Result<PathBuf, Error> {
 /// The folder that holds a `.beam` for each of these sources.
 fn compile(sources: &[(&str, &[u8])], cache: &Cache) -> Result<PathBuf, Error> {
     let erlc = Tool::Erlc.find(cache)?;
-    // Where erlc proves that a function never returns, it makes tail calls of it, which a trace cannot show.
-    let options: &[&str] = if super::tracing() { &["+no_module_opt"] } else { &[] };
+    let options: &[&str] = if sources.iter().any(|(_, text)| text.len() > HUGE_MODULE) {
+        &["+no_ssa_opt", "+no_bool_opt", "+no_bsm_opt", "+no_share_opt", "+no_throw_opt", "+no_postopt"]
+    } else if super::tracing() {
+        // Where erlc proves that a function never returns, it makes tail calls of it, which a trace cannot show.
+        &["+no_module_opt"]
+    } else {
+        &[]
+    };
     let key = Key::new("beam").with(erlc.version.to_string()).with(options.concat());
     let key = sources.iter().fold(key, |key, (name, text)| key.with(name).with(text));
     cache.folder(key, |folder| {

@@ -1,6 +1,6 @@
 //! Replaces a call by the body of its callee, as a `Join` whose jumps are the callee's returns.
 
-use super::optimise::{Optimiser, size};
+use super::optimise::{Optimiser, has_loop, self_calls, size};
 use crate::ir::*;
 use rustc_hash::FxHashMap;
 
@@ -11,10 +11,16 @@ const SMALL: usize = 40;
 const LARGE: usize = 160;
 /// A caller stops growing here: the hosts compile small functions best, and its frame stays small.
 const FULL: usize = 400;
+/// Once the whole program has grown by this much, only callers that loop and small ones grow further. A host's
+/// compiler takes long over each statement, and most of a large program runs once.
+const BUDGET: usize = 20_000;
 
-pub fn run(function: &mut Function, optimiser: &Optimiser) -> bool {
-    let mut room = FULL.min(optimiser.limits.function_size / 4).saturating_sub(size(&function.body));
-    replace_calls(function, &mut |callee| {
+pub fn run(id: FunctionId, function: &mut Function, optimiser: &mut Optimiser) -> bool {
+    let full =
+        if optimiser.growth < BUDGET || has_loop(function) || self_calls(id, function) > 0 { FULL } else { SMALL };
+    let before = size(&function.body);
+    let mut room = full.min(optimiser.limits.function_size / 4).saturating_sub(before);
+    let changed = replace_calls(function, &mut |callee| {
         let summary = optimiser.summaries.get(&callee).filter(|summary| !summary.has_loop && !summary.calls_itself)?;
         let most = match optimiser.mentions.get(&callee) {
             // What only fails is cold, and is best out of the way.
@@ -26,15 +32,15 @@ pub fn run(function: &mut Function, optimiser: &Optimiser) -> bool {
             room = room.checked_sub(summary.size).filter(|_| summary.size <= most)?;
         }
         Some(&optimiser.program.functions[callee])
-    })
+    });
+    optimiser.growth += size(&function.body).saturating_sub(before);
+    changed
 }
 
 /// Inlines a small recursive function into itself once, which spares it the calls at the leaves.
 pub fn unroll(id: FunctionId, function: &mut Function, limits: Limits) -> bool {
-    let (mut calls, mut has_loop) = (0, false);
-    function.body.each_function(&mut |callee| calls += usize::from(callee == id));
-    function.body.each_block(&mut |block| has_loop |= matches!(block.end, Terminator::Loop { .. }));
-    if !limits.is_interpreted || has_loop || !(1..=2).contains(&calls) || size(&function.body) > SMALL / 2 {
+    let is_small = size(&function.body) <= SMALL / 2;
+    if !limits.is_interpreted || !is_small || has_loop(function) || !(1..=2).contains(&self_calls(id, function)) {
         return false;
     }
     let original = function.clone();

@@ -24,6 +24,8 @@ pub struct Optimiser<'a> {
     /// How often each function was named in the program as it came.
     pub mentions: FxHashMap<FunctionId, usize>,
     pub specialisations: Specialisations,
+    /// How much inlining has added to the program.
+    pub growth: usize,
     started: FxHashSet<FunctionId>,
 }
 
@@ -36,15 +38,28 @@ pub fn run(program: &mut Program, limits: Limits) {
     let mut roots = Vec::new();
     program.each_root_mut(&mut |root| roots.push(*root));
     let (summaries, specialisations, started) = Default::default();
-    let mut optimiser = Optimiser { program, limits, summaries, mentions, specialisations, started };
+    let mut optimiser = Optimiser { program, limits, summaries, mentions, specialisations, growth: 0, started };
     roots.into_iter().for_each(|root| optimiser.optimise(root));
 }
 
+/// Roughly the work that a block does. [`Block::size`] is the room that it takes on a host.
 pub fn size(block: &Block) -> usize {
     let (mut statements, mut operands) = (0, 0);
     block.each_block(&mut |block| statements += block.statements.len() + 1);
     block.each_operand(&mut |_| operands += 1);
     statements.max(operands / 3)
+}
+
+pub fn has_loop(function: &Function) -> bool {
+    let mut found = false;
+    function.body.each_block(&mut |block| found |= matches!(block.end, Terminator::Loop { .. }));
+    found
+}
+
+pub fn self_calls(id: FunctionId, function: &Function) -> usize {
+    let mut count = 0;
+    function.body.each_function(&mut |callee| count += usize::from(callee == id));
+    count
 }
 
 impl Optimiser<'_> {
@@ -57,7 +72,7 @@ impl Optimiser<'_> {
         function = simplify::run(&function, self);
         for round in 0..ROUNDS {
             // Small callees are inlined whole; only the others are worth a copy for their closures.
-            let mut changed = inline::run(&mut function, self);
+            let mut changed = inline::run(id, &mut function, self);
             changed |= self.specialise_calls(&mut function);
             if !changed && round > 0 {
                 break;
@@ -106,16 +121,13 @@ impl Optimiser<'_> {
     }
 
     fn summarise(&self, id: FunctionId, function: &Function) -> Summary {
-        let mut summary =
-            Summary { size: size(&function.body), has_loop: false, calls_itself: false, can_return: false };
-        function.body.each_function(&mut |callee| summary.calls_itself |= callee == id);
+        let mut can_return = false;
         function.body.each_block(&mut |block| match &block.end {
-            Terminator::Loop { .. } => summary.has_loop = true,
-            Terminator::Return(_) => summary.can_return = true,
-            Terminator::TailCall(call) => summary.can_return |= self.can_return(&call.callee),
-            Terminator::Jump { .. } | Terminator::Switch { .. } | Terminator::Fail { .. } | Terminator::Unreachable => {
-            }
+            Terminator::Return(_) => can_return = true,
+            Terminator::TailCall(call) => can_return |= self.can_return(&call.callee),
+            _ => {}
         });
-        summary
+        let calls_itself = self_calls(id, function) > 0;
+        Summary { size: size(&function.body), has_loop: has_loop(function), calls_itself, can_return }
     }
 }
