@@ -13,7 +13,7 @@ mod toolchain;
 pub mod vm;
 
 pub use cache::{Cache, Key};
-pub use disk::{Disk, is_source, programs_in, save, tedlang_files, write_artifacts};
+pub use disk::{Disk, programs_in, save, tedlang_files, write_artifacts};
 pub use error::Error;
 pub use externs::HostCode;
 pub use host::{Artifact, Host, Target, shell_word};

@@ -46,6 +46,10 @@ fn for_path(path: &Path) -> Option<FrontEnd> {
     FRONT_ENDS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|(_, front_end)| *front_end)
 }
 
+pub fn is_source(path: &Path) -> bool {
+    for_path(path).is_some()
+}
+
 /// Compiles a file in the language that its extension names. It recurses as deep as the source
 /// is nested, so the caller provides a large stack.
 pub fn lower(request: &Request, sources: &mut Sources) -> Outcome {

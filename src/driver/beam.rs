@@ -30,6 +30,9 @@ const RUNTIME: &[(&str, &[u8])] = &runtime! {
 const FLAGS: &str =
     "-noinput +Bd +fnl +C no_time_warp +MMmcs 3 -kernel logger_level none -env ERL_CRASH_DUMP_SECONDS 0";
 
+/// For a node that mostly compiles: its large heaps share a few big blocks, as mapping each anew costs a third more.
+const COMPILER_FLAGS: &str = "+S 1 +MHsbct 524288 +MHlmbcs 524288 +MHsmbcs 262144 +MHmmbcs 262144";
+
 /// In bytes of Core Erlang, some 50,000 lines of source. Beyond it, erlc's optimisers would double a long wait.
 const HUGE_MODULE: usize = 8 << 20;
 
@@ -61,7 +64,7 @@ impl Host for BeamHost {
 
     fn server(&self, cache: &Cache) -> Result<Option<Command>, Error> {
         let mut command = node(cache)?;
-        command.args(["-s", "ted_server", "main"]);
+        command.args(COMPILER_FLAGS.split(' ')).args(["-s", "ted_server", "main"]);
         Ok(Some(command))
     }
 
@@ -121,6 +124,7 @@ fn compile(sources: &[(&str, &[u8])], cache: &Cache) -> Result<PathBuf, Error> {
         }
         let mut command = erlc.command();
         command.current_dir(folder).env_remove("ERL_COMPILER_OPTIONS").args(["-W0", "+deterministic"]).args(options);
+        command.env("ERL_ZFLAGS", COMPILER_FLAGS);
         if cfg!(debug_assertions) {
             command.arg("+clint");
         }

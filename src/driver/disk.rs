@@ -1,13 +1,12 @@
 //! Reads sources from the disk, and writes outputs so that none is ever half there.
 
 use super::{Artifact, Error};
+use crate::frontend::is_source;
 use crate::source::{Files, MAX_FILE_SIZE};
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
-
-const EXTENSIONS: [&str; 4] = ["ted", "ulan", "mat", "flp"];
 
 pub struct Disk;
 
@@ -29,10 +28,6 @@ impl Files for Disk {
         paths.sort();
         paths
     }
-}
-
-pub fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
 /// The path itself, or if it is a folder the source files at any depth in it, in order. What is hidden is left out,

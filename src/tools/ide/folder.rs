@@ -2,6 +2,7 @@
 
 use super::http::Refusal;
 use crate::driver::{self, Disk, Error};
+use crate::frontend;
 use crate::source::{Files, Sources};
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
@@ -48,7 +49,7 @@ impl Folder {
 
     fn program(&self, path: &str) -> Result<PathBuf, Refusal> {
         let real = self.inside(path)?;
-        if driver::is_source(&real) {
+        if frontend::is_source(&real) {
             Ok(real)
         } else {
             Err(Refusal::new(400, "the name must end in .ted, .mat, .flp or .ulan"))
