@@ -89,6 +89,15 @@ fn deep_hierarchy() -> Case {
     (source, "(97, 0, 99)\n".into())
 }
 
+/// A pattern that names more elements than any host has registers.
+fn long_pattern() -> Case {
+    let names = each(0..1200, ", ", |i| format!("e{i}"));
+    let source = format!(
+        "{START} match List.range(z, 1200) with case [{names}] then print((e1, e1199)) case _ then NULL endmatch"
+    );
+    (source, "(1, 1199)\n".into())
+}
+
 /// A switch with more arms than fit in one function.
 fn many_variants() -> Case {
     let variant = |i: usize, field: &str| if i.is_multiple_of(3) { format!("V{i}({field})") } else { format!("V{i}") };
@@ -148,7 +157,7 @@ fn main() -> std::process::ExitCode {
     }
     let cases = cases! {
         long_loop long_choice many_values wide_calls wide_classes deep_hierarchy many_variants many_constants
-        long_literals long_ring
+        long_literals long_ring long_pattern
     };
     let trials = cases.into_iter().flat_map(|(name, case)| {
         ["vm", "jvm", "beam"].map(|target| Trial::test(format!("{target}::{name}"), move || check(case(), target)))

@@ -40,6 +40,14 @@ impl<'m> Row<'m> {
     }
 }
 
+impl Part {
+    /// The variable that this part binds to a value, if it is only a name.
+    fn named(self, program: &Checked, value: &Operand) -> Option<(PatternId, Operand)> {
+        let Shape::Any(name) = self.shape(program) else { return None };
+        Some((name?, value.clone()))
+    }
+}
+
 impl<'a> Body<'_, 'a> {
     pub fn destructure(&mut self, pattern: PatternId, value: Operand) {
         self.rows(&[value], vec![Row::new(pattern, Action::Continue)], Fallback { exit: None, carried: &[] });
@@ -179,9 +187,9 @@ impl<'a> Body<'_, 'a> {
 
     /// Reads the fields that some row looks at, and matches those next.
     fn descend(&mut self, value: &Operand, others: &[Operand], test: Test, rows: Passed, fallback: Fallback) {
-        let is_read = |&index: &usize| {
-            rows.iter().any(|(_, parts)| !matches!(parts[index].shape(self.program), Shape::Any(None)))
-        };
+        let program = self.program;
+        let is_read =
+            |&index: &usize| rows.iter().any(|(_, parts)| !matches!(parts[index].shape(program), Shape::Any(None)));
         let read: Vec<usize> = (0..test.arity(&self.program.ast)).filter(is_read).collect();
         let ty = self.code.type_of(value);
         let fields = read.iter().map(|&index| match (test, self.lowerer.output.types[ty].clone()) {
@@ -192,10 +200,14 @@ impl<'a> Body<'_, 'a> {
             (Test::Class(..), _) => value.clone(),
             _ => self.field(value, self.variant_tested(value, test), index),
         });
-        let values: Vec<Operand> = fields.chain(others.iter().cloned()).collect();
-        let rows = rows.into_iter().map(|(row, parts)| Row {
-            parts: read.iter().map(|&index| parts[index]).chain(row.parts).collect(),
-            ..row
+        // A field that is only named is bound now. Carried along, it would make a long pattern quadratic.
+        let (named, tested): (Vec<_>, Vec<_>) = read.iter().copied().zip(fields).partition(|&(index, _)| {
+            rows.iter().all(|(_, parts)| matches!(parts[index].shape(program), Shape::Any(_)))
+        });
+        let values: Vec<Operand> = tested.iter().map(|(_, field)| field).chain(others).cloned().collect();
+        let rows = rows.into_iter().map(|(mut row, parts)| {
+            row.bound.extend(named.iter().filter_map(|(index, field)| parts[*index].named(program, field)));
+            Row { parts: tested.iter().map(|&(index, _)| parts[index]).chain(row.parts).collect(), ..row }
         });
         self.rows(&values, rows.collect(), fallback);
     }
@@ -223,10 +235,7 @@ impl<'a> Body<'_, 'a> {
 
     fn matched(&mut self, values: &[Operand], row: Row, fallback: Fallback) {
         let program = self.program;
-        let named = row.parts.iter().zip(values).filter_map(|(part, value)| match part.shape(program) {
-            Shape::Any(name) => Some((name?, value.clone())),
-            _ => None,
-        });
+        let named = row.parts.iter().zip(values).filter_map(|(part, value)| part.named(program, value));
         row.bound
             .into_iter()
             .chain(named)
