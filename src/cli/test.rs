@@ -6,7 +6,7 @@ use super::parallel::in_parallel;
 use super::{Failure, Outcome, Reporter, TROUBLE};
 use crate::backend::Unit;
 use crate::differential::{Conditions, Ending, observe};
-use crate::driver::{self, Cache, Disk, Error, Target};
+use crate::driver::{self, Cache, Disk, Error, HostCode, Target};
 use crate::frontend::{Request, ted};
 use crate::passes::Level;
 use crate::source::Sources;
@@ -25,6 +25,8 @@ pub struct Test {
     timeout: Duration,
     #[command(flatten)]
     imports: Imports,
+    #[command(flatten)]
+    host_code: HostCode,
     /// TedLang files, and folders to search for them
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
@@ -44,17 +46,17 @@ impl Test {
             Err(_) if self.paths.iter().all(|path| path.is_dir()) => Vec::new(),
             files => files?,
         };
-        let (mut cases, mut status) = (Vec::new(), 0);
+        let (cache, mut cases, mut status) = (Cache::open(), Vec::new(), 0);
         for path in files {
             status = self
-                .collect(&path, reporter, &mut cases)
+                .collect(&path, reporter, &cache, &mut cases)
                 .unwrap_or_else(|failure| reporter.failure(failure))
                 .max(status);
         }
         if cases.is_empty() && status == 0 {
             return say("no tests were found: a test is a function named `test_…` without parameters").and(Ok(1));
         }
-        let (cache, mut failed) = (Cache::open(), 0);
+        let mut failed = 0;
         in_parallel(
             cases.iter(),
             || (),
@@ -71,7 +73,7 @@ impl Test {
         Ok(status.max(u8::from(failed > 0)))
     }
 
-    fn collect(&self, path: &Path, reporter: &Reporter, cases: &mut Vec<Case>) -> Result<u8, Failure> {
+    fn collect(&self, path: &Path, reporter: &Reporter, cache: &Cache, cases: &mut Vec<Case>) -> Result<u8, Failure> {
         let mut sources = Sources::default();
         let file = sources.load(&Disk, path).map_err(|refusal| Error::Other(refusal.message))?;
         if !sources[file].text.contains("test_") {
@@ -81,7 +83,7 @@ impl Test {
         reporter.diagnostics(&outcome.diagnostics, &sources);
         let Some(program) = outcome.program else { return Ok(TROUBLE) };
         for target in Target::from_str(&self.target, false).map_or(Target::ALL.into(), |target| vec![target]) {
-            let units = Arc::new(driver::emit(program.clone(), target, Level::Optimised)?);
+            let units = Arc::new(self.host_code.emit(program.clone(), target, Level::Optimised, cache)?);
             let title =
                 |name| format!("{}: {name} ({})", path.strip_prefix(".").unwrap_or(path).display(), target.name());
             cases.extend(names.iter().enumerate().map(|(position, name)| Case {

@@ -76,6 +76,13 @@ fn programs_call_the_host() {
     let run = folder.ted("run -t beam --erl-path . calls.ted").finish();
     assert_eq!(run, failed("`tools:broken` raised error:on_purpose"));
     folder.ted("run calls.ted").finish().assert_says(2, "`scale` has no binding for `vm`, and no `else` body");
+
+    let calls = std::fs::read_to_string(folder.path("calls.ted")).unwrap();
+    folder.write("tests.ted", format!("fun test_key(): assert_eq(first_key({{'k': 1}}), Some('k')) endfun\n{calls}"));
+    for options in ["-t jvm --classpath classes", "-t beam --erl-path ."] {
+        let tested = folder.ted(&format!("test {options} tests.ted")).finish();
+        assert!(tested.status == 0 && tested.output.ends_with("1 passed, 0 failed\n"), "{tested:?}");
+    }
 }
 
 #[test]
