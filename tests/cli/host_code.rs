@@ -80,8 +80,7 @@ fn programs_call_the_host() {
     let calls = std::fs::read_to_string(folder.path("calls.ted")).unwrap();
     folder.write("tests.ted", format!("fun test_key(): assert_eq(first_key({{'k': 1}}), Some('k')) endfun\n{calls}"));
     for options in ["-t jvm --classpath classes", "-t beam --erl-path ."] {
-        let tested = folder.ted(&format!("test {options} tests.ted")).finish();
-        assert!(tested.status == 0 && tested.output.ends_with("1 passed, 0 failed\n"), "{tested:?}");
+        folder.ted(&format!("test {options} tests.ted")).finish().assert_says(0, "1 passed, 0 failed");
     }
 }
 
