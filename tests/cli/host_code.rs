@@ -85,6 +85,20 @@ fn programs_call_the_host() {
 }
 
 #[test]
+fn java_decodes_our_pictures() {
+    let folder = copy_of("tests/host");
+    let program = "import Color; import Image;
+        let picture = Image.init(101, 40, fun(x, y): Color.rgb(x * y % 251, x / 20, 3 * y) endfun) in
+        ['it.png', 'it.bmp'].each(fun(path): picture.save(path).unwrap() endfun)";
+    folder.write("main.ted", program);
+    assert_eq!(folder.run("vm").finish(), ended(0, "", ""));
+    // Our rows count from the bottom.
+    let pixel = |x: u32, y: u32| format!("{:02x}{:02x}{:02x}", x * y % 251, x / 20, 3 * y);
+    let rows: String = (0..40).rev().flat_map(|y| (0..101).map(move |x| pixel(x, y)).chain(["\n".into()])).collect();
+    assert_eq!(tool(&folder, "java Pixels.java it.png it.bmp"), ended(0, &rows.repeat(2), ""));
+}
+
+#[test]
 fn a_wrong_java_binding_is_refused_with_the_candidates() {
     let folder = Folder::with("extern fun f(x: str) int:\n    jvm 'java.lang.Math.abs'\nendfun\nprint(f(''))");
     let refusal = folder.run("jvm").finish();
