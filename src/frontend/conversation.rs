@@ -1,7 +1,7 @@
 //! How a front end serves the REPL. It keeps no state: it is given all the entries so far, and compiles the last.
 
 use super::Request;
-use crate::ir::{self, FunctionBuilder, FunctionId, Operand, Program, ProgramBuilder, Terminator, TypeId};
+use crate::ir::{self, FunctionBuilder, FunctionId, Operand, Program, ProgramBuilder, Terminator, Type, TypeId};
 use crate::source::{Diagnostic, FileId, Sources};
 
 /// The last entry, compiled.
@@ -13,15 +13,26 @@ pub struct Turn {
     /// Globals that hold the user's variables. Each goes on from the last turn's global of the same name.
     pub lasting: Vec<ir::GlobalId>,
     pub warnings: Vec<Diagnostic>,
-    /// Of the entry's last expression, if the language knows it before the run.
-    pub type_name: Option<String>,
 }
 
-type Compile = fn(&[FileId], &Request, &mut Sources) -> Result<Turn, Vec<Diagnostic>>;
+/// The entries that have run, and then a new one.
+pub struct Entries<'a> {
+    pub files: &'a [FileId],
+    /// Whether one of the language's `completions` has added to the new one.
+    pub is_completed: bool,
+    pub request: &'a Request<'a>,
+}
+
+/// Runs a turn that only looks at the variables, and gives the lines that it prints. What it returns is not kept.
+pub type Probe<'a> = &'a mut dyn FnMut(Turn) -> Vec<String>;
+
+pub type Compiled<T> = Result<T, Vec<Diagnostic>>;
 
 pub struct Language {
     pub extension: &'static str,
-    pub compile: Compile,
+    pub compile: fn(&Entries, &mut Sources) -> Compiled<Turn>,
+    /// The type of the last entry, if that is an expression. The entry does not run.
+    pub type_of: fn(&Entries, &mut Sources, Probe) -> Compiled<Option<String>>,
     /// What a user may leave out at the start and at the end of an entry. The first pair with which it `parses` is added.
     pub completions: &'static [(&'static str, &'static str)],
     pub parses: fn(FileId, &Sources) -> bool,
@@ -38,16 +49,34 @@ pub fn ends_too_soon(_: &str, faults: &[Diagnostic]) -> bool {
     faults.iter().any(|fault| says(&fault.message) || fault.labels.iter().any(|(_, words)| says(words)))
 }
 
-/// The type of what a turn returns, and its one variant.
-pub fn kept_type(program: &mut ProgramBuilder, variables: Vec<TypeId>) -> (TypeId, ir::VariantId) {
-    let variant = program.types.tuple(variables);
-    (program.types.of_variant(variant), variant)
+impl Entries<'_> {
+    pub fn newest(&self) -> FileId {
+        self.files[self.files.len() - 1]
+    }
 }
 
-/// A turn's program is started at its own function, but every program has an entry.
-pub fn idle_entry(program: &mut ProgramBuilder) -> FunctionId {
-    let (id, mut code) = (program.declare(), FunctionBuilder::new("main", None, TypeId::VOID));
-    code.end(Terminator::Return(Operand::VOID));
+/// The type of the tuple that a turn returns.
+pub fn kept_type(program: &mut ProgramBuilder, variables: Vec<TypeId>) -> TypeId {
+    let variant = program.types.tuple(variables);
+    program.types.of_variant(variant)
+}
+
+/// Ends a turn's function, which returns these variables, and adds it to the program.
+pub fn keep(program: &mut ProgramBuilder, mut code: FunctionBuilder, fields: Vec<Operand>, ty: TypeId) -> FunctionId {
+    let Type::Data(tuple) = program.types[ty] else { unreachable!("it comes from `kept_type`") };
+    let kept = code.bind(ty, ir::Expression::Construct { variant: program.types[tuple].variants[0], fields });
+    code.end(Terminator::Return(kept));
+    let id = program.declare();
     program.define(id, code.finish());
     id
+}
+
+impl Turn {
+    /// Takes a program whose entry is the turn's function. That may take and return values, so an idle one replaces it.
+    pub fn new(mut program: Program) -> Self {
+        let mut idle = FunctionBuilder::new("main", None, TypeId::VOID);
+        idle.end(Terminator::Return(Operand::VOID));
+        let function = std::mem::replace(&mut program.entry, program.functions.push(idle.finish()));
+        Self { program, function, lasting: Vec::new(), warnings: Vec::new() }
+    }
 }

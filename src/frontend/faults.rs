@@ -3,6 +3,10 @@
 use crate::source::{Diagnostic, FileId, Span};
 use pest::iterators::Pair;
 use pest::{RuleType, Token};
+use std::ops::Range;
+
+/// After so many faults in one file, the rest are more likely echoes than news.
+pub const MOST_FAULTS: usize = 20;
 
 /// What a node that marks a fault means.
 #[derive(Clone, Copy)]
@@ -37,17 +41,8 @@ impl Excerpt<'_> {
 
     /// Explains the first node to which `meaning` gives one. The later ones are mostly its echoes.
     pub fn first_fault<R: RuleType>(&self, tree: &Pair<R>, meaning: fn(R) -> Option<Fault>) -> Option<Diagnostic> {
-        let mut open = Vec::new();
-        for token in tree.clone().tokens() {
-            match token {
-                Token::Start { rule, pos } => match meaning(rule) {
-                    Some(fault) => return Some(self.explain(fault, pos.pos(), open.pop().unwrap_or_default())),
-                    None => open.push(pos.pos()),
-                },
-                Token::End { .. } => _ = open.pop(),
-            }
-        }
-        None
+        let Found { fault, at, opening } = find_first(tree, meaning, |_, _| {})?;
+        Some(self.explain(fault, at, opening))
     }
 
     fn explain(&self, fault: Fault, at: usize, opening: usize) -> Diagnostic {
@@ -65,11 +60,8 @@ impl Excerpt<'_> {
         }
     }
 
-    /// The word or the single character at a position.
     fn token(&self, at: usize) -> &str {
-        let rest = &self.text[at..];
-        let word = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
-        &rest[..word.max(rest.chars().next().map_or(0, char::len_utf8))]
+        first_token(&self.text[at..])
     }
 
     fn place(&self, at: usize) -> Span {
@@ -78,11 +70,53 @@ impl Excerpt<'_> {
     }
 
     fn found(&self, at: usize) -> String {
-        match self.token(at).chars().next() {
-            None => self.end.into(),
-            Some('"' | '“') => "a string".into(),
-            Some(c) if !c.is_ascii_graphic() && !c.is_alphanumeric() => format!("the character U+{:04X}", c as u32),
-            Some(_) => format!("`{}`", self.token(at).chars().take(40).collect::<String>()),
+        describe(self.token(at), &['"', '“']).unwrap_or_else(|| self.end.into())
+    }
+}
+
+/// A node that marks a fault. The positions count from the start of the parsed text.
+pub struct Found<F> {
+    pub fault: F,
+    pub at: usize,
+    /// Where the form starts that lacks a part.
+    pub opening: usize,
+}
+
+/// The first node to which `meaning` gives one. `passed` sees each node that ends before it.
+pub fn find_first<R: RuleType, F>(
+    tree: &Pair<R>,
+    meaning: impl Fn(R) -> Option<F>,
+    mut passed: impl FnMut(R, Range<usize>),
+) -> Option<Found<F>> {
+    let mut open = Vec::new();
+    for token in tree.clone().tokens() {
+        match token {
+            Token::Start { rule, pos } => match meaning(rule) {
+                Some(fault) => return Some(Found { fault, at: pos.pos(), opening: open.pop().unwrap_or_default() }),
+                None => open.push(pos.pos()),
+            },
+            Token::End { rule, pos } => passed(rule, open.pop()?..pos.pos()),
         }
     }
+    None
+}
+
+/// The word or the single character that a text starts with.
+pub fn first_token(text: &str) -> &str {
+    let word = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
+    &text[..word.max(text.chars().next().map_or(0, char::len_utf8))]
+}
+
+/// How a message names a token, unless it is empty. A string starts with one of `quotes`.
+pub fn describe(token: &str, quotes: &[char]) -> Option<String> {
+    Some(match token.chars().next()? {
+        c if quotes.contains(&c) => "a string".into(),
+        c if !c.is_ascii_graphic() && !c.is_alphanumeric() => format!("the character U+{:04X}", c as u32),
+        _ => format!("`{}`", token.chars().take(40).collect::<String>()),
+    })
+}
+
+/// `1 field`, `2 fields`
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -5,6 +5,7 @@ mod conversation;
 mod lower;
 mod resolve;
 mod syntax;
+mod typing;
 
 pub use conversation::CONVERSATION;
 

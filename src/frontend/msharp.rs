@@ -9,7 +9,7 @@ mod operators;
 mod syntax;
 mod terms;
 
-use super::conversation::{Language, Turn};
+use super::conversation::{Compiled, Entries, Language, Turn};
 use super::ted::Library;
 use super::{Outcome, Request};
 use crate::ir::Program;
@@ -18,6 +18,10 @@ use crate::source::{Diagnostic, FileId, Sources};
 pub const CONVERSATION: Language = Language {
     extension: "mat",
     compile: compile_turn,
+    type_of: |entries, sources, _| {
+        let (_, steps, before) = check_entries(entries, sources)?;
+        Ok(steps[before.1..].last().and_then(|step| step.action.printed_type()).map(String::from))
+    },
     completions: &[("", ""), ("print ", "")],
     parses: |file, sources| {
         let mut faults = Vec::new();
@@ -46,19 +50,21 @@ fn compile(file: FileId, request: &Request, sources: &mut Sources) -> Result<Pro
     Ok(lower::program(&definitions, &steps, file, &picture, library.linker(sources)))
 }
 
-fn compile_turn(entries: &[FileId], request: &Request, sources: &mut Sources) -> Result<Turn, Vec<Diagnostic>> {
+/// Also gives how many variables and steps there were before the newest entry.
+fn check_entries(
+    entries: &Entries,
+    sources: &mut Sources,
+) -> Compiled<(check::Definitions, Vec<check::Step>, (usize, usize))> {
     let (mut definitions, mut steps, mut before) = (check::Definitions::default(), Vec::new(), (0, 0));
-    for &entry in entries {
+    for &entry in entries.files {
         before = (definitions.variables.len(), steps.len());
-        steps.extend(definitions.check(&modules::load(entry, request.files, sources)?)?);
+        steps.extend(definitions.check(&modules::load(entry, entries.request.files, sources)?)?);
     }
-    let type_name = steps[before.1..].last().and_then(|step| match step.action {
-        check::Action::Print(_, operators::Type::Number) => Some("number".into()),
-        check::Action::Print(..) => Some("condition".into()),
-        _ => None,
-    });
+    Ok((definitions, steps, before))
+}
+
+fn compile_turn(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
+    let (definitions, steps, before) = check_entries(entries, sources)?;
     let library = Library::load(&lower::modules(&steps), sources)?;
-    let (program, function) =
-        lower::turn(&definitions, &steps, before, entries[entries.len() - 1], library.linker(sources));
-    Ok(Turn { program, function, lasting: Vec::new(), warnings: Vec::new(), type_name })
+    Ok(lower::turn(&definitions, &steps, before, entries, library.linker(sources)))
 }

@@ -10,7 +10,7 @@ mod overloads;
 mod resolve;
 mod syntax;
 
-use super::conversation::{Language, Turn};
+use super::conversation::Language;
 use super::ted::Library;
 use super::{Outcome, Request};
 use crate::source::{Diagnostic, FileId, Sources};
@@ -38,9 +38,9 @@ pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome 
 
 pub const CONVERSATION: Language = Language {
     extension: "ulan",
-    compile: |entries, request, sources| {
-        let (program, function, lasting) = compile(entries, true, request, sources, lower::turn)?;
-        Ok(Turn { program, function, lasting, warnings: Vec::new(), type_name: None })
+    compile: |entries, sources| compile(entries.files, true, entries.request, sources, lower::turn),
+    type_of: |entries, sources, probe| {
+        compile(entries.files, true, entries.request, sources, |input| lower::class_of_entry(input, probe))
     },
     completions: &[],
     parses: |_, _| true,
@@ -58,7 +58,7 @@ fn compile<T>(
     is_open: bool,
     request: &Request,
     sources: &mut Sources,
-    lower: fn(&lower::Input) -> T,
+    lower: impl FnOnce(&lower::Input) -> T,
 ) -> Result<T, Vec<Diagnostic>> {
     let mut ast = modules::load(entries, request, sources)?;
     let mut diagnostics = Vec::new();

@@ -65,6 +65,7 @@ impl FunctionBuilder {
             result,
             variables: IndexVec::new(),
             label_count: 0,
+            inlining: Default::default(),
             body: Block::default(),
         };
         let body = OpenBlock { statements: Vec::new(), end: None, reachable: true };

@@ -53,6 +53,18 @@ pub struct Function {
     /// Every label of the body is below this.
     pub label_count: u32,
     pub body: Block,
+    pub inlining: Inlining,
+}
+
+/// A front end's advice to the optimiser. It has no bearing on what a function means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Inlining {
+    #[default]
+    BySize,
+    /// A quick path, which is worth a place even in a large caller.
+    Eager,
+    /// A slow path, which would only crowd out the quick ones.
+    Never,
 }
 
 #[derive(Clone, Debug)]

@@ -11,25 +11,30 @@ const SMALL: usize = 40;
 const LARGE: usize = 160;
 /// A caller stops growing here: the hosts compile small functions best, and its frame stays small.
 const FULL: usize = 400;
+/// The same, for callees that are marked as eager.
+const OVERFULL: usize = 3000;
 /// Once the whole program has grown by this much, only callers that loop and small ones grow further. A host's
 /// compiler takes long over each statement, and most of a large program runs once.
 const BUDGET: usize = 20_000;
 
 pub fn run(id: FunctionId, function: &mut Function, optimiser: &mut Optimiser) -> bool {
-    let full =
-        if optimiser.growth < BUDGET || has_loop(function) || self_calls(id, function) > 0 { FULL } else { SMALL };
+    let may_grow = optimiser.growth < BUDGET || has_loop(function) || self_calls(id, function) > 0;
+    let (full, overfull) = if may_grow { (FULL, OVERFULL) } else { (SMALL, SMALL) };
     let before = size(&function.body);
     let mut room = full.min(optimiser.limits.function_size / 4).saturating_sub(before);
+    let mut eager_room = overfull.min(optimiser.limits.function_size / 2).saturating_sub(before);
     let changed = replace_calls(function, &mut |callee| {
         let summary = optimiser.summaries.get(&callee).filter(|summary| !summary.has_loop && !summary.calls_itself)?;
-        let most = match optimiser.mentions.get(&callee) {
+        let (room, most) = match (optimiser.program.functions[callee].inlining, optimiser.mentions.get(&callee)) {
             // What only fails is cold, and is best out of the way.
-            _ if !summary.can_return => 0,
-            Some(1) => LARGE,
-            _ => SMALL,
+            _ if !summary.can_return => (&mut room, 0),
+            (Inlining::Never, _) => (&mut room, 0),
+            (Inlining::Eager, _) => (&mut eager_room, LARGE),
+            (Inlining::BySize, Some(1)) => (&mut room, LARGE),
+            (Inlining::BySize, _) => (&mut room, SMALL),
         };
         if summary.size > TINY {
-            room = room.checked_sub(summary.size).filter(|_| summary.size <= most)?;
+            *room = room.checked_sub(summary.size).filter(|_| summary.size <= most)?;
         }
         Some(&optimiser.program.functions[callee])
     });

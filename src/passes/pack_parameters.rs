@@ -131,7 +131,17 @@ impl Packer<'_> {
         let end = Terminator::TailCall(Call { callee: Callee::Direct(*function), arguments, at: None });
         let (name, result, body) = (name.clone(), *result, Block { statements, end });
         *function = FunctionId::new(callees.first_adapter + self.adapters.len());
-        self.adapters.push(Function { name, origin: None, parameters, result, variables, label_count: 0, body });
+        let inlining = Inlining::BySize;
+        self.adapters.push(Function {
+            name,
+            origin: None,
+            parameters,
+            result,
+            variables,
+            label_count: 0,
+            body,
+            inlining,
+        });
         captured
     }
 

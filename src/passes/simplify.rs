@@ -73,7 +73,7 @@ pub fn run(old: &Function, optimiser: &Optimiser) -> Function {
     let parameters = old.parameter_types().map(|ty| simplifier.code.parameter(ty)).collect();
     simplifier.define(&old.parameters, parameters);
     simplifier.write(Rest::of(&old.body));
-    simplifier.code.finish()
+    Function { inlining: old.inlining, ..simplifier.code.finish() }
 }
 
 fn count_jumps(block: &Block, depth: usize, opened: &mut IndexVec<Label, usize>, census: &mut IndexVec<Label, Census>) {

@@ -7,7 +7,7 @@ pub use prompt::Prompt;
 use crate::backend::vm::{Ended, Environment, Session, Streams};
 use crate::driver::{self, Disk, Target};
 use crate::frontend::Request;
-use crate::frontend::conversation::{Language, Turn};
+use crate::frontend::conversation::{Compiled, Entries, Language, Turn};
 use crate::frontend::ted::editor;
 use crate::passes::Level;
 use crate::source::{Diagnostic, FileId, Files, Sources};
@@ -80,14 +80,18 @@ impl Repl {
     /// `is_final` says that no more lines will come. `report` is given errors and warnings.
     pub fn enter(&mut self, text: &str, is_final: bool, report: &dyn Fn(&[Diagnostic], &Sources)) -> Reply {
         let (command, rest) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
+        // In TedLang, it is an atom.
+        let is_command = command.starts_with(':') && self.language.extension != "ted";
         let outcome = match command {
             "" => return Reply::Done,
             ":quit" | ":q" => return Reply::Quit(0),
             ":help" | ":h" => return Reply::Text(HELP.into()),
-            ":type" | ":t" => {
-                self.typed(rest).map(|(turn, _)| Reply::Text(turn.type_name.unwrap_or("only a run can tell".into())))
-            }
+            ":type" | ":t" => self.type_of(rest),
+            ":load" | ":l" if rest.is_empty() => Err(vec![Diagnostic::error("`:load` needs the name of a file")]),
             ":load" | ":l" => self.load(Path::new(rest.trim()), report),
+            _ if is_command => {
+                Err(vec![Diagnostic::error(format!("`{command}` is no command")).help("`:help` lists the commands")])
+            }
             _ => match self.typed(text) {
                 outcome
                     if !is_final
@@ -109,21 +113,47 @@ impl Repl {
         })
     }
 
-    fn load(&mut self, path: &Path, report: &dyn Fn(&[Diagnostic], &Sources)) -> Result<Reply, Vec<Diagnostic>> {
+    fn load(&mut self, path: &Path, report: &dyn Fn(&[Diagnostic], &Sources)) -> Compiled<Reply> {
         let file = self.sources.load(&Disk, path).map_err(|refusal| vec![refusal])?;
-        let (turn, file) = self.compile(path, &self.sources[file].text.clone())?;
+        let (turn, file) = self.compile(path, &self.sources[file].text.clone(), false)?;
         self.run(turn, file, report)
     }
 
-    /// Compiles the first way of completing the text that parses, or else the text as it is.
-    fn typed(&mut self, text: &str) -> Result<(Turn, FileId), Vec<Diagnostic>> {
-        let (path, text) = (PathBuf::from(format!("entry {}", self.entries.len() + 1)), text.trim_end());
+    fn type_of(&mut self, text: &str) -> Compiled<Reply> {
+        let needs_expression = || vec![Diagnostic::error("`:type` needs an expression")];
+        if text.is_empty() {
+            return Err(needs_expression());
+        }
+        let (whole, mut sources) = (self.completed(text), Sources::default());
+        let files = self.files_with(&self.next_path(), &whole, &mut sources);
+        let request = Request::new(Path::new("repl"), &self.search, &self.files);
+        let entries = Entries { files: &files, is_completed: whole != text, request: &request };
+        let mut probe = |turn: Turn| {
+            let program = driver::prepare(turn.program, Target::Vm, Level::Plain);
+            self.session.probe(&program, turn.function, &turn.lasting).lines().map(String::from).collect()
+        };
+        let name = (self.language.type_of)(&entries, &mut sources, &mut probe);
+        self.sources = sources;
+        name?.map(Reply::Text).ok_or_else(needs_expression)
+    }
+
+    fn next_path(&self) -> PathBuf {
+        format!("entry {}", self.entries.len() + 1).into()
+    }
+
+    /// The first way of completing the text that parses, or else the text as it is.
+    fn completed(&self, text: &str) -> String {
         let mut forms = self.language.completions.iter().map(|(before, after)| format!("{before}{text}{after}"));
         let whole = forms.find(|whole| {
             let mut sources = Sources::default();
-            (self.language.parses)(sources.add(&path, whole), &sources)
+            (self.language.parses)(sources.add(Path::new("entry"), whole), &sources)
         });
-        self.compile(&path, whole.as_deref().unwrap_or(text))
+        whole.unwrap_or_else(|| text.into())
+    }
+
+    fn typed(&mut self, text: &str) -> Compiled<(Turn, FileId)> {
+        let whole = self.completed(text.trim_end());
+        self.compile(&self.next_path(), &whole, whole != text.trim_end())
     }
 
     fn files_with(&self, path: &Path, text: &str, sources: &mut Sources) -> Vec<FileId> {
@@ -131,21 +161,17 @@ impl Repl {
         texts.map(|(path, text)| sources.add(path, text)).collect()
     }
 
-    fn compile(&mut self, path: &Path, text: &str) -> Result<(Turn, FileId), Vec<Diagnostic>> {
+    fn compile(&mut self, path: &Path, text: &str, is_completed: bool) -> Compiled<(Turn, FileId)> {
         let mut sources = Sources::default();
-        let entries = self.files_with(path, text, &mut sources);
+        let files = self.files_with(path, text, &mut sources);
         let request = Request::new(Path::new("repl"), &self.search, &self.files);
-        let turn = (self.language.compile)(&entries, &request, &mut sources);
+        let entries = Entries { files: &files, is_completed, request: &request };
+        let turn = (self.language.compile)(&entries, &mut sources);
         self.sources = sources;
-        Ok((turn?, entries[entries.len() - 1]))
+        Ok((turn?, entries.newest()))
     }
 
-    fn run(
-        &mut self,
-        turn: Turn,
-        file: FileId,
-        report: &dyn Fn(&[Diagnostic], &Sources),
-    ) -> Result<Reply, Vec<Diagnostic>> {
+    fn run(&mut self, turn: Turn, file: FileId, report: &dyn Fn(&[Diagnostic], &Sources)) -> Compiled<Reply> {
         report(&turn.warnings, &self.sources);
         self.interrupt.store(false, Ordering::Relaxed);
         let streams = Streams { input: Box::new(ByLine), ..Streams::standard() };

@@ -66,9 +66,9 @@ fn m_sharp_keeps_its_variables_and_curves() {
     let session = converse(
         &folder,
         "mat",
-        "let a = 2\ndef f(x) = a * x\nset a = 1 / 0\nset a = a + 1\nf(5)\n:type a < 1\ngraph(f(x))\ngraph(x ^ 2)\n",
+        "let a = 2\ndef f(x) = a * x\nset a = 1 / 0\nset a = a + 1\nf(5)\nprint a\na > 1\n:type a < 1\ngraph(f(x))\ngraph(x ^ 2)\n",
     );
-    assert_eq!(session.output, "15\ncondition\n", "{}", session.errors);
+    assert_eq!(session.output, "15 : number\n3\ntrue : condition\ncondition\n", "{}", session.errors);
     assert!(
         std::fs::read_to_string(folder.path("repl.svg")).is_ok_and(|svg| svg.contains("f(x)") && svg.contains("x ^ 2"))
     );
@@ -88,4 +88,62 @@ fn ulan_keeps_its_variables_and_definitions() {
                    ys.pushBack(twice(4))\nxs.pushBack(1 / 0)\nxs\ntwice(xs[2]) > 3\n";
     let session = converse(&Folder::with(""), "ulan", entries);
     assert_eq!(session.output, "once\n{1, 2, 8} : Container\nTrue : Boolean\n", "{}", session.errors);
+}
+
+fn assert_replies(language: &str, entries: &[(&str, &str)]) -> Ended {
+    let lines: Vec<_> = entries.iter().map(|(entry, _)| *entry).collect();
+    let session = converse(&Folder::with(""), language, &lines.join("\n"));
+    let replies = entries.iter().map(|(_, reply)| *reply).filter(|reply| !reply.is_empty());
+    assert_eq!(session.output.lines().collect::<Vec<_>>(), replies.collect::<Vec<_>>(), "{}", session.errors);
+    session
+}
+
+#[test]
+fn flp_tells_types_and_runs_nothing_for_them() {
+    let entries = [
+        ("var n = 1 word = \"x\"", ""),
+        (":type n", "number"),
+        ("set n = list(1)", ""),
+        (":type n", "list"),
+        (":type begin set n = 2; (n < 3) end", "boolean"),
+        (":type let m = word in if true { m else concat(m, m) }", "string"),
+        (":type first(n)", "any"),
+        (":type nothing", ""),
+        ("first(n)", "1 : number"),
+    ];
+    assert_replies("flp", &entries).assert_says(0, "nothing");
+}
+
+#[test]
+fn ulan_tells_classes_and_runs_nothing_for_them() {
+    let entries = [
+        ("Define class \"P\" as\n   x : Number\n\nDefine function loud(x) as\n   println(\"ran\")\n   return x\n", ""),
+        ("n = 1\np = _P_(2)\nxs = {1}\nf = (x) : x", ""),
+        (":type loud(n) + p.x()", "Number"),
+        ("n = \"one\"", ""),
+        (":type n + 1", "String"),
+        (":type p", "P"),
+        (":type xs.pushBack(2)", "Void"),
+        (":type xs[0]", "Any"),
+        ("xs", "{1} : Container"),
+        ("p", "P(2) : P"),
+        ("f", "<Functional> : Functional"),
+        (":type n = 2", ""),
+    ];
+    assert_replies("ulan", &entries).assert_says(0, "`:type` needs an expression");
+}
+
+#[test]
+fn a_process_and_an_inbox_outlive_their_entry() {
+    let entries = [
+        ("import Process;", ""),
+        ("fun echo(jobs: Inbox<(str, Pid<str>)>, seen: str) void:", ""),
+        ("let (word, back) = jobs.receive() in back.send(seen + word); echo(jobs, seen + word) endfun", ""),
+        ("let (me, server) = (Process.inbox<str>(), Process.spawn(fun(jobs): echo(jobs, '') endfun)) in NULL", ""),
+        ("server.send(('a constant that is newer than the server', me.pid()))", ""),
+        ("me.receive()", "'a constant that is newer than the server' : str"),
+        ("me.receive()\nfail('lost')", ""),
+        ("server.send(('!', me.pid())); me.receive()", "'a constant that is newer than the server!' : str"),
+    ];
+    assert_replies("ted", &entries).assert_says(0, "error: deadlock");
 }

@@ -25,3 +25,15 @@ fn an_error_in_a_shipped_library_is_placed_at_the_users_line() {
     folder.write("main.ulan", "Import <Complex>\n\nprintln(_Complex_(1, 1) / _Complex_(0, 0))\n");
     folder.ted("run main.ulan").finish().assert_says(1, "\n  at main.ulan:3\n");
 }
+
+#[test]
+fn whole_numbers_stay_plain_and_only_the_library_that_is_reached_is_compiled() {
+    let folder = Folder::with("");
+    let program = "Using standard syntax\nDefine function f(n : Number) as\n   return (1 if n < 2 else n * f(n - 1))\n\
+                   total = 0\nfor k in range(5)\n   total += f(k)\nprintln(total)\n";
+    folder.write("main.ulan", program);
+    assert_eq!(folder.ted("run main.ulan").finish(), ended(0, "34\n", ""));
+    let code = folder.ted("emit ir main.ulan").finish().output;
+    assert!(code.contains("int_multiply"), "{code}");
+    assert!(["cell_new", "Decimal.", "UlanContainer."].iter().all(|absent| !code.contains(absent)), "{code}");
+}

@@ -62,6 +62,11 @@ impl Object {
 }
 
 impl Heap {
+    /// The new constants start with the old ones.
+    pub fn extend_statics(&mut self, statics: Arc<[Constant]>) {
+        self.statics = statics;
+    }
+
     pub fn new(statics: Arc<[Constant]>) -> Self {
         Self {
             cells: vec![],

@@ -16,12 +16,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// The fuel of one turn, which lasts some hundreds of microseconds.
 const TURN: i32 = 20_000;
 pub const TOP_LEVEL: u64 = 0;
 const INTERRUPTED: u8 = 130;
+/// How long the other processes may go on after the top level of a session's turn has ended.
+const GRACE: Duration = Duration::from_millis(250);
 
 /// All that a run knows of its surroundings, but for files and variables of the environment.
 pub struct Environment {
@@ -33,53 +35,101 @@ pub struct Environment {
     pub interrupt: Arc<AtomicBool>,
 }
 
+/// What the turns of a session share.
+#[derive(Clone)]
+pub(super) struct Surroundings {
+    started: Instant,
+    scheduler: Arc<Scheduler>,
+    sockets: Arc<Sockets>,
+    numbers: Arc<AtomicU64>,
+}
+
+impl Default for Surroundings {
+    fn default() -> Self {
+        let (scheduler, sockets) = Default::default();
+        Self { started: Instant::now(), scheduler, sockets, numbers: Arc::new(AtomicU64::new(TOP_LEVEL + 1)) }
+    }
+}
+
 pub struct Run {
     pub image: Arc<Image>,
     pub console: Console,
     pub arguments: Vec<String>,
     pub started: Instant,
-    pub scheduler: Scheduler,
+    pub scheduler: Arc<Scheduler>,
     pub sockets: Arc<Sockets>,
     traces: bool,
     interrupt: Arc<AtomicBool>,
-    numbers: AtomicU64,
+    numbers: Arc<AtomicU64>,
+    /// Whether it is a turn of a session, whose processes outlive it.
+    is_turn: bool,
     farewell: Mutex<Option<Farewell>>,
     threads: OnceLock<Mutex<Vec<JoinHandle<()>>>>,
 }
 
 /// Runs a program to its end, and gives its exit status.
 pub fn run(image: Arc<Image>, environment: Environment) -> u8 {
-    run_from(Process::top_level(&image, Identity::new(TOP_LEVEL)), image, environment).0
-}
-
-pub(super) fn run_from(top_level: Process, image: Arc<Image>, environment: Environment) -> (u8, Option<Farewell>) {
-    let Environment { streams, arguments, traces, interrupt } = environment;
-    let run = Arc::new(Run {
-        image,
-        console: Console::new(streams),
-        arguments,
-        started: Instant::now(),
-        scheduler: Scheduler::default(),
-        sockets: Arc::default(),
-        traces,
-        interrupt,
-        numbers: AtomicU64::new(TOP_LEVEL + 1),
-        farewell: Mutex::default(),
-        threads: OnceLock::new(),
-    });
+    let top_level = Process::top_level(&image, Identity::new(TOP_LEVEL));
+    let run = Run::new(image, environment, Surroundings::default(), false);
     run.scheduler.add(top_level);
-    run.work();
-    for thread in run.threads.get().into_iter().flat_map(|threads| std::mem::take(&mut *super::lock(threads))) {
-        // A thread that panicked has been reported by the hook.
-        let _ = thread.join();
-    }
+    run.work_to_the_end();
     run.sockets.close_all();
     // Mailboxes can hold each other, so dropping them is not enough.
     run.scheduler.leftovers().iter().for_each(|process| process.identity.end(None, &run));
-    (run.console.close(0, None), super::lock(&run.farewell).take())
+    run.console.close(0, None)
+}
+
+/// Runs a top level beside the processes that earlier turns have left. An interrupt ends those that are busy.
+pub(super) fn run_turn(
+    top_level: Process,
+    image: Arc<Image>,
+    environment: Environment,
+    surroundings: Surroundings,
+) -> Option<Farewell> {
+    let run = Run::new(image, environment, surroundings, true);
+    let others = run.scheduler.resume(|process| process.heap.extend_statics(run.image.statics.clone()));
+    run.scheduler.add(top_level);
+    if others > 0 {
+        run.call_threads();
+    }
+    run.work_to_the_end();
+    run.scheduler.remove(TOP_LEVEL);
+    if run.interrupt.load(Relaxed) {
+        run.scheduler.take_ready().iter().for_each(|process| process.identity.end(None, &run));
+    }
+    run.console.close(0, None);
+    super::lock(&run.farewell).take()
 }
 
 impl Run {
+    fn new(image: Arc<Image>, environment: Environment, surroundings: Surroundings, is_turn: bool) -> Arc<Self> {
+        let Environment { streams, arguments, traces, interrupt } = environment;
+        let Surroundings { started, scheduler, sockets, numbers } = surroundings;
+        Arc::new(Self {
+            image,
+            console: Console::new(streams),
+            arguments,
+            started,
+            scheduler,
+            sockets,
+            traces,
+            interrupt,
+            numbers,
+            is_turn,
+            farewell: Mutex::default(),
+            threads: OnceLock::new(),
+        })
+    }
+
+    /// Returns when no thread is at work any more.
+    fn work_to_the_end(self: &Arc<Self>) {
+        self.work();
+        for thread in self.threads.get().into_iter().flat_map(|threads| std::mem::take(&mut *super::lock(threads))) {
+            // A thread that panicked has been reported by the hook.
+            let _ = thread.join();
+        }
+    }
+
     /// A number for a process or a mailbox.
     pub fn next_number(&self) -> u64 {
         self.numbers.fetch_add(1, Relaxed)
@@ -92,12 +142,16 @@ impl Run {
 
     /// Says whether there was room for the process.
     pub fn start(self: &Arc<Self>, process: Process) -> bool {
+        self.call_threads();
+        self.scheduler.add(process)
+    }
+
+    fn call_threads(self: &Arc<Self>) {
         self.threads.get_or_init(|| {
             let others = 1..thread::available_parallelism().map_or(1, usize::from);
             let threads = others.map(|_| self.clone()).flat_map(|run| thread::Builder::new().spawn(move || run.work()));
             threads.collect::<Vec<_>>().into()
         });
-        self.scheduler.add(process)
     }
 
     fn work(self: &Arc<Self>) {
@@ -167,7 +221,11 @@ impl Run {
 
     fn end(&self, process: &Process, error: Option<Error>) {
         let report = error.as_ref().map(|error| report::error(&self.image, process, error, self.traces));
-        if process.identity.number == TOP_LEVEL {
+        if process.identity.number == TOP_LEVEL && self.is_turn {
+            // If this fails, there is nowhere left to say so.
+            let _ = report.map(|report| self.console.write_error(&report));
+            return self.scheduler.wind_down(Instant::now() + GRACE);
+        } else if process.identity.number == TOP_LEVEL {
             self.finish(error.is_some().into(), report.as_deref());
         } else if report.is_some_and(|report| process.reports && self.console.write_error(&report).is_err()) {
             self.finish(1, None);

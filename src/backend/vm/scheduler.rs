@@ -33,6 +33,8 @@ struct State {
     running: usize,
     idle_threads: usize,
     is_over: bool,
+    /// Once it is set, the run is over as soon as nothing can happen, or at this time.
+    closing_time: Option<Instant>,
 }
 
 /// Why a thread comes for another process.
@@ -81,7 +83,7 @@ impl Scheduler {
         if !state.ready.is_empty() && state.idle_threads > 0 {
             self.work.notify_one();
         }
-        state.is_over || !state.ready.is_empty()
+        state.is_over || state.closing_time.is_some() || !state.ready.is_empty()
     }
 
     pub fn next(&self, after: After) -> Next {
@@ -98,10 +100,14 @@ impl Scheduler {
         }
         if state.is_over {
             Next::Over
+        } else if state.closing_time.is_some_and(|time| state.is_stuck() || time <= Instant::now()) {
+            state.is_over = true;
+            self.work.notify_all();
+            Next::Over
         } else if let Some(process) = state.ready.pop_front() {
             state.running += 1;
             Next::Run(process)
-        } else if state.running == 0 && state.outside == 0 && state.timers.is_empty() {
+        } else if state.is_stuck() {
             Next::Deadlock
         } else {
             Next::Idle
@@ -124,6 +130,28 @@ impl Scheduler {
         self.work.notify_all();
     }
 
+    pub fn wind_down(&self, closing_time: Instant) {
+        lock(&self.state).closing_time = Some(closing_time);
+    }
+
+    /// Opens it again for another run, and gives the number of processes that are left.
+    pub fn resume(&self, prepare: impl Fn(&mut Process)) -> usize {
+        let state = &mut *lock(&self.state);
+        (state.is_over, state.closing_time) = (false, None);
+        state.ready.iter_mut().chain(state.parked.values_mut()).for_each(|process| prepare(process));
+        state.ready.len() + state.parked.len()
+    }
+
+    pub fn remove(&self, number: u64) {
+        let mut state = lock(&self.state);
+        state.unpark(number);
+        state.ready.retain(|process| process.identity.number != number);
+    }
+
+    pub fn take_ready(&self) -> Vec<Process> {
+        lock(&self.state).ready.drain(..).map(|process| *process).collect()
+    }
+
     /// The processes that had not ended when the run did.
     pub fn leftovers(&self) -> Vec<Process> {
         let state = &mut *lock(&self.state);
@@ -132,6 +160,10 @@ impl Scheduler {
 }
 
 impl State {
+    fn is_stuck(&self) -> bool {
+        self.ready.is_empty() && self.running == 0 && self.outside == 0 && self.timers.is_empty()
+    }
+
     fn park(&mut self, process: Box<Process>) {
         let number = process.identity.number;
         match process.wait {

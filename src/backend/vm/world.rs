@@ -159,11 +159,12 @@ impl World<'_> {
             return self.answer(work(), site);
         }
         let place = Arc::new(Mutex::new(None));
-        let (answer, run, identity) = (place.clone(), Arc::downgrade(self.run), self.process.identity.clone());
+        let (answer, scheduler, identity) =
+            (place.clone(), Arc::downgrade(&self.run.scheduler), self.process.identity.clone());
         let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
             let outcome = work();
             *lock(&answer) = Some(outcome);
-            run.upgrade().inspect(|run| run.scheduler.wake_from_outside(&identity));
+            scheduler.upgrade().inspect(|scheduler| scheduler.wake_from_outside(&identity));
         });
         if thread.is_err() {
             return self.answer(Err("other"), site);

@@ -11,7 +11,7 @@ mod records;
 use super::ast::{self, *};
 use super::conversation::Kept;
 use super::resolve::Resolution;
-use crate::frontend::conversation;
+use crate::frontend::conversation::{self, Turn};
 use crate::frontend::ted::{Linker, deeper};
 use crate::ir::{self, Call, Callee, Expression, FunctionBuilder, Location, Operand, Terminator, TypeId};
 use crate::source::Span;
@@ -55,36 +55,24 @@ pub fn program(ast: &Ast, resolution: &Resolution, root: ExprId, linker: Linker)
 }
 
 /// One entry of the REPL. A `let` is kept as its value, and a `var` as its cell.
-pub fn turn(
-    ast: &Ast,
-    resolution: &Resolution,
-    root: ExprId,
-    earlier: &[Kept],
-    own: &[Kept],
-    linker: Linker,
-) -> (ir::Program, ir::FunctionId) {
-    let mut lowerer = Lowerer::new(ast, resolution, linker);
-    let (types, all) = (lowerer.types, [earlier, own].concat());
-    let held = |&(_, is_var): &Kept| if is_var { types.cell } else { types.value };
-    let (ty, variant) = conversation::kept_type(lowerer.linker.program(), all.iter().map(held).collect());
-    let mut body = lowerer.body("main", ast.exprs[root].span, ty);
-    for kept in earlier {
-        let parameter = body.code.parameter(held(kept));
-        body.locals.insert(kept.0, parameter);
-    }
-    let value = match &ast.exprs[root].kind {
-        ExprKind::Group { .. } if !own.is_empty() => body.form(root, Position::Inner),
-        _ => body.value(root),
-    };
-    body.library("announce", [value]);
-    let fields =
-        all.iter().map(|&(name, is_var)| if is_var { body.locals[&name].clone() } else { body.read(name) }).collect();
-    let kept = body.code.bind(ty, Expression::Construct { variant, fields });
-    body.code.end(Terminator::Return(kept));
-    let (function, program) = (body.code.finish(), lowerer.linker.program());
-    let (id, entry) = (program.declare(), conversation::idle_entry(program));
-    program.define(id, function);
-    (lowerer.finish(entry), id)
+pub fn turn(ast: &Ast, resolution: &Resolution, root: ExprId, earlier: &[Kept], own: &[Kept], linker: Linker) -> Turn {
+    Lowerer::new(ast, resolution, linker).turn(root, earlier, own, |body| {
+        let value = match &ast.exprs[root].kind {
+            ExprKind::Group { .. } if !own.is_empty() => body.form(root, Position::Inner),
+            _ => body.value(root),
+        };
+        body.library("announce", [value]);
+    })
+}
+
+/// A turn that prints the type of each variable's value.
+pub fn probe(ast: &Ast, resolution: &Resolution, root: ExprId, earlier: &[Kept], linker: Linker) -> Turn {
+    Lowerer::new(ast, resolution, linker).turn(root, earlier, &[], |body| {
+        for &(name, _) in earlier {
+            let value = body.read(name);
+            body.library("announce_type", [value]);
+        }
+    })
 }
 
 impl<'a, 'l> Lowerer<'a, 'l> {
@@ -93,6 +81,22 @@ impl<'a, 'l> Lowerer<'a, 'l> {
         let cell = linker.program().types.intern(ir::Type::Cell(array.result));
         let types = Types { value: array.result, values: array.parameters[0], cell, identity };
         Self { ast, resolution, linker, types, functions: FxHashMap::default(), pending: Vec::new() }
+    }
+
+    fn turn(mut self, root: ExprId, earlier: &[Kept], own: &[Kept], run: impl FnOnce(&mut Body)) -> Turn {
+        let (types, all) = (self.types, [earlier, own].concat());
+        let held = |&(_, is_var): &Kept| if is_var { types.cell } else { types.value };
+        let ty = conversation::kept_type(self.linker.program(), all.iter().map(held).collect());
+        let mut body = self.body("main", self.ast.exprs[root].span, ty);
+        for kept in earlier {
+            let parameter = body.code.parameter(held(kept));
+            body.locals.insert(kept.0, parameter);
+        }
+        run(&mut body);
+        let kept = all.iter().map(|&(name, is_var)| if is_var { body.locals[&name].clone() } else { body.read(name) });
+        let fields = kept.collect();
+        let id = conversation::keep(body.lowerer.linker.program(), body.code, fields, ty);
+        Turn::new(self.finish(id))
     }
 
     fn finish(mut self, entry: ir::FunctionId) -> ir::Program {

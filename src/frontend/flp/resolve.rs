@@ -4,7 +4,7 @@
 
 use super::ast::*;
 use super::conversation::Kept;
-use super::syntax::counted;
+use crate::frontend::faults::counted;
 use crate::frontend::ted::deeper;
 use crate::source::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,7 +1,7 @@
 //! Text to syntax. A program is one expression, so reading stops at the first fault.
 
 use super::ast::*;
-use crate::frontend::faults::{Excerpt, Fault};
+use crate::frontend::faults::{Excerpt, Fault, counted};
 use crate::frontend::ted::deeper;
 use crate::source::{Diagnostic, FileId};
 use grammar::{Grammar, Rule};
@@ -281,8 +281,4 @@ fn integer(written: &str) -> Literal {
     let (digits, base) = [("b", 2), ("0x", 8), ("hx", 16)].into_iter().find_map(prefixed).unwrap_or((unsigned, 10));
     let size = BigInt::parse_bytes(digits.as_bytes(), base).expect("the grammar took only digits of this base");
     Literal::Integer { value: if written.starts_with('-') { -size } else { size }, base, written: written.into() }
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -28,6 +28,18 @@ pub enum Action {
     Graph(FunctionId),
 }
 
+impl Action {
+    /// As the REPL names it.
+    pub fn printed_type(&self) -> Option<&'static str> {
+        match self {
+            Self::Print(_, Type::Number) => Some("number"),
+            Self::Print(..) => Some("condition"),
+            Self::PrintText(_) => Some("text"),
+            Self::Assign(..) | Self::Read(_) | Self::Graph(_) => None,
+        }
+    }
+}
+
 pub struct Step {
     pub action: Action,
     pub span: Span,

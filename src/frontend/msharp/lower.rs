@@ -6,7 +6,7 @@
 use super::check::{Action, Definitions, Step};
 use super::operators::{Lowering, OPERATORS, Type};
 use super::terms::{Callee, FunctionId, Real, Term, TermId, VariableId};
-use crate::frontend::conversation;
+use crate::frontend::conversation::{self, Entries, Turn};
 use crate::frontend::ted::{Linker, deeper};
 use crate::ir::{self, Call, Expression, FunctionBuilder, Label, Location, Operand, Primitive, Terminator, TypeId};
 use crate::source::{FileId, Span};
@@ -52,21 +52,16 @@ pub fn library(known: &Definitions, mut steps: Vec<Step>, file: FileId, linker: 
 
 /// One entry of the REPL. `before` counts the variables and the steps of the entries before it. The curves so far
 /// are kept after the variables.
-pub fn turn(
-    known: &Definitions,
-    steps: &[Step],
-    before: (usize, usize),
-    file: FileId,
-    linker: Linker,
-) -> (ir::Program, ir::FunctionId) {
+pub fn turn(known: &Definitions, steps: &[Step], before: (usize, usize), entries: &Entries, linker: Linker) -> Turn {
     let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
     let draws = |steps: &[Step]| steps.iter().any(|step| matches!(step.action, Action::Graph(_)));
     let curves = draws(steps).then(|| lowerer.linker.function("MSharpGraph", "blank").result);
-    let (ty, variant) = conversation::kept_type(
+    let ty = conversation::kept_type(
         lowerer.linker.program(),
         known.variables.iter().map(|_| TypeId::DOUBLE).chain(curves).collect(),
     );
-    let mut body = Body::new(&mut lowerer, "main", Span::new(file, 0, 0), ty);
+    let mut body = Body::new(&mut lowerer, "main", Span::new(entries.newest(), 0, 0), ty);
+    body.shows_types = entries.is_completed;
     for variable in known.variables.indices().take(before.0) {
         let value = body.code.parameter(TypeId::DOUBLE);
         body.assign(variable, value);
@@ -74,12 +69,8 @@ pub fn turn(
     let curves = curves.filter(|_| draws(&steps[..before.1])).map(|ty| body.code.parameter(ty));
     let curves = body.top_level(&steps[before.1..], "repl.svg", curves);
     let fields = known.variables.indices().map(|variable| body.variables[&variable].clone()).chain(curves).collect();
-    let kept = body.code.bind(ty, Expression::Construct { variant, fields });
-    body.code.end(Terminator::Return(kept));
-    let (function, program) = (body.code.finish(), lowerer.linker.program());
-    let (id, entry) = (program.declare(), conversation::idle_entry(program));
-    program.define(id, function);
-    (lowerer.finish(entry), id)
+    let id = conversation::keep(body.lowerer.linker.program(), body.code, fields, ty);
+    Turn::new(lowerer.finish(id))
 }
 
 struct Lowerer<'a, 'l> {
@@ -130,13 +121,22 @@ struct Body<'b, 'a, 'l> {
     /// The terms whose values are in scope, and the order in which they came.
     computed: FxHashMap<TermId, Operand>,
     history: Vec<TermId>,
+    /// Whether a `print` is the one that the REPL puts before a bare value.
+    shows_types: bool,
 }
 
 impl<'b, 'a, 'l> Body<'b, 'a, 'l> {
     fn new(lowerer: &'b mut Lowerer<'a, 'l>, name: &str, span: Span, result: TypeId) -> Self {
         let (at, known) = (Some(lowerer.linker.location(span)), lowerer.known);
         let (code, (variables, computed, history)) = (FunctionBuilder::new(name, at, result), Default::default());
-        Self { lowerer, known, code, at, parameter: Operand::VOID, variables, computed, history }
+        Self { lowerer, known, code, at, parameter: Operand::VOID, variables, computed, history, shows_types: false }
+    }
+
+    fn print(&mut self, mut text: Operand, action: &Action) {
+        if let Some(name) = action.printed_type().filter(|_| self.shows_types) {
+            text = self.primitive(TypeId::STR, Primitive::StrConcat, [text, Operand::str(&format!(" : {name}"))]);
+        }
+        self.primitive(TypeId::VOID, Primitive::WriteLine, [text]);
     }
 
     /// Takes and gives the curves that have been drawn.
@@ -152,9 +152,11 @@ impl<'b, 'a, 'l> Body<'b, 'a, 'l> {
                 }
                 Action::Print(term, ty) => {
                     let value = self.value(*term);
-                    self.library("MSharp", if *ty == Type::Number { "print_number" } else { "print_boolean" }, [value]);
+                    let function = if *ty == Type::Number { "number_text" } else { "boolean_text" };
+                    let text = self.library("MSharp", function, [value]);
+                    self.print(text, &step.action);
                 }
-                Action::PrintText(text) => _ = self.primitive(TypeId::VOID, Primitive::WriteLine, [Operand::str(text)]),
+                Action::PrintText(text) => self.print(Operand::str(text), &step.action),
                 Action::Read(variable) => {
                     let value = self.library("MSharp", "read", [Operand::str(&self.known.variables[*variable])]);
                     self.assign(*variable, value);

@@ -2,6 +2,7 @@
 
 use super::ast::*;
 use super::operators::{Form, OPERATORS, Operator};
+use crate::frontend::faults::MOST_FAULTS;
 use crate::frontend::faults::{Excerpt, Fault};
 use crate::frontend::ted::deeper;
 use crate::source::{Diagnostic, FileId, Span};
@@ -16,9 +17,6 @@ mod grammar {
     #[grammar = "grammar/msharp.pest"]
     pub struct Grammar;
 }
-
-/// After so many faulty lines, the file is probably not M# at all.
-const MOST_FAULTS: usize = 20;
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 type Parsed<T> = Result<T, Diagnostic>;

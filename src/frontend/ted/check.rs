@@ -127,7 +127,3 @@ impl Checker<'_> {
         outcome
     }
 }
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

@@ -5,13 +5,14 @@ use super::modules::{Extent, Loader};
 use super::types::{Head, Type};
 use super::{Checked, analyse, lower};
 use crate::frontend::Request;
-use crate::frontend::conversation::{Language, Turn, ends_too_soon};
+use crate::frontend::conversation::{Compiled, Entries, Language, Probe, Turn, ends_too_soon};
 use crate::source::{Diagnostic, FileId, Sources};
 use std::collections::BTreeMap;
 
 pub const CONVERSATION: Language = Language {
     extension: "ted",
     compile,
+    type_of,
     completions: &[("", ""), ("", "\nin")],
     parses: |file, sources| super::editor::format(file, sources).is_ok(),
     goes_on: |text, faults| {
@@ -30,14 +31,25 @@ pub(super) fn check(
     (Checked::new(loader.finish(Extent::Whole), diagnostics), scopes)
 }
 
-fn compile(entries: &[FileId], request: &Request, sources: &mut Sources) -> Result<Turn, Vec<Diagnostic>> {
+fn type_of(entries: &Entries, sources: &mut Sources, _: Probe) -> Compiled<Option<String>> {
     let mut diagnostics = Vec::new();
-    let (checked, scopes) = check(entries, request, sources, &mut diagnostics);
+    let (Checked { ast, typing, .. }, scopes) = check(entries.files, entries.request, sources, &mut diagnostics);
+    diagnostics.retain(Diagnostic::is_error);
+    match ast.top_level_steps(scopes[scopes.len() - 1]).last() {
+        _ if !diagnostics.is_empty() => Err(diagnostics),
+        Some(Step::Run(expr)) => Ok(Some(typing.types.show(typing.of(*expr), &ast))),
+        _ => Ok(None),
+    }
+}
+
+fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
+    let mut diagnostics = Vec::new();
+    let (checked, scopes) = check(entries.files, entries.request, sources, &mut diagnostics);
     let changes = analyse::analyse(&checked, &mut diagnostics);
     let (earlier, last) = (&scopes[..scopes.len() - 1], scopes[scopes.len() - 1]);
     let (before, after) = (checked.ast.variables_left_by(earlier), checked.ast.variables_left_by(&scopes));
     diagnostics.retain(|diagnostic| {
-        diagnostic.is_error() || diagnostic.span().is_some_and(|span| Some(&span.file) == entries.last())
+        diagnostic.is_error() || diagnostic.span().is_some_and(|span| span.file == entries.newest())
     });
     if !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics.extend(after.iter().filter_map(|&variable| cannot_be_kept(&checked, variable)));
@@ -46,12 +58,7 @@ fn compile(entries: &[FileId], request: &Request, sources: &mut Sources) -> Resu
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(diagnostics);
     }
-    let type_name = match checked.ast.top_level_steps(last).last() {
-        Some(Step::Run(expr)) => Some(checked.typing.types.show(checked.typing.of(*expr), &checked.ast)),
-        _ => None,
-    };
-    let (program, function) = lower::turn(&checked, &changes, sources, last, &before, &after);
-    Ok(Turn { program, function, lasting: Vec::new(), warnings: diagnostics, type_name })
+    Ok(Turn { warnings: diagnostics, ..lower::turn(&checked, &changes, sources, last, &before, &after) })
 }
 
 /// A closure is compiled once, so its type cannot be left for a later entry to decide.

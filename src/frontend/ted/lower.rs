@@ -191,11 +191,21 @@ impl<'a> Lowerer<'a> {
             }
             _ => function.name.text.to_string(),
         };
-        let mut instance = Instance::new(ast.all_generics(id), arguments);
+        let (mut instance, inlining) = (Instance::new(ast.all_generics(id), arguments), self.inlining(function));
         let (origin, result) = (self.location(function.name.span, function.scope), self.outcome_of(id, &mut instance));
         let mut body = Body::new(self, name, origin, instance, result);
         body.changing = function.this.filter(|_| body.lowerer.changes.changes_this(body.program, id));
-        body.function(function)
+        ir::Function { inlining, ..body.function(function) }
+    }
+
+    /// The library may advise the optimiser, in a comment on the line above a function.
+    fn inlining(&self, function: &Function) -> ir::Inlining {
+        let above = &self.sources[function.span.file].text[..function.span.start as usize];
+        match above.lines().next_back().filter(|_| self.program.ast.scopes[function.scope].is_library) {
+            Some("// inline: eager") => ir::Inlining::Eager,
+            Some("// inline: never") => ir::Inlining::Never,
+            _ => ir::Inlining::BySize,
+        }
     }
 
     fn initializer(

@@ -13,6 +13,7 @@ mod patterns;
 pub use format::format;
 
 use super::ast::*;
+use crate::frontend::faults::MOST_FAULTS;
 use crate::source::{Diagnostic, FileId, SourceFile, Span};
 use grammar::{Grammar, Rule};
 use pest::Parser;
@@ -24,9 +25,6 @@ mod grammar {
     #[grammar = "grammar/ted.pest"]
     pub struct Grammar;
 }
-
-/// After so many faults in one file, the rest are more likely echoes than news.
-const MOST_FAULTS: usize = 20;
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 

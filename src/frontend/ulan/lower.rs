@@ -22,7 +22,7 @@ mod turn;
 mod values;
 mod variables;
 
-pub use turn::turn;
+pub use turn::{class_of_entry, turn};
 
 use super::Settings;
 use super::ast::*;
@@ -46,6 +46,13 @@ pub struct Input<'a> {
     pub library: &'a Library,
     pub sources: &'a Sources,
     pub settings: Settings,
+}
+
+impl Input<'_> {
+    /// All that a value of the program could have.
+    fn every_class(&self) -> impl Iterator<Item = Class> {
+        self.needs.classes.iter().copied().chain(self.ast.classes.indices().map(Class::User))
+    }
 }
 
 /// An operand, held as its class is held. Where there is no value, control does not get there.
@@ -107,8 +114,7 @@ struct Callee {
 }
 
 pub fn check(input: &Input) -> Result<(), Vec<Diagnostic>> {
-    let every_class = input.needs.classes.iter().copied().chain(input.ast.classes.indices().map(Class::User));
-    let (walk, _) = settle(input, Facts::new(input.variables.len(), every_class), true, Walk::main);
+    let (walk, _) = settle(input, Facts::new(input.variables.len(), input.every_class()), true, Walk::main);
     walk.diagnostics.filter(|diagnostics| !diagnostics.is_empty()).map_or(Ok(()), Err)
 }
 
@@ -117,12 +123,12 @@ pub fn program(input: &Input) -> ir::Program {
     walk.linker.finish(entry)
 }
 
-fn settle<'a>(
+fn settle<'a, T>(
     input: &'a Input<'a>,
     mut facts: Facts,
     is_checking: bool,
-    start: fn(&mut Walk<'a>) -> ir::FunctionId,
-) -> (Walk<'a>, ir::FunctionId) {
+    start: impl Fn(&mut Walk<'a>) -> T,
+) -> (Walk<'a>, T) {
     loop {
         let (functions, replaced, linked, slots, kinds) = Default::default();
         let (version, linker, diagnostics) =
@@ -147,12 +153,16 @@ fn settle<'a>(
 impl<'a> Walk<'a> {
     fn main(&mut self) -> ir::FunctionId {
         let modules = &self.input.ast.modules;
-        let start = modules.last().map(|module| Span::new(module.file, 0, 0));
-        let write = |body: &mut Body<'_, 'a>| {
+        self.top_level(Some(Class::Void), &|body| {
             modules.iter().for_each(|module| body.block(&module.statements));
             body.give(Value::VOID);
-        };
-        self.instance(Job::Main, "main", start, Some(Class::Void), &write).id
+        })
+        .id
+    }
+
+    fn top_level(&mut self, result: Option<Class>, write: &dyn Fn(&mut Body<'_, 'a>)) -> Callee {
+        let start = self.input.ast.modules.last().map(|module| Span::new(module.file, 0, 0));
+        self.instance(Job::Main, "main", start, result, write)
     }
 
     /// The function for a job. It is written at its first use in a walk, so its callers know what it gives.
@@ -189,7 +199,10 @@ impl<'a> Walk<'a> {
             };
             // A chain of calls is as deep as the program is long.
             stacker::maybe_grow(64 << 20, 256 << 20, || write(&mut body));
-            let function = body.code.finish();
+            let mut function = body.code.finish();
+            if matches!(job, Job::Operator(..) | Job::Cast(_)) {
+                function.inlining = ir::Inlining::Never;
+            }
             if self.facts.version() == version {
                 self.linker.program().define(id, function);
                 return Callee { id, result };

@@ -44,6 +44,7 @@ pub fn link(
             result: whole.result,
             variables: IndexVec::new(),
             label_count: 0,
+            inlining: whole.inlining,
             body: Block::default(),
         };
         let (variables, labels) = Default::default();

@@ -1,6 +1,7 @@
 //! Checks calls: finds what is called, gives each argument its parameter, and infers type arguments.
 
 use super::*;
+use crate::frontend::faults::counted;
 use crate::ir::Shape;
 
 /// What a callee takes and gives, at one use.
@@ -305,7 +306,7 @@ impl<'a> Checker<'a> {
                 .at(self.span(call))
                 .help("a field without a default must be given")
         } else if !missing.is_empty() || placed.len() > parameters.len() {
-            let takes = count(parameters.len().saturating_sub(implicit), "argument");
+            let takes = counted(parameters.len().saturating_sub(implicit), "argument");
             let refusal = Diagnostic::error(format!("{title} takes {takes}, but is given {}", arguments.len()));
             match placed.get(parameters.len()) {
                 Some(&(extra, _)) if title == "`print`" => {

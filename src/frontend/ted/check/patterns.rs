@@ -2,6 +2,7 @@
 
 use super::expressions::literal_type;
 use super::*;
+use crate::frontend::faults::counted;
 
 impl Checker<'_> {
     pub(super) fn pattern(&mut self, pattern: PatternId, ty: Type) {
@@ -65,7 +66,7 @@ impl Checker<'_> {
             let refusal = Diagnostic::error(format!(
                 "`{}` has {}, but this pattern has {given}",
                 name.text,
-                count(names.len(), "field")
+                counted(names.len(), "field")
             ));
             self.refuse(refusal.at(self.ast.patterns[pattern].span).help(format!("write `{}{fields}`", name.text)));
         }

@@ -1,6 +1,7 @@
 //! Turns the names of types into types.
 
 use super::*;
+use crate::frontend::faults::counted;
 
 const BUILT_IN: &[(&str, Head, usize)] = &[
     ("int", Head::Int, 0),
@@ -49,7 +50,7 @@ impl Checker<'_> {
         };
         let name = &path.name.text;
         let refusal =
-            Diagnostic::error(format!("`{name}` takes {}, but has {}", count(arity, "type argument"), parts.len()));
+            Diagnostic::error(format!("`{name}` takes {}, but has {}", counted(arity, "type argument"), parts.len()));
         let example = if arity == 0 { String::new() } else { format!("<{}>", vec!["int"; arity].join(", ")) };
         self.refuse(refusal.at(path.span()).help(format!("write it like `{name}{example}`")))
     }

@@ -1,7 +1,7 @@
 //! Lowers one entry of the REPL.
 
 use super::*;
-use crate::frontend::conversation::idle_entry;
+use crate::frontend::conversation::{Turn, keep};
 use crate::frontend::ted::typing::Callee;
 
 pub fn turn(
@@ -11,7 +11,7 @@ pub fn turn(
     entry: ScopeId,
     before: &[PatternId],
     after: &[PatternId],
-) -> (ir::Program, ir::FunctionId) {
+) -> Turn {
     let mut lowerer = Lowerer::new(program, changes, sources);
     lowerer.layouts.has_whole_families = true;
     let mut types = |variables: &[PatternId]| -> Vec<Type> {
@@ -32,11 +32,8 @@ pub fn turn(
         body.last_step(last);
     }
     let (kept, ty) = (after.iter().map(|&variable| body.kept_value(variable)).collect(), body.lowerer.lower(outcome));
-    let kept = body.construct(body.lowerer.variant_at(ty, 0), kept);
-    let (function, id) = (body.give(kept), lowerer.output.declare());
-    lowerer.output.define(id, function);
-    let entry = idle_entry(&mut lowerer.output);
-    (lowerer.finish(entry), id)
+    let id = keep(&mut body.lowerer.output, body.code, kept, ty);
+    Turn::new(lowerer.finish(id))
 }
 
 impl Lowerer<'_> {

@@ -1,7 +1,8 @@
 //! Puts the first fault of an item into words, and finds where reading can go on.
 
 use super::*;
-use pest::Token;
+use crate::frontend::faults::{Found, describe, find_first, first_token};
+use std::ops::Range;
 
 /// The depth at which the grammar's `too_deep` matches.
 const MOST_NESTING: usize = 2000;
@@ -53,29 +54,21 @@ struct Fault {
 impl Reader<'_> {
     pub(super) fn first_fault(&self, item: &Pair) -> Option<(Diagnostic, usize)> {
         item.clone().into_inner().flatten().find(|pair| wanted(pair.as_rule()).is_some())?;
-        let (mut open, mut long_string, mut outdented) = (Vec::new(), None, None);
-        for token in item.clone().tokens() {
-            match token {
-                Token::Start { rule, pos } if wanted(rule).is_some() => {
-                    let at = skip_gap(&self.source.text, self.base + pos.pos());
-                    let long_string = long_string.filter(|&(_, end)| end == at).map(|(start, _)| start);
-                    let opening = open.last().copied().unwrap_or(self.base);
-                    return Some((self.explain(&Fault { rule, at, opening, long_string, outdented }), at));
-                }
-                Token::Start { pos, .. } => open.push(self.base + pos.pos()),
-                Token::End { rule, pos } => {
-                    let (start, end) = (open.pop()?, self.base + pos.pos());
-                    if rule == Rule::string && self.source.text[start..end].contains('\n') {
-                        long_string = Some((start, end));
-                    } else if matches!(rule, Rule::lambda | Rule::function)
-                        && self.indentation(end as u32) < self.indentation(start as u32)
-                    {
-                        outdented.get_or_insert(start);
-                    }
-                }
+        let (mut long_string, mut outdented) = (None, None);
+        let passed = |rule, node: Range<usize>| {
+            let (start, end) = (self.base + node.start, self.base + node.end);
+            if rule == Rule::string && self.source.text[start..end].contains('\n') {
+                long_string = Some((start, end));
+            } else if matches!(rule, Rule::lambda | Rule::function)
+                && self.indentation(end as u32) < self.indentation(start as u32)
+            {
+                outdented.get_or_insert(start);
             }
-        }
-        None
+        };
+        let Found { fault: rule, at, opening } = find_first(item, |rule| wanted(rule).map(|_| rule), passed)?;
+        let (at, opening) = (skip_gap(&self.source.text, self.base + at), self.base + opening);
+        let long_string = long_string.filter(|&(_, end)| end == at).map(|(start, _)| start);
+        Some((self.explain(&Fault { rule, at, opening, long_string, outdented }), at))
     }
 
     fn explain(&self, fault: &Fault) -> Diagnostic {
@@ -149,9 +142,7 @@ impl Reader<'_> {
 
     /// The word or the single character at a place.
     pub(super) fn token(&self, at: usize) -> Span {
-        let rest = &self.source.text[at..];
-        let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
-        Span::new(self.file, at, at + word.max(rest.chars().next().map_or(0, char::len_utf8)))
+        Span::new(self.file, at, at + first_token(&self.source.text[at..]).len())
     }
 
     fn token_or_last(&self, at: usize) -> Span {
@@ -174,13 +165,8 @@ impl Reader<'_> {
 
     fn found(&self, at: usize) -> String {
         let token = &self.source.text[self.token(at).range()];
-        match token.chars().next() {
-            None => "the end of the file".into(),
-            Some('\'' | '"') => "a string".into(),
-            Some(c) if !c.is_ascii_graphic() && !c.is_alphanumeric() => format!("the character U+{:04X}", c as u32),
-            Some(_) if is_keyword(token) => format!("the keyword `{token}`"),
-            Some(_) => format!("`{}`", token.chars().take(40).collect::<String>()),
-        }
+        let kind = if is_keyword(token) { "the keyword " } else { "" };
+        describe(token, &['\'', '"']).map_or("the end of the file".into(), |name| format!("{kind}{name}"))
     }
 }
 

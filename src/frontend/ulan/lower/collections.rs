@@ -37,6 +37,15 @@ impl<'a> Body<'_, 'a> {
 
     fn items(&mut self, collection: &'a Collection) -> Option<Operand> {
         let Collection { items, gathered, .. } = collection;
+        if let [Item { values, generator: Some(generator), filter: None }] = &items[..]
+            && let ([value], [source], [counter]) = (&values[..], &generator.sources[..], &generator.variables[..])
+            && matches!(value.kind, Kind::Truth(_) | Kind::Number { .. } | Kind::Text(_))
+            && counter.class == Class::Any
+        {
+            let (count, value) = (self.turns(source)?, self.value(value)?);
+            let arguments = [self.boxed(&value), count];
+            return Some(self.library("UlanContainer", "repeated", arguments));
+        }
         let at_once = items.iter().take(MOST_AT_ONCE).take_while(|item| item.generator.is_none()).count();
         let first = items[..at_once].iter().flat_map(|item| &item.values).map(|value| self.copy(value));
         let first = first.collect::<Option<Vec<_>>>()?;

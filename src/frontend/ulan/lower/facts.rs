@@ -78,6 +78,8 @@ pub struct Facts {
     /// The classes that the program has values of.
     made: BTreeSet<Class>,
     habits: FxHashSet<Habit>,
+    /// For the REPL's `:type`: the class of the value that a global has just now.
+    pub present: FxHashMap<VariableId, Class>,
 }
 
 /// The most copies of one function for different classes.

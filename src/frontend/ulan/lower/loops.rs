@@ -21,6 +21,14 @@ impl<'w, 'a> Body<'w, 'a> {
         }
     }
 
+    /// How many turns a loop over one source would take.
+    pub fn turns(&mut self, source: &'a Expression) -> Option<Operand> {
+        Some(match self.located(source.span, |this| this.source(source, 1))? {
+            Source::Counted { from, to } => self.code.primitive(TypeId::INT, Primitive::IntSubtract, [to, from]),
+            Source::Elements(container) => self.library("UlanContainer", "size", [container]),
+        })
+    }
+
     fn source(&mut self, source: &'a Expression, width: usize) -> Option<Source> {
         if let Kind::Call { selector, arguments, .. } = &source.kind
             && *selector == Selector::new(Form::Function, "range")

@@ -165,17 +165,44 @@ impl<'a> Body<'_, 'a> {
         self.library("UlanPlace", function, arguments)
     }
 
+    /// The module that can take this step by itself, and the key as it wants it.
+    fn direct(&mut self, step: &Step, whole: &Value) -> Option<(&'static str, Operand)> {
+        match (whole.class, step.key.class) {
+            (Class::Container, Class::Whole | Class::Number) => Some(("UlanContainer", self.whole(step.key.clone()))),
+            (Class::Mapper, _) => Some(("UlanMapper", self.boxed(&step.key))),
+            _ => None,
+        }
+    }
+
+    fn get(&mut self, step: &Step, whole: &Value) -> Value {
+        let part = match self.direct(step, whole) {
+            Some((module, key)) => self.library(module, "at", [whole.operand.clone(), key]),
+            None => self.step(step.functions.read, step, whole, Some(&step.result)),
+        };
+        Value::new(part, Class::Any)
+    }
+
     fn put(&mut self, step: &Step, whole: Value, part: &Value) -> Value {
-        let (module, key) = match (whole.class, step.key.class) {
-            (Class::Container, Class::Whole | Class::Number) => ("UlanContainer", self.whole(step.key.clone())),
-            (Class::Mapper, _) => ("UlanMapper", self.boxed(&step.key)),
-            _ => {
-                let changed = self.step(step.functions.put, step, &whole, Some(part));
-                return self.unboxed(changed, whole.class);
-            }
+        let Some((module, key)) = self.direct(step, &whole) else {
+            let changed = self.step(step.functions.put, step, &whole, Some(part));
+            return self.unboxed(changed, whole.class);
         };
         let part = self.boxed(part);
         Value::new(self.library(module, "put", [whole.operand, key, part]), whole.class)
+    }
+
+    /// Takes a large part out of the wholes around it, so that it has one owner and can be changed in place.
+    fn detach(&mut self, steps: &[Step], wholes: &mut [Value]) {
+        let Some((part, outer)) = wholes.split_last_mut().filter(|(_, outer)| !outer.is_empty()) else { return };
+        let (is_bulky, done) = (self.library("UlanPlace", "is_bulky", [part.operand.clone()]), self.code.open_join());
+        self.branch(is_bulky, true, |this| {
+            let emptied = steps.iter().zip(&*outer).map(|(step, whole)| this.put(step, whole.clone(), &Value::VOID));
+            let emptied: Vec<_> = emptied.map(|whole| whole.operand).collect();
+            this.code.jump(done, emptied);
+        });
+        self.code.jump(done, outer.iter().map(|whole| whole.operand.clone()).collect::<Vec<_>>());
+        let types: Vec<_> = outer.iter().map(|whole| self.walk.type_of(whole.class)).collect();
+        outer.iter_mut().zip(self.code.close_join(done, &types)).for_each(|(whole, operand)| whole.operand = operand);
     }
 
     pub fn refuse_constant<T>(&mut self) -> Option<T> {
@@ -196,11 +223,11 @@ impl<'a> Body<'_, 'a> {
         self.use_place(place, Usage { is_changed: true, ..Usage::default() });
         let mut wholes = vec![self.root_value(place)?];
         for step in &place.steps[..reads] {
-            let part = self.step(step.functions.read, step, wholes.last()?, Some(&step.result));
-            wholes.push(Value::new(part, Class::Any));
+            wholes.push(self.get(step, wholes.last()?));
         }
-        if let Some(variable) = place.variable() {
+        if let Some(variable) = place.variable().filter(|_| !self.may_be_read_meanwhile()) {
             self.release(variable)?;
+            self.detach(&place.steps, &mut wholes);
         }
         let part = make(self, wholes.last()?)?;
         let root = place.steps.iter().zip(wholes).rfold(part, |part, (step, whole)| self.put(step, whole, &part));

@@ -2,6 +2,7 @@
 
 use super::facts::Habit;
 use super::*;
+use crate::frontend::faults::counted;
 
 impl<'a> Walk<'a> {
     /// A function, operation, cast or syntax, for arguments of these classes.
@@ -59,7 +60,7 @@ impl<'a> Body<'_, 'a> {
     /// Shares a Functional's list of arguments among its parameters.
     fn unpack(&mut self, parameters: &'a [Parameter], arguments: &Operand) -> Option<()> {
         let least = if parameters.iter().any(|parameter| parameter.is_serial) { "at least " } else { "" };
-        let wanted = format!("{least}{} argument{}", parameters.len(), if parameters.len() == 1 { "" } else { "s" });
+        let wanted = format!("{least}{}", counted(parameters.len(), "argument"));
         let expect_end = |this: &mut Self, rest: &Operand, is_end: bool| {
             let is_empty = this.code.primitive(TypeId::BOOL, Primitive::ListIsEmpty, [rest.clone()]);
             this.branch(is_empty, !is_end, |this| {

@@ -2,53 +2,77 @@
 
 use super::facts::{Habit, Usage};
 use super::*;
-use crate::frontend::conversation::idle_entry;
+use crate::frontend::conversation::{Probe, Turn};
 
-/// The program, the entry's function, and the globals that hold the variables.
-pub fn turn(input: &Input) -> (ir::Program, ir::FunctionId, Vec<ir::GlobalId>) {
-    let every_class = input.needs.classes.iter().copied().chain(input.ast.classes.indices().map(Class::User));
-    let mut facts = Facts::new(input.variables.len(), every_class);
+pub fn turn(input: &Input) -> Turn {
+    turn_that(input, |body| {
+        if let Some(value) = body.entry().filter(|value| value.class != Class::Void) {
+            let value = body.boxed(&value);
+            body.library("UlanText", "announce", [value]);
+        }
+    })
+}
+
+/// The class of the entry's last expression, given those of the variables' present values.
+pub fn class_of_entry(input: &Input, probe: Probe) -> Option<String> {
+    statements(input.ast).1?;
+    let infer = |present| {
+        let mut facts = widest(input);
+        facts.present = present;
+        let write = |body: &mut Body| body.entry().into_iter().for_each(|value| body.give(value));
+        settle(input, facts, false, |walk| walk.top_level(None, &write).result)
+    };
+    let (mut walk, _) = infer(FxHashMap::default());
+    let start = Span::new(input.ast.modules.last()?.file, 0, 0);
+    let globals = &walk.linker.program().globals;
+    let mentioned: Vec<_> =
+        walk.slots.iter().map(|(&id, &slot)| Mention { id, ..Mention::new(&globals[slot].name, start) }).collect();
+    let names = probe(turn_that(input, |body| {
+        for variable in &mentioned {
+            let slot = body.slot(variable);
+            body.library("UlanText", "announce_class", [slot]);
+        }
+    }));
+    let classes = mentioned.iter().zip(names).filter_map(|(it, name)| Some((it.id, input.ast.class_named(&name)?)));
+    // A variable that the entry itself makes has no value yet.
+    let (_, class) = infer(classes.filter(|(_, class)| *class != Class::Void).collect());
+    Some(if class == Class::Never { "none: it cannot give a value" } else { input.ast.class_name(class) }.into())
+}
+
+fn turn_that<'a>(input: &'a Input<'a>, run: impl Fn(&mut Body<'_, 'a>)) -> Turn {
+    let write = |body: &mut Body<'_, 'a>| {
+        run(body);
+        body.give(Value::VOID);
+    };
+    let (walk, function) = settle(input, widest(input), false, |walk| walk.top_level(Some(Class::Void), &write).id);
+    Turn { lasting: walk.slots.values().copied().collect(), ..Turn::new(walk.linker.finish(function)) }
+}
+
+fn widest(input: &Input) -> Facts {
+    let mut facts = Facts::new(input.variables.len(), input.every_class());
     let usage = Usage { is_changed: true, has_changed_parts: true, is_changed_inside: true, is_shared: true };
     input.variables.indices().filter(|&id| input.variables[id].is_global).for_each(|id| facts.widen_usage(id, usage));
     [Habit::LendsParts, Habit::FunctionalChangesArgument].into_iter().for_each(|habit| facts.note(habit));
-    let (mut walk, function) = settle(input, facts, false, Walk::entry);
-    let (lasting, entry) = (walk.slots.values().copied().collect(), idle_entry(walk.linker.program()));
-    (walk.linker.finish(entry), function, lasting)
+    facts
 }
 
-impl<'a> Walk<'a> {
-    fn entry(&mut self) -> ir::FunctionId {
-        let modules = &self.input.ast.modules[self.input.ast.first_to_run..];
-        let write = |body: &mut Body<'_, 'a>| {
-            let mut statements: Vec<&Statement> = modules.iter().flat_map(|module| &module.statements).collect();
-            let is_shown = |last: &mut &Statement| matches!(last, Statement::Expression(it) if !matches!(it.kind, Kind::Assign(..) | Kind::AssignEach(_)));
-            let shown = statements.pop_if(is_shown);
-            statements.into_iter().for_each(|statement| body.block(std::slice::from_ref(statement)));
-            if let (Some(Statement::Expression(expression)), true) = (shown, body.code.is_live()) {
-                body.announce(expression);
-            }
-            body.give(Value::VOID);
-        };
-        self.instance(
-            Job::Main,
-            "main",
-            modules.last().map(|module| Span::new(module.file, 0, 0)),
-            Some(Class::Void),
-            &write,
-        )
-        .id
+/// The entry's statements, and apart from them a last one that is an expression with a value to show.
+fn statements(ast: &Ast) -> (Vec<&Statement>, Option<&Expression>) {
+    let mut all: Vec<_> = ast.modules[ast.first_to_run..].iter().flat_map(|module| &module.statements).collect();
+    match all.last() {
+        Some(Statement::Expression(last)) if !matches!(last.kind, Kind::Assign(..) | Kind::AssignEach(_)) => {
+            all.pop();
+            (all, Some(last))
+        }
+        _ => (all, None),
     }
 }
 
-impl<'a> Body<'_, 'a> {
-    fn announce(&mut self, expression: &'a Expression) -> Option<()> {
-        let value = self.outcome(expression).map(|outcome| outcome.value).filter(|value| value.class != Class::Void)?;
-        let (boxed, done) = (self.boxed(&value), self.code.open_join());
-        self.when(&boxed, &[Class::Void], |this| this.code.jump(done, []));
-        let arguments = self.convert(value, Class::String).map(|text| [text.operand, boxed]);
-        arguments.map(|arguments| self.library("Ulan", "announce", arguments));
-        self.code.jump(done, []);
-        self.code.close_join(done, &[]);
-        Some(())
+impl Body<'_, '_> {
+    /// Gives the value to show.
+    fn entry(&mut self) -> Option<Value> {
+        let (statements, shown) = statements(self.input.ast);
+        statements.into_iter().for_each(|statement| self.block(std::slice::from_ref(statement)));
+        self.outcome(shown?).map(|outcome| outcome.value)
     }
 }

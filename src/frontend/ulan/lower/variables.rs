@@ -12,7 +12,7 @@ impl Body<'_, '_> {
         self.walk.facts.usage(id).is_shared || self.referenced.contains(&id)
     }
 
-    fn slot(&mut self, variable: &Mention) -> Operand {
+    pub fn slot(&mut self, variable: &Mention) -> Operand {
         let ty = self.walk.type_of(Class::Reference);
         let global = self.walk.slots.get(&variable.id).copied().unwrap_or_else(|| {
             let callee = ir::Callee::Direct(self.walk.function("UlanPlace", "unset").id);
@@ -72,7 +72,8 @@ impl Body<'_, '_> {
             return Some(content);
         }
         let value = self.library("UlanPlace", "read", [content.operand]);
-        self.declared(value, self.input.variables[variable.id].class)
+        let present = self.walk.facts.present.get(&variable.id).copied();
+        self.declared(value, present.unwrap_or(self.input.variables[variable.id].class))
     }
 
     /// Changes the variable's value for all its aliases, by the library's `write` or `restore`.
@@ -88,17 +89,19 @@ impl Body<'_, '_> {
 
     /// Lets go of a value that is about to be changed and written back, so that the host can change it in place.
     pub fn release(&mut self, variable: &Mention) -> Option<()> {
-        // The user's code for an order could read the variable meanwhile.
-        let may_be_read =
-            self.walk.facts.is_made(Class::Comparator) || self.walk.replaced.contains_key(&Job::Hook(hooks::ORDER));
         let cell = match self.input.variables[variable.id].is_global {
-            _ if may_be_read => return Some(()),
+            _ if self.may_be_read_meanwhile() => return Some(()),
             _ if self.is_shared(variable.id) => self.content(variable)?.operand,
             true => self.slot(variable),
             false => return Some(()),
         };
         self.library("UlanPlace", "release", [cell]);
         Some(())
+    }
+
+    /// Whether the user's code for an order could run in the middle of a change.
+    pub fn may_be_read_meanwhile(&self) -> bool {
+        self.walk.facts.is_made(Class::Comparator) || self.walk.replaced.contains_key(&Job::Hook(hooks::ORDER))
     }
 
     pub fn is_constant(&self, id: VariableId) -> bool {
