@@ -6,6 +6,7 @@ mod nest_fields;
 mod optimise;
 mod pack_parameters;
 mod prune;
+mod ranges;
 mod reach;
 mod simplify;
 mod specialise;

@@ -1,7 +1,7 @@
 //! Runs the optimising passes over each function, its callees first, so that what is inlined is already at its best.
 
 use super::specialise::Specialisations;
-use super::{inline, prune, simplify, tail_loops, thread, unbox};
+use super::{inline, prune, ranges, simplify, tail_loops, thread, unbox};
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -40,6 +40,9 @@ pub fn run(program: &mut Program, limits: Limits) {
     let (summaries, specialisations, started) = Default::default();
     let mut optimiser = Optimiser { program, limits, summaries, mentions, specialisations, growth: 0, started };
     roots.into_iter().for_each(|root| optimiser.optimise(root));
+    for id in ranges::run(optimiser.program, limits) {
+        optimiser.program.functions[id] = optimiser.tidy(optimiser.program.functions[id].clone());
+    }
 }
 
 /// Roughly the work that a block does. [`Block::size`] is the room that it takes on a host.

@@ -84,3 +84,21 @@ fn only_the_beam_starts_processes_on_other_nodes() {
         run.assert_says(2, "main.ted:2");
     }
 }
+
+#[test]
+fn integer_ranges_remove_the_checks_that_they_decide() {
+    let folder = Folder::with(
+        "import Math;
+        const table = Array.from([3, 1, 4, 1])
+        fun sum(i: int, stop: int, total: int) int:
+            if i >= stop then total else sum(i + 1, stop, total + table[Math.mod(total, 4)] * table[i % 4] / (i + 1))
+        endfun
+        print(sum(0, args().length(), 0))",
+    );
+    let listing = |flags: &str| folder.ted(&format!("emit {flags}ir main.ted")).finish().output;
+    let (plain, optimised) = (listing("-O0 "), listing(""));
+    assert!(optimised.contains("array_get"), "{optimised}");
+    for check in ["division by zero", "out of range"] {
+        assert!(plain.contains(check) && !optimised.contains(check), "{check} in {optimised}");
+    }
+}
