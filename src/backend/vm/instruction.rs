@@ -236,6 +236,11 @@ instructions! {
     96 DoubleAddField(to: Target, left: Register, record: Register, index: Number, site: Source);
     97 DoubleSubtractField(to: Target, left: Register, record: Register, index: Number, site: Source);
     98 DoubleMultiplyField(to: Target, left: Register, record: Register, index: Number, site: Source);
+    /// These two jump, and take nothing, unless the index is in range.
+    99 ArrayGetOrJump(to: Target, array: Use, index: Register, by: Forward);
+    100 ArraySetOrJump(to: Target, array: Use, index: Register, element: Source, by: Forward);
+    101 AddMoveAndLoop(sum: Target, left: Use, right: Immediate, to: Target, from: Source, by: Back);
+    102 DoubleSubtractAndAdd(to: Target, left: Register, right: Register, addend: Register, site: Source);
 }
 
 impl Opcode {
@@ -251,6 +256,7 @@ impl Opcode {
                 | AddAndLoop
                 | MoveAndLoop
                 | MovesAndLoop
+                | AddMoveAndLoop
                 | SumAndLoop
                 | FieldAndLoop
                 | AddAndReturn

@@ -79,6 +79,37 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 }
             }};
         }
+        /// Most loops that count begin by comparing with their limit, which is done here without a dispatch.
+        macro_rules! count_on {
+            ($position:expr) => {{
+                restart!($position);
+                if let [JumpIfLess(left, right, to), ..] = *rest.as_slice()
+                    && small_pair(&frame, left, right).is_some_and(|(a, b)| a < b)
+                {
+                    go_to!(to.0);
+                }
+            }};
+        }
+        macro_rules! is_index {
+            ($index:expr, $array:expr) => {{
+                let length = check!(process.heap.array_length(frame.peek($array)));
+                frame.peek($index).as_int().is_some_and(|index| index.cast_unsigned() < length as u64)
+            }};
+        }
+        macro_rules! read_element {
+            ($to:expr, $array:expr, $index:expr) => {{
+                let element = check!(process.heap.element(frame.peek($array), frame.peek($index).bits as usize));
+                process.heap.share(element);
+                frame.finish($array, &mut process.heap);
+                put!($to, element);
+            }};
+        }
+        macro_rules! write_element {
+            ($to:expr, $array:expr, $index:expr, $element:expr) => {{
+                let (array, index, element) = (take!($array), frame.peek($index).bits as usize, take!($element));
+                put!($to, check!(process.heap.with_element(array, index, element)));
+            }};
+        }
         /// Starts the frame of a callee above a window.
         macro_rules! descend {
             ($window:expr) => {
@@ -218,7 +249,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             Loop(to) => restart!(to.0),
             AddAndLoop(to, left, right, top) => {
                 integer!(to, left, right, Add);
-                restart!(top.0);
+                count_on!(top.0);
             }
             MoveAndLoop(to, from, top) => {
                 put!(to, take!(from));
@@ -371,16 +402,8 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             }
             StrCompare(to, left, right) => _ = compare_texts!(to, left, right),
             ArrayLength(to, array) => put!(to, Value::int(check!(process.heap.array_length(frame.peek(array))) as i64)),
-            ArrayGet(to, array, index) => {
-                let element = check!(process.heap.element(frame.peek(array), frame.peek(index).bits as usize));
-                process.heap.share(element);
-                frame.finish(array, &mut process.heap);
-                put!(to, element);
-            }
-            ArraySet(to, array, index, element) => {
-                let (array, index, element) = (take!(array), frame.peek(index).bits as usize, take!(element));
-                put!(to, check!(process.heap.with_element(array, index, element)));
-            }
+            ArrayGet(to, array, index) => read_element!(to, array, index),
+            ArraySet(to, array, index, element) => write_element!(to, array, index, element),
             ArrayPush(to, array, element) => {
                 let (array, element) = (take!(array), take!(element));
                 put!(to, check!(process.heap.push(array, element)));
@@ -419,7 +442,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             }
             SumAndLoop(to, left, right, top) => {
                 integer!(to, left, right, Add);
-                restart!(top.0);
+                count_on!(top.0);
             }
             FieldAndLoop(to, record, index, top) => {
                 read_field!(to, record, index);
@@ -429,10 +452,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 let length = check!(process.heap.array_length(frame.peek(array)));
                 jump_if!(compare!(index, >=, Value::int(length as i64)), to);
             }
-            JumpUnlessIndex(index, array, to) => {
-                let length = check!(process.heap.array_length(frame.peek(array)));
-                jump_if!(frame.peek(index).as_int().is_none_or(|index| index.cast_unsigned() >= length as u64), to);
-            }
+            JumpUnlessIndex(index, array, to) => jump_if!(!is_index!(index, array), to),
             RemainderAndJumpUnlessZero(to, left, exponent, other) => {
                 remainder_by_power!(to, left, exponent);
                 jump_if!(!frame.at(to.0).is_zero(), other);
@@ -451,6 +471,22 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             }
             DoubleMultiplyField(to, left, record, index, site) => {
                 put_finite!(to, double!(left) * field!(record, index).as_double(), site);
+            }
+            ArrayGetOrJump(to, array, index, outside) => match is_index!(index, array) {
+                true => read_element!(to, array, index),
+                false => go_to!(outside.0),
+            },
+            ArraySetOrJump(to, array, index, element, outside) => match is_index!(index, array) {
+                true => write_element!(to, array, index, element),
+                false => go_to!(outside.0),
+            },
+            AddMoveAndLoop(sum, left, right, to, from, top) => {
+                integer!(sum, left, right, Add);
+                put!(to, take!(from));
+                count_on!(top.0);
+            }
+            DoubleSubtractAndAdd(to, left, right, addend, site) => {
+                put_finite!(to, double!(left) - double!(right) + double!(addend), site);
             }
         }
     };

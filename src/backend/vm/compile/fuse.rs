@@ -8,6 +8,7 @@ pub fn fuse(first: &Line, second: &Line) -> Option<Line> {
     let both = |opcode| Some((opcode, [&first.1[..], &second.1].concat()));
     match ((first.0, &first.1[..]), (second.0, &second.1[..])) {
         ((Opcode::IntAddImmediate, _), (Opcode::Loop, _)) => both(Opcode::AddAndLoop),
+        ((Opcode::IntAddImmediate, _), (Opcode::MoveAndLoop, _)) => both(Opcode::AddMoveAndLoop),
         ((Opcode::IntAdd, _), (Opcode::Loop, _)) => both(Opcode::SumAndLoop),
         ((Opcode::Field, _), (Opcode::Loop, _)) => both(Opcode::FieldAndLoop),
         ((Opcode::Moves, _), (Opcode::Loop, _)) => both(Opcode::MovesAndLoop),
@@ -27,6 +28,19 @@ pub fn fuse(first: &Line, second: &Line) -> Option<Line> {
             (Opcode::JumpIfPastEnd, &[again, array, same]),
         ) if again == Plain(index) && index & LAST == 0 && to == same => {
             Some((Opcode::JumpUnlessIndex, vec![again, array, to]))
+        }
+        (
+            (Opcode::JumpUnlessIndex | Opcode::JumpIfPastEnd, &[Plain(index), Plain(array), outside]),
+            (access @ (Opcode::ArrayGet | Opcode::ArraySet), &[to, Plain(same), Plain(again), ref element @ ..]),
+        ) if same & !LAST == array && again & !LAST == index => {
+            let opcode = if access == Opcode::ArrayGet { Opcode::ArrayGetOrJump } else { Opcode::ArraySetOrJump };
+            Some((opcode, [&[to, Plain(same), Plain(index)], element, &[outside]].concat()))
+        }
+        (
+            (Opcode::DoubleSubtract, &[Plain(difference), left, right, site]),
+            (Opcode::DoubleAdd, &[Plain(to), Plain(first), Plain(addend), same]),
+        ) if to == difference && first == difference && addend != difference && site == same => {
+            Some((Opcode::DoubleSubtractAndAdd, vec![Plain(to), left, right, Plain(addend), site]))
         }
         (
             (Opcode::IntRemainderByPower, remainder @ &[Plain(result), ..]),
