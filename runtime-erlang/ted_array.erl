@@ -2,13 +2,19 @@
 %% Only the tuples along the right edge are short. Generated code reads the length, the first element, itself.
 -module(ted_array).
 
--export([make/2, from_list/1, get/2, set/3, push/2]).
+-export([make/2, from_list/1, get/2, set/3, set_scalar/3, push/2]).
 -export_type([array/0]).
+-compile({inline, [replace_below/5, focus/5]}).
 
-%% The length, how far to shift an index for the branch at the root, and the root.
--type array() :: {non_neg_integer(), shift(), tuple()}.
+%% The length, how far to shift an index for the branch at the root, and the root. There may also be a focus: the
+%% number of the leaf that was last written, and that leaf, of which the tree has an older version. So a run of writes
+%% to neighbours copies one tuple each, and not a path.
+-type array() :: {non_neg_integer(), shift(), tuple()}
+               | {non_neg_integer(), shift(), tuple(), non_neg_integer(), tuple()}.
 -type shift() :: non_neg_integer().
 
+%% Tells erlc that an index is a small integer.
+-define(SMALL(Index), (Index band 16#FFFFFFFF)).
 -define(SLOT(Index, Shift), ((Index bsr Shift) band 15 + 1)).
 -define(CHILD(Index, Shift, Node), element(?SLOT(Index, Shift), Node)).
 
@@ -48,9 +54,13 @@ group(Rest) ->
 
 -spec get(array(), non_neg_integer()) -> term().
 get({_, 0, Root}, Index) -> element(Index + 1, Root);
-get({_, Shift, Root}, Index) -> descend(Root, Index band 16#FFFFFFFF, Shift).
+get({_, Shift, Root}, Index) -> descend(Root, ?SMALL(Index), Shift);
+get({_, _, _, Focus, Leaf}, Index) when ?SMALL(Index) bsr 4 =:= Focus -> ?CHILD(?SMALL(Index), 0, Leaf);
+get({_, Shift, Root, _, _}, Index) -> descend(Root, ?SMALL(Index), Shift).
 
+%% A shift by a constant is much the quicker, hence the clauses here and in `replace`.
 -spec descend(tuple(), non_neg_integer(), shift()) -> term().
+descend(Node, Index, 0) -> ?CHILD(Index, 0, Node);
 descend(Node, Index, 4) -> ?CHILD(Index, 0, ?CHILD(Index, 4, Node));
 descend(Node, Index, 8) -> ?CHILD(Index, 0, ?CHILD(Index, 4, ?CHILD(Index, 8, Node)));
 descend(Node, Index, 12) -> descend(?CHILD(Index, 8, ?CHILD(Index, 12, Node)), Index, 4);
@@ -59,16 +69,38 @@ descend(Node, Index, Shift) -> descend(?CHILD(Index, Shift, Node), Index, Shift 
 
 -spec set(array(), non_neg_integer(), term()) -> array().
 set({Length, Shift, Root}, Index, Item) ->
-    {Length, Shift, replace(Root, Index band 16#FFFFFFFF, Item, Shift)}.
+    {Length, Shift, replace(Root, ?SMALL(Index), Item, Shift)}.
+
+%% As `set`, and moves the focus. It is for items without parts only: a message is copied without its sharing, so with
+%% two versions of a leaf, arrays inside arrays would double at each level.
+-spec set_scalar(array(), non_neg_integer(), term()) -> array().
+set_scalar({Length, Shift, Root, Focus, Leaf}, Index, Item) when ?SMALL(Index) bsr 4 =:= Focus ->
+    {Length, Shift, Root, Focus, setelement(?SLOT(?SMALL(Index), 0), Leaf, Item)};
+set_scalar({Length, Shift, Root, Focus, Leaf}, Index, Item) ->
+    focus(Length, Shift, replace(Root, ?SMALL(Focus), Leaf, Shift - 4), ?SMALL(Index), Item);
+set_scalar({Length, 0, Root}, Index, Item) ->
+    {Length, 0, setelement(Index + 1, Root, Item)};
+set_scalar({Length, Shift, Root}, Index, Item) ->
+    focus(Length, Shift, Root, ?SMALL(Index), Item).
+
+-spec focus(non_neg_integer(), shift(), tuple(), non_neg_integer(), term()) -> array().
+focus(Length, Shift, Root, Index, Item) ->
+    Focus = Index bsr 4,
+    {Length, Shift, Root, Focus, setelement(?SLOT(Index, 0), descend(Root, Focus, Shift - 4), Item)}.
 
 -spec replace(tuple(), non_neg_integer(), term(), shift()) -> tuple().
-replace(Node, Index, Item, 0) ->
-    setelement(?SLOT(Index, 0), Node, Item);
-replace(Node, Index, Item, Shift) ->
-    Slot = ?SLOT(Index, Shift),
-    setelement(Slot, Node, replace(element(Slot, Node), Index, Item, Shift - 4)).
+replace(Node, Index, Item, 0) -> setelement(?SLOT(Index, 0), Node, Item);
+replace(Node, Index, Item, 4) -> replace_below(?SLOT(Index, 4), Node, Index, Item, 0);
+replace(Node, Index, Item, 8) -> replace_below(?SLOT(Index, 8), Node, Index, Item, 4);
+replace(Node, Index, Item, 12) -> replace_below(?SLOT(Index, 12), Node, Index, Item, 8);
+replace(Node, Index, Item, Shift) -> replace_below(?SLOT(Index, Shift), Node, Index, Item, Shift - 4).
+
+-spec replace_below(1..16, tuple(), non_neg_integer(), term(), shift()) -> tuple().
+replace_below(Slot, Node, Index, Item, Shift) ->
+    setelement(Slot, Node, replace(element(Slot, Node), Index, Item, Shift)).
 
 -spec push(array(), term()) -> array().
+push({Length, Shift, Root, Focus, Leaf}, Item) -> push({Length, Shift, replace(Root, Focus, Leaf, Shift - 4)}, Item);
 push({Length, Shift, Root}, Item) when Length =:= 16 bsl Shift -> {Length + 1, Shift + 4, {Root, path(Item, Shift)}};
 push({Length, Shift, Root}, Item) -> {Length + 1, Shift, append(Root, Length, Item, Shift)}.
 

@@ -1,39 +1,52 @@
-%% Inboxes. A process has one Erlang mailbox and any number of inboxes, so a message is `{Key, Value}`.
+%% Inboxes. A process has one Erlang mailbox and any number of inboxes, so a message says which it is for:
 %%
-%% A message for another inbox than the one asked for is set aside, in a queue for its key under `ted_aside`.
-%% Left in the mailbox, it would be looked at again by every later receive.
+%%   Number               a number for the first inbox. A small one travels without any heap
+%%   {Value}              anything else for the first inbox
+%%   {Key, Tether, Value} for another inbox
 -module(ted_mailbox).
 
--export([first/2, new/0, compare/2, send/2, take/2, take_within/3, watch/1]).
--export_type([mailbox/0]).
+-export([first/3, new/0, compare/2, send/2, take/2, take_within/3, watch/1]).
+-export_type([mailbox/0, key/0]).
 
-%% The owner, the key, and the warden who knows how the owner ended.
--type mailbox() :: {pid(), key(), pid()}.
+%% The owner, the key, the tether of the inbox, the warden who knows how the owner ended, and the owner's tether.
+-type mailbox() :: {pid(), key(), ted_tether:tether() | none, pid(), ted_tether:tether()}.
 -type key() :: non_neg_integer().
 
 %% The inbox that a process starts with.
--spec first(pid(), pid()) -> mailbox().
-first(Owner, Warden) ->
-    {Owner, 0, Warden}.
+-spec first(pid(), pid(), ted_tether:tether()) -> mailbox().
+first(Owner, Warden, Life) ->
+    {Owner, 0, none, Warden, Life}.
 
+%% Only by making inboxes can a process abandon ever more of them, so this is where it clears them away.
 -spec new() -> mailbox().
 new() ->
-    {self(), erlang:unique_integer([positive, monotonic]), group_leader()}.
+    _ = ted_aside:is_heavy() andalso begin
+        {_, Unseen} = process_info(self(), message_queue_len),
+        set_aside(Unseen),
+        ted_aside:sweep()
+    end,
+    {self(), erlang:unique_integer([positive, monotonic]), ted_tether:new(), group_leader(), get(ted_life)}.
+
+-spec set_aside(non_neg_integer()) -> ok.
+set_aside(0) ->
+    ok;
+set_aside(Count) ->
+    receive Message -> [] = sort(Message, none), set_aside(Count - 1) after 0 -> ok end.
 
 -spec compare(mailbox(), mailbox()) -> -1..1.
-compare(Same, Same) -> 0;
+compare({Owner, Key, _, _, _}, {Owner, Key, _, _, _}) -> 0;
 compare(Left, Right) when Left < Right -> -1;
 compare(_, _) -> 1.
 
 -spec send(mailbox(), term()) -> nil.
-send({Owner, Key, _}, Value) ->
-    Owner ! {Key, Value},
-    nil.
+send({Owner, 0, _, _, _}, Value) when is_number(Value) -> Owner ! Value, nil;
+send({Owner, 0, _, _, _}, Value) -> Owner ! {Value}, nil;
+send({Owner, Key, Tether, _, _}, Value) -> Owner ! {Key, Tether, Value}, nil.
 
 -spec take(mailbox(), ted_error:site()) -> term().
-take({Owner, Key, _}, _) when Owner =:= self() ->
+take({Owner, Key, _, _, _}, _) when Owner =:= self() ->
     case get(ted_aside) of
-        #{Key := Queue} = Aside -> take_aside(Key, Queue, Aside);
+        #{Key := _} = Queues -> ted_aside:take(Key, Queues);
         _ -> wait(Key)
     end;
 take(_, Site) ->
@@ -43,19 +56,16 @@ take(_, Site) ->
 -spec wait(key()) -> term().
 wait(Key) ->
     receive
-        {Key, Value} ->
-            Value;
-        Other ->
-            case sort(Other, Key) of
-                [Value] -> Value;
-                [] -> wait(Key)
-            end
+        Number when is_number(Number), Key =:= 0 -> Number;
+        {Value} when Key =:= 0 -> Value;
+        {Key, _, Value} -> Value;
+        Other -> case sort(Other, Key) of [Value] -> Value; [] -> wait(Key) end
     end.
 
 -spec take_within(mailbox(), non_neg_integer(), ted_error:site()) -> [term()].
-take_within({Owner, Key, _}, Milliseconds, _) when Owner =:= self() ->
+take_within({Owner, Key, _, _, _}, Milliseconds, _) when Owner =:= self() ->
     case get(ted_aside) of
-        #{Key := Queue} = Aside -> [take_aside(Key, Queue, Aside)];
+        #{Key := _} = Queues -> [ted_aside:take(Key, Queues)];
         _ -> wait_until(Key, erlang:monotonic_time(microsecond) + 1000 * Milliseconds)
     end;
 take_within(_, _, Site) ->
@@ -78,45 +88,42 @@ not_the_owner(Site) ->
     ted_error:fail(<<"only its owner may receive from an inbox">>, Site).
 
 %% The value, if the message is for the wanted inbox.
--spec sort(term(), key()) -> [term()].
-sort({Wanted, Value}, Wanted) ->
+-spec sort(term(), key() | none) -> [term()].
+sort(Number, Wanted) when is_number(Number) ->
+    sort({0, none, Number}, Wanted);
+sort({Value}, Wanted) ->
+    sort({0, none, Value}, Wanted);
+sort({Key, _, Value}, Key) when is_integer(Key) ->
     [Value];
-sort({Key, Value}, _) when is_integer(Key) ->
-    Aside = case get(ted_aside) of undefined -> #{}; Known -> Known end,
-    put(ted_aside, Aside#{Key => queue:in(Value, maps:get(Key, Aside, queue:new()))}),
+sort({Key, Tether, Value}, _) when is_integer(Key) ->
+    ted_aside:add(Key, Tether, Value),
     [];
-sort({{ended, Key, Warden}, _, process, Pid, Reason}, Wanted) ->
-    sort({Key, ending(Reason, Pid, Warden)}, Wanted);
+sort({{ended, Key, Tether, Watched}, _, process, _, Reason}, Wanted) ->
+    sort({Key, Tether, ending(Reason, Watched)}, Wanted);
 sort(_, _) ->
     [].
 
--spec take_aside(key(), queue:queue(), #{key() => queue:queue()}) -> term().
-take_aside(Key, Queue, Aside) ->
-    {{value, Value}, Rest} = queue:out(Queue),
-    put(ted_aside, case queue:is_empty(Rest) of true -> maps:remove(Key, Aside); false -> Aside#{Key := Rest} end),
-    Value.
-
 -spec watch(mailbox()) -> mailbox().
-watch({Watched, _, Warden}) ->
-    {_, Key, _} = Mailbox = new(),
-    case node(Watched) =:= node() andalso not is_process_alive(Watched) of
-        true -> send(Mailbox, ending(noproc, Watched, Warden));
-        false -> monitor(process, Watched, [{tag, {ended, Key, Warden}}])
+watch({Pid, _, _, _, _} = Watched) ->
+    {_, Key, Tether, _, _} = Mailbox = new(),
+    _ = case node(Pid) =:= node() andalso not is_process_alive(Pid) of
+        true -> send(Mailbox, ending(noproc, Watched));
+        false -> monitor(process, Pid, [{tag, {ended, Key, Tether, Watched}}])
     end,
     Mailbox.
 
--spec ending(term(), pid(), pid()) -> [binary()].
-ending(normal, _, _) ->
+-spec ending(term(), mailbox()) -> [binary()].
+ending(normal, _) ->
     [];
-ending({ted_failed, Message}, _, _) ->
+ending({ted_failed, Message}, _) ->
     [Message];
-ending(noproc, Pid, Warden) ->
-    case ted_run:call(Warden, {failure, Pid}) of
-        {ok, {ok, Message}} -> [Message];
-        {ok, error} -> [];
-        gone -> ending(noconnection, Pid, Warden)
+ending(noproc, {Pid, _, _, Warden, Life} = Watched) ->
+    %% The tether goes along so that it is held until the warden has answered.
+    case ted_run:call(Warden, {failure, Pid, Life}) of
+        {ok, Failure} -> Failure;
+        gone -> ending(noconnection, Watched)
     end;
-ending(noconnection, Pid, _) ->
+ending(noconnection, {Pid, _, _, _, _}) ->
     [<<"lost the connection to node ", (atom_to_binary(node(Pid)))/binary>>];
-ending(_, _, _) ->
+ending(_, _) ->
     [<<"the process was ended from outside">>].

@@ -4,8 +4,9 @@
 -export([join/1, spawn_on/3, outpost/2]).
 
 %% All that a process of a program can call.
--define(RUNTIME, [ted_array, ted_cell, ted_deadlock, ted_error, ted_input, ted_mailbox, ted_memory, ted_net,
-                  ted_node, ted_number, ted_output, ted_process, ted_run, ted_text, ted_world]).
+-define(RUNTIME, [ted_array, ted_aside, ted_cell, ted_deadlock, ted_error, ted_failures, ted_host, ted_input,
+                  ted_mailbox, ted_memory, ted_net, ted_node, ted_number, ted_output, ted_process, ted_run,
+                  ted_tether, ted_text, ted_world]).
 
 %% Makes this node part of a cluster. A host with a dot in it means long names, as with `erl -name`.
 -spec join(string()) -> ok.

@@ -2,7 +2,7 @@
 -module(ted_process).
 
 -export([spawn/3, spawn_under/3, warden/1, sleep/1]).
--export([top_level/1, reporting/2, quiet/2]).
+-export([top_level/1, reporting/3, quiet/3]).
 -export_type([body/0]).
 -compile({no_auto_import, [spawn/3]}).
 
@@ -11,8 +11,8 @@
 -spec spawn(body(), boolean(), ted_error:site()) -> ted_mailbox:mailbox().
 spawn(Body, Reports, Site) ->
     Kind = if Reports -> reporting; true -> quiet end,
-    try erlang:spawn(?MODULE, Kind, [get(ted_run), Body]) of
-        Pid -> ted_mailbox:first(Pid, group_leader())
+    try
+        start(Kind, get(ted_run), Body)
     catch
         error:system_limit -> ted_error:fail(<<"too many processes">>, Site)
     end.
@@ -21,7 +21,12 @@ spawn(Body, Reports, Site) ->
 -spec spawn_under(pid(), ted_run:run(), body()) -> ted_mailbox:mailbox().
 spawn_under(Warden, Run, Body) ->
     group_leader(Warden, self()),
-    ted_mailbox:first(erlang:spawn(?MODULE, reporting, [Run, Body]), Warden).
+    start(reporting, Run, Body).
+
+-spec start(reporting | quiet, ted_run:run(), body()) -> ted_mailbox:mailbox().
+start(Kind, Run, Body) ->
+    Life = ted_tether:new(),
+    ted_mailbox:first(erlang:spawn(?MODULE, Kind, [Run, Life, Body]), group_leader(), Life).
 
 %% The warden of a TedLang process.
 -spec warden(pid()) -> pid() | none.
@@ -37,7 +42,7 @@ sleep(Milliseconds) ->
 
 -spec top_level(ted_run:run()) -> term().
 top_level(#{program := Program} = Run) ->
-    live(Run, true, fun(_) ->
+    live(Run, ted_tether:new(), true, fun(_) ->
         case os:getenv("TED_NODE", "") of
             "" -> ok;
             Name -> ted_node:join(Name)
@@ -45,23 +50,24 @@ top_level(#{program := Program} = Run) ->
         Program:start()
     end).
 
--spec reporting(ted_run:run(), body()) -> term().
-reporting(Run, Body) ->
-    live(Run, true, Body).
+-spec reporting(ted_run:run(), ted_tether:tether(), body()) -> term().
+reporting(Run, Life, Body) ->
+    live(Run, Life, true, Body).
 
--spec quiet(ted_run:run(), body()) -> term().
-quiet(Run, Body) ->
-    live(Run, false, Body).
+-spec quiet(ted_run:run(), ted_tether:tether(), body()) -> term().
+quiet(Run, Life, Body) ->
+    live(Run, Life, false, Body).
 
--spec live(ted_run:run(), boolean(), body()) -> term().
-live(Run, Reports, Body) ->
+-spec live(ted_run:run(), ted_tether:tether(), boolean(), body()) -> term().
+live(Run, Life, Reports, Body) ->
     put(ted_run, Run),
+    put(ted_life, Life),
     try
-        Body(ted_mailbox:first(self(), group_leader()))
+        Body(ted_mailbox:first(self(), group_leader(), Life))
     catch
         _:Reason:Stack ->
             {Message, Site} = ted_error:explain(Reason, Stack),
             _ = Reports andalso ted_error:report(Message, Site, Stack),
-            _ = ted_run:call(group_leader(), {failed, self(), Message}),
+            _ = ted_run:call(group_leader(), {failed, self(), ted_tether:trace(Life), Message}),
             exit({ted_failed, Message})
     end.

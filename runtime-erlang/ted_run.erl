@@ -12,19 +12,16 @@
 -type run() :: #{home := pid(), output := pid(), input := pid(), program := module(), began := integer()}.
 -type caller() :: reference().
 
-%% How often the warden looks for a deadlock, in milliseconds.
--define(TICK, 50).
-%% In words. A roomy first heap spares a short program most of its collections.
--define(MAIN_HEAP, 200000).
+%% In words. A roomy first heap spares a program most of its collections, but it should fit the processor's cache.
+-define(MAIN_HEAP, 28000).
 
 -record(warden, {
     run :: run(),
     main :: pid() | undefined,
     arguments = [] :: [binary()],
-    failures = #{} :: #{pid() => binary()},
+    failures = ted_failures:new() :: ted_failures:failures(),
     outposts = #{} :: #{node() => pid()},
-    sockets = #{} :: #{pos_integer() => term()},
-    suspicion = none :: ted_deadlock:suspicion()
+    sockets = #{} :: #{pos_integer() => term()}
 }).
 
 %% For `erl -s ted_run boot PROGRAM -extra ARGUMENTS`.
@@ -63,7 +60,7 @@ begin_run(Caller, Program, Arguments, Source, Sink) ->
     Run = #{home => self(), output => Output, input => Input, program => Program, began => Began},
     put(ted_run, Run),
     {Main, _} = spawn_opt(ted_process, top_level, [Run], [monitor, {min_heap_size, ?MAIN_HEAP}]),
-    erlang:send_after(?TICK, self(), tick),
+    spawn(ted_deadlock, keep_lookout, [self(), Main]),
     Status = serve(#warden{run = Run, main = Main, arguments = Arguments}),
     Caller ! {self(), ted_output:finish(Output, Status)}.
 
@@ -107,8 +104,9 @@ serve(#warden{main = Main, run = #{home := Home}} = Warden) ->
             serve(Changed);
         {exhausted, Pid, Message} ->
             serve(end_process(Pid, Message, Warden));
-        tick ->
-            look_for_deadlock(Warden);
+        deadlock ->
+            ted_error:report(<<"deadlock">>),
+            1;
         _ ->
             serve(Warden)
     end.
@@ -116,12 +114,15 @@ serve(#warden{main = Main, run = #{home := Home}} = Warden) ->
 -spec answer(term(), #warden{}) -> {term(), #warden{}}.
 answer(arguments, Warden) ->
     {Warden#warden.arguments, Warden};
-answer({failed, Pid, Message}, #warden{failures = Failures} = Warden) ->
-    {ok, Warden#warden{failures = Failures#{Pid => Message}}};
-answer({failure, Pid}, Warden) ->
-    {maps:find(Pid, Warden#warden.failures), Warden};
-answer(is_deserted, Warden) ->
-    {ted_deadlock:members() =:= [], Warden};
+answer({failed, Pid, Trace, Message}, #warden{failures = Earlier} = Warden) ->
+    Failures = case has_spread(Warden) of true -> Earlier; false -> ted_failures:sweep(Earlier) end,
+    {ok, Warden#warden{failures = ted_failures:add(Pid, Trace, Message, Failures)}};
+answer({failure, Pid, _}, Warden) ->
+    {ted_failures:find(Pid, Warden#warden.failures), Warden};
+answer(has_spread, Warden) ->
+    {has_spread(Warden), Warden};
+answer(outposts, Warden) ->
+    {maps:values(Warden#warden.outposts), Warden};
 answer({outpost, Node}, Warden) ->
     {maps:find(Node, Warden#warden.outposts), Warden};
 answer({add_outpost, Outpost}, #warden{outposts = Outposts} = Warden) ->
@@ -134,6 +135,10 @@ answer({socket, Number}, Warden) ->
 answer({take_socket, Number}, #warden{sockets = Sockets} = Warden) ->
     {maps:find(Number, Sockets), Warden#warden{sockets = maps:remove(Number, Sockets)}}.
 
+-spec has_spread(#warden{}) -> boolean().
+has_spread(#warden{run = #{home := Home}, outposts = Outposts}) ->
+    Home =/= self() orelse map_size(Outposts) > 0.
+
 %% Ends a process that has run out of stack or of memory, from outside.
 -spec end_process(pid(), binary(), #warden{}) -> #warden{}.
 end_process(Pid, Message, #warden{failures = Failures} = Warden) ->
@@ -144,18 +149,7 @@ end_process(Pid, Message, #warden{failures = Failures} = Warden) ->
             erlang:suspend_process(Pid),
             _ = Kind =:= quiet orelse ted_error:report(Message),
             exit(Pid, {ted_failed, Message}),
-            Warden#warden{failures = Failures#{Pid => Message}}
-    end.
-
--spec look_for_deadlock(#warden{}) -> byte().
-look_for_deadlock(#warden{main = Main, outposts = Outposts, suspicion = Earlier} = Warden) ->
-    case ted_deadlock:look(Main, maps:values(Outposts), Earlier) of
-        deadlock ->
-            ted_error:report(<<"deadlock">>),
-            1;
-        Suspicion ->
-            erlang:send_after(?TICK, self(), tick),
-            serve(Warden#warden{suspicion = Suspicion})
+            Warden#warden{failures = ted_failures:add(Pid, none, Message, Failures)}
     end.
 
 %% A part of the calling process's run.

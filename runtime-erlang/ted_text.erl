@@ -7,6 +7,8 @@
 
 %% Seven bytes are a small integer, and are ASCII if none has its top bit set.
 -define(IS_ASCII(Seven), (Seven band 16#80808080808080 =:= 0)).
+%% In bytes. A longer text may be a part of a much longer one, which it would keep alive.
+-define(MAX_KEPT_PATTERN, 64).
 
 %% Erlang's append leaves room to grow, off the heap. That pays for a long text; a given size turns it off.
 -spec concat(binary(), binary()) -> binary().
@@ -46,14 +48,26 @@ skip(<<Rest/binary>>, _) -> Rest.
 find(_, <<>>) ->
     0;
 find(Text, Part) ->
-    case binary:match(Text, Part) of
+    case binary:match(Text, pattern(Part)) of
         {Offset, _} -> length(binary_part(Text, 0, Offset));
         nomatch -> -1
     end.
 
 -spec split(binary(), binary()) -> [binary()].
 split(Text, Separator) ->
-    binary:split(Text, Separator, [global]).
+    binary:split(Text, pattern(Separator), [global]).
+
+%% Preparing a search takes longer than searching a line, so the last one is kept.
+-spec pattern(binary()) -> binary:cp().
+pattern(Part) ->
+    case get(ted_pattern) of
+        {Part, Pattern} ->
+            Pattern;
+        _ ->
+            Pattern = binary:compile_pattern(Part),
+            _ = byte_size(Part) =< ?MAX_KEPT_PATTERN andalso put(ted_pattern, {Part, Pattern}),
+            Pattern
+    end.
 
 -spec to_codes(binary()) -> [char()].
 to_codes(Text) when byte_size(Text) < 64 -> [Code || <<Code/utf8>> <= Text];

@@ -37,7 +37,11 @@ impl Backend for Beam {
     }
 
     fn emit(&self, program: &Program) -> Result<Vec<Unit>, Refusal> {
-        let body = Module::new(program).body();
+        let mut arranged = program.clone();
+        for function in &mut arranged.functions {
+            function.body.each_block_inside_out(&mut doubles::join_formulas);
+        }
+        let body = Module::new(&arranged).body();
         // Several programs may send their code to one worker node.
         let name = if uses(program, Primitive::SpawnOn) {
             format!("ted_program_{:016x}", rustc_hash::FxBuildHasher.hash_one(&body))

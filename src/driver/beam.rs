@@ -21,14 +21,16 @@ macro_rules! runtime {
 }
 
 const RUNTIME: &[(&str, &[u8])] = &runtime! {
-    "ted_array" "ted_cell" "ted_deadlock" "ted_error" "ted_host" "ted_input" "ted_mailbox" "ted_memory" "ted_net"
-    "ted_node" "ted_number" "ted_output" "ted_process" "ted_run" "ted_server" "ted_text" "ted_world"
+    "ted_array" "ted_aside" "ted_cell" "ted_deadlock" "ted_error" "ted_failures" "ted_host" "ted_input" "ted_mailbox"
+    "ted_memory" "ted_net" "ted_node" "ted_number" "ted_output" "ted_process" "ted_run" "ted_server" "ted_tether"
+    "ted_text" "ted_world"
 };
 
 /// The runtime owns the streams, Ctrl-C ends the program, arguments and paths are bytes in every locale, the clock
-/// never goes back, a growing heap does not hoard its old blocks, and the node neither logs nor leaves a crash dump.
-const FLAGS: &str =
-    "-noinput +Bd +fnl +C no_time_warp +MMmcs 3 -kernel logger_level none -env ERL_CRASH_DUMP_SECONDS 0";
+/// never goes back, and the node neither logs nor leaves a crash dump. Each collection takes a new block for its heap:
+/// a large heap does not hoard the old ones, and one of up to 8 MB reuses pages that are already mapped.
+const FLAGS: &str = "-noinput +Bd +fnl +C no_time_warp +MMmcs 3 +MHsbct 8192 +MHmmbcs 32768 \
+                     -kernel logger_level none -env ERL_CRASH_DUMP_SECONDS 0";
 
 /// For a node that mostly compiles: its large heaps share a few big blocks, as mapping each anew costs a third more.
 const COMPILER_FLAGS: &str = "+S 1 +MHsbct 524288 +MHlmbcs 524288 +MHsmbcs 262144 +MHmmbcs 262144";

@@ -131,6 +131,39 @@ fn a_runaway_on_another_node_ends_alone() {
 }
 
 #[test]
+fn deadlock_is_seen_across_nodes_but_not_while_a_remote_process_sleeps() {
+    let cluster = Cluster::with(
+        "import Process;
+        let answers: Inbox<str> = Process.inbox() in
+        let reply = answers.pid() in
+        Process.spawn_on(args().first().unwrap(), fun(inbox: Inbox<str>):
+            Process.sleep(1000); reply.send('awake'); reply.send(inbox.receive())
+        endfun).unwrap();
+        print(answers.receive());
+        print(answers.receive())",
+    );
+    assert_eq!(cluster.run().finish(), ended(1, "awake\n", "error: deadlock\n"));
+}
+
+#[test]
+fn what_only_another_node_holds_is_not_forgotten() {
+    let cluster = Cluster::with(
+        "import Process;
+        let home: Inbox<Task<int>> = Process.inbox() in
+        let reply = home.pid() in
+        let keeper = Process.spawn_on(args().first().unwrap(), fun(inbox: Inbox<Task<int>>):
+            let first = inbox.receive() in
+            inbox.receive(); reply.send(first)
+        endfun).unwrap() in
+        keeper.send(Process.async(fun(): 42 endfun));
+        List.range(0, 200).each(fun(n): Process.async(fun(): List.range(0, 5000) endfun).await() endfun);
+        keeper.send(Process.async(fun(): 0 endfun));
+        print(home.receive().await())",
+    );
+    assert_eq!(cluster.run().finish(), ended(0, "42\n", ""));
+}
+
+#[test]
 fn only_the_beam_has_nodes() {
     Folder::with("print(1)").ted("run --node a main.ted").finish().assert_says(2, "`--node` needs `-t beam`");
 }
@@ -152,6 +185,16 @@ fn unchecked_arithmetic_fails_at_the_users_line() {
         let folder = Folder::with(&format!("{source}print({call})"));
         let errors = format!("error: result is not a finite number\n  at main.ted:{line}\n");
         assert_eq!(folder.ted("run -O0 -t beam main.ted").finish(), ended(1, "", &errors));
+    }
+}
+
+#[test]
+fn arithmetic_before_a_branch_fails_on_both_ways() {
+    let source = "fun step(x: double, n: int) double:\n    let y = x * x in\n    if n == 0 then x else y + n\nendfun\n";
+    for turns in ["args().length()", "args().length() + 1"] {
+        let folder = Folder::with(&format!("{source}print(step(1e200 + args().length(), {turns}))"));
+        let errors = "error: result is not a finite number\n  at main.ted:2\n";
+        assert_eq!(folder.ted("run -t beam main.ted").finish(), ended(1, "", errors));
     }
 }
 

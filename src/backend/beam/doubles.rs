@@ -5,38 +5,102 @@
 
 use super::function::{Emitter, LIBRARY, location};
 use super::syntax::{always, call, erlang, float, placed};
-use crate::ir::{Constant, Expression, Operand, Primitive, Statement, TypeId};
+use crate::ir::{Block, Constant, Expression, Operand, Primitive, Statement, TypeId, Var};
 
 /// Up to this size every `int` is a double.
 const EXACT: i64 = 1 << 53;
+/// The most operations that are written twice to keep a formula whole.
+const MAX_COPIED: usize = 6;
 
 fn is_negative_zero(value: f64) -> bool {
     value == 0.0 && value.is_sign_negative()
 }
 
 pub fn is_arithmetic(value: &Expression) -> bool {
-    use Primitive::{DoubleAdd, DoubleDivide, DoubleMultiply, DoubleNegate, DoubleSubtract};
+    use Primitive::{DoubleAdd, DoubleDivide, DoubleMultiply, DoubleNegate, DoubleSubtract, IntToDouble};
     matches!(
         value,
         Expression::Primitive {
-            primitive: DoubleAdd | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate,
+            primitive: DoubleAdd | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | IntToDouble,
             ..
         }
     )
+}
+
+fn is_operation(statement: &Statement) -> bool {
+    matches!(statement, Statement::Let { value, .. } if is_arithmetic(value))
+}
+
+/// Whether it is cheap, cannot fail, and needs no result of arithmetic on doubles.
+fn is_independent(statement: &Statement) -> bool {
+    use Primitive::{IntAdd, IntEqual, IntLess, IntLessOrEqual, IntSubtract, ListIsEmpty};
+    matches!(
+        statement,
+        Statement::Let {
+            value: Expression::Primitive {
+                primitive: IntAdd | IntSubtract | IntEqual | IntLess | IntLessOrEqual | ListIsEmpty,
+                ..
+            },
+            ..
+        }
+    )
+}
+
+/// Joins formulas that only work on ints stands between, such as the test that ends a loop. That work goes first.
+/// As arithmetic can fail, a branch that it passes gets a copy.
+pub fn join_formulas(block: &mut Block) {
+    let mut statements = std::mem::take(&mut block.statements).into_iter();
+    let (mut formula, mut is_copied) = (Vec::new(), false);
+    while let Some(mut statement) = statements.next() {
+        if is_operation(&statement) {
+            formula.push(statement);
+            continue;
+        }
+        match &mut statement {
+            Statement::If { then, .. }
+                if !is_copied
+                    && (1..=MAX_COPIED).contains(&formula.len())
+                    && statements.as_slice().first().is_some_and(is_operation) =>
+            {
+                then.statements.splice(0..0, formula.iter().cloned());
+                is_copied = true;
+            }
+            other if is_independent(other) => {}
+            _ => {
+                block.statements.append(&mut formula);
+                is_copied = false;
+            }
+        }
+        block.statements.push(statement);
+    }
+    block.statements.append(&mut formula);
 }
 
 impl Emitter<'_> {
     /// Writes the leading statements that do arithmetic or read a field, and gives their number. The fields and the
     /// guards come first, as erlc boxes whatever is in a float register at anything but arithmetic.
     pub fn formula(&mut self, statements: &[Statement]) -> usize {
+        // A conversion is checked ahead of the rest, which is right only while all would fail at the same place.
+        let (mut place, mut is_one_place) = (None, true);
         let steps = statements.iter().map_while(|statement| match statement {
-            Statement::Let { target, value } if is_arithmetic(value) || matches!(value, Expression::Field { .. }) => {
-                Some((*target, value))
+            Statement::Let { target, value: value @ Expression::Field { .. } } => Some((*target, value)),
+            Statement::Let { target, value: value @ Expression::Primitive { primitive, arguments } }
+                if is_arithmetic(value) =>
+            {
+                let site = arguments.last().filter(|_| primitive.takes_site());
+                is_one_place &= site.is_none_or(|site| *place.get_or_insert(site) == site);
+                (is_one_place || *primitive != Primitive::IntToDouble).then_some((*target, value))
             }
             Statement::Let { .. } | Statement::If { .. } | Statement::Join { .. } => None,
         });
         let (operations, fields): (Vec<_>, Vec<_>) = steps.partition(|(_, value)| is_arithmetic(value));
         fields.iter().for_each(|(target, value)| self.define(*target, value));
+        for (target, value) in &operations {
+            if let Expression::Primitive { primitive: Primitive::IntToDouble, arguments } = value {
+                let number = self.convertible(arguments);
+                self.convertibles.insert(*target, number);
+            }
+        }
         for (target, value) in &operations {
             value.operands(&mut |operand| {
                 if operand.as_var().is_some() && self.function.type_of(operand) == TypeId::DOUBLE {
@@ -91,14 +155,20 @@ impl Emitter<'_> {
         erlang("and", [erlang(">=", &operands), erlang("=<", &operands)])
     }
 
-    /// The opaque part of the guard keeps erlc from converting an integer that it knows.
-    pub fn int_to_double(&mut self, arguments: &[Operand]) -> String {
+    /// Erlang converts an operand in a float register, where `float/1` would be a call and a box.
+    pub fn int_to_double(&self, target: Var) -> String {
+        erlang("*", [&self.convertibles[&target], "1.0"])
+    }
+
+    /// The int itself if Erlang converts it exactly, and else its double. The opaque part of the guard keeps erlc
+    /// from converting an integer that it knows.
+    fn convertible(&mut self, arguments: &[Operand]) -> String {
         let values = self.values(arguments);
         let number = values[0].as_str();
         let in_range =
             erlang("and", [erlang("<", [number, &EXACT.to_string()]), erlang(">", [number, &(-EXACT).to_string()])]);
         let exact = self.at(&call("ted_number", "to_double", &values), location(&arguments[1]));
         let guard = erlang("and", [in_range, always()]);
-        format!("case <> of <> when {guard} -> {} <> when 'true' -> {exact} end", erlang("float", [number]))
+        self.bind_temporary(format!("case <> of <> when {guard} -> {number} <> when 'true' -> {exact} end"))
     }
 }

@@ -36,6 +36,8 @@ pub struct Emitter<'a> {
     pub aliases: IndexVec<Var, Option<String>>,
     /// The list that a variable says is empty.
     pub emptiness: FxHashMap<Var, Var>,
+    /// For the result of a conversion to a double, the name of the number to convert.
+    pub convertibles: FxHashMap<Var, String>,
     pub exits: FxHashMap<Label, Exit<'a>>,
     /// How many values the expression being written must give, unless it is in tail position.
     pub wanted_values: Option<usize>,
@@ -54,6 +56,7 @@ impl<'a> Emitter<'a> {
             facts: Facts::default(),
             aliases: index_vec![None; function.variables.len()],
             emptiness: FxHashMap::default(),
+            convertibles: FxHashMap::default(),
             exits: FxHashMap::default(),
             wanted_values: None,
             survivors: module.cells.survivors(id, module.program),

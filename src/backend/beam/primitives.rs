@@ -2,7 +2,11 @@
 
 use super::function::{Emitter, location};
 use super::syntax::{call, erlang};
-use crate::ir::{Operand, Primitive, Var};
+use crate::ir::{Operand, Primitive, TypeId, Var};
+
+fn is_scalar(ty: TypeId) -> bool {
+    [TypeId::BOOL, TypeId::INT, TypeId::DOUBLE, TypeId::STR].contains(&ty)
+}
 
 impl Emitter<'_> {
     pub fn primitive(&mut self, target: Var, primitive: Primitive, arguments: &[Operand]) -> String {
@@ -24,7 +28,7 @@ impl Emitter<'_> {
             IntShiftLeft => ("erlang", "bsl"),
             IntShiftRight => ("erlang", "bsr"),
             IntBitLength => ("ted_number", "bit_length"),
-            IntToDouble => return self.int_to_double(arguments),
+            IntToDouble => return self.int_to_double(target),
             IntToStr => ("erlang", "integer_to_binary"),
 
             DoubleAdd => return self.arithmetic("+", arguments),
@@ -68,6 +72,7 @@ impl Emitter<'_> {
             ArrayFromList => ("ted_array", "from_list"),
             ArrayLength => return erlang("element", ["1", &self.value(&arguments[0])]),
             ArrayGet => ("ted_array", "get"),
+            ArraySet if is_scalar(self.function.type_of(&arguments[2])) => ("ted_array", "set_scalar"),
             ArraySet => ("ted_array", "set"),
             ArrayPush => ("ted_array", "push"),
 
