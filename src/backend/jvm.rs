@@ -10,6 +10,7 @@ mod closures;
 mod data;
 mod expressions;
 mod facts;
+mod in_place;
 mod ints;
 mod layout;
 mod listing;

@@ -8,6 +8,7 @@ mod expressions;
 mod library;
 mod literals;
 mod patterns;
+mod sharing;
 
 use super::tree::{Node, Type, group, listed};
 use fastrand::Rng;
@@ -82,7 +83,9 @@ pub fn program(seed: u64) -> Node {
     ];
     let palette = themes[rng.usize(..themes.len())].split(' ').map(Type::parse).collect();
     let (data, functions, variables) = Default::default();
-    Generator { rng, palette, data, functions, variables, is_pure: false, repeats: 1, cost: 0, names: 0 }.program()
+    let mut generator =
+        Generator { rng, palette, data, functions, variables, is_pure: false, repeats: 1, cost: 0, names: 0 };
+    if generator.chance(15) { generator.sharing_program() } else { generator.program() }
 }
 
 impl Generator {

@@ -27,8 +27,8 @@ macro_rules! sources {
 
 const SOURCES: &[(&str, &str)] = sources! {
     Actor Cell Closure Disk DoubleList Doubles Externs Form Functions IntList Ints Launcher Library LineReader
-    Mailbox Net Output Owned RefList Run Scheduler Server Shape Stack StandardInput Stopped Store TedError Terms
-    Text Thunk Trace Utf8 Vector World
+    Mailbox Net Output RefList Run Scheduler Server Shape Stack StandardInput Stopped Store TedError Terms
+    Text Thunk Trace Utf8 Value Vector World
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.

@@ -1,9 +1,9 @@
 package ted.runtime;
 
 /** A list of unboxed doubles. The empty list is null. */
-public final class DoubleList {
-    public final double head;
-    public final DoubleList tail;
+public final class DoubleList extends Value {
+    public double head;
+    public DoubleList tail;
 
     private DoubleList(double head, DoubleList tail) {
         this.head = head;
@@ -12,6 +12,18 @@ public final class DoubleList {
 
     public static DoubleList cons(double head, DoubleList tail) {
         return new DoubleList(head, tail);
+    }
+
+    /** See {@link RefList#remake}. */
+    public static DoubleList remake(DoubleList spare, double head, DoubleList tail) {
+        if (!isFree(spare)) {
+            return new DoubleList(head, tail);
+        }
+        spare.head = head;
+        if (spare.tail != tail) {
+            spare.tail = tail;
+        }
+        return spare;
     }
 
     /** From a list of at most one boxed double. */

@@ -3,10 +3,10 @@ package ted.runtime;
 import java.math.BigInteger;
 
 /** A list of unboxed whole numbers. The empty list is null. */
-public final class IntList {
-    public final long head;
-    public final BigInteger headBig;
-    public final IntList tail;
+public final class IntList extends Value {
+    public long head;
+    public BigInteger headBig;
+    public IntList tail;
 
     private IntList(long head, BigInteger headBig, IntList tail) {
         this.head = head;
@@ -16,6 +16,21 @@ public final class IntList {
 
     public static IntList cons(long head, BigInteger headBig, IntList tail) {
         return new IntList(head, headBig, tail);
+    }
+
+    /** See {@link RefList#remake}. */
+    public static IntList remake(IntList spare, long head, BigInteger headBig, IntList tail) {
+        if (!isFree(spare)) {
+            return new IntList(head, headBig, tail);
+        }
+        spare.head = head;
+        if (spare.headBig != headBig) {
+            spare.headBig = headBig;
+        }
+        if (spare.tail != tail) {
+            spare.tail = tail;
+        }
+        return spare;
     }
 
     /** From a list of at most one boxed number. */

@@ -1,9 +1,9 @@
 package ted.runtime;
 
 /** A list of anything but numbers. The empty list is null. */
-public final class RefList {
-    public final Object head;
-    public final RefList tail;
+public final class RefList extends Value {
+    public Object head;
+    public RefList tail;
 
     private RefList(Object head, RefList tail) {
         this.head = head;
@@ -14,10 +14,28 @@ public final class RefList {
         return new RefList(head, tail);
     }
 
+    /** As {@link #cons}, in the spare cell if that is free. A needless write would cost the collector's barrier. */
+    public static RefList remake(RefList spare, Object head, RefList tail) {
+        if (!isFree(spare)) {
+            return new RefList(head, tail);
+        }
+        if (spare.head != head) {
+            spare.head = head;
+        }
+        if (spare.tail != tail) {
+            spare.tail = tail;
+        }
+        return spare;
+    }
+
+    /** Turns round, in place, a list that the runtime has just built. */
     static RefList reverse(RefList list) {
         RefList reversed = null;
-        for (RefList rest = list; rest != null; rest = rest.tail) {
-            reversed = new RefList(rest.head, reversed);
+        while (list != null) {
+            RefList rest = list.tail;
+            list.tail = reversed;
+            reversed = list;
+            list = rest;
         }
         return reversed;
     }

@@ -4,18 +4,17 @@ import java.lang.invoke.VarHandle;
 import java.math.BigInteger;
 
 /**
- * A persistent array: one version of a {@link Store}. The newest version is read and written in place. Any other
- * use is logarithmic and earns credit, and enough credit pays for a fresh flat copy, which is fast again.
+ * A persistent array: one version of a {@link Store}. One that is not shared is the only version, and is used as a
+ * plain array. Else the newest version is read and written in place, with a log. Any other use is logarithmic and
+ * earns credit, and enough credit pays for a fresh flat copy, which is fast again.
  *
  * <p>An element is a word, a reference, or both for a big int. A bool is a word, and so are the bits of a double.
  */
-public final class Vector {
+public final class Vector extends Value {
     /** Replaced by a store with the same elements at the same version, so a stale value does no harm. */
-    Store store;
-    /** Whether no earlier version that is still in use has the same store. See {@link Owned}. */
-    boolean first;
+    private Store store;
     private final int version;
-    private final int length;
+    private int length;
 
     private Vector(Store store, int version, int length) {
         this.store = store;
@@ -27,9 +26,10 @@ public final class Vector {
         this(store, store.version, length);
     }
 
-    private static Vector first(Store store, int length) {
+    /** A version that has its store, or the elements under it, in common with another. */
+    private static Vector later(Store store, int length) {
         Vector vector = new Vector(store, length);
-        vector.first = true;
+        vector.shared = true;
         return vector;
     }
 
@@ -56,13 +56,13 @@ public final class Vector {
     private static Vector filled(int kind, int length, long word, Object ref) {
         Store store = new Store(kind, length, length, 0);
         store.fill(word, ref);
-        return first(store, length);
+        return new Vector(store, length);
     }
 
     public static Vector fromBool(RefList list) {
         Vector vector = makeBool(0, false);
         for (RefList rest = list; rest != null; rest = rest.tail) {
-            vector = Owned.pushBool(vector, (Boolean) rest.head);
+            vector = pushBool(vector, (Boolean) rest.head);
         }
         return vector;
     }
@@ -70,7 +70,7 @@ public final class Vector {
     public static Vector fromInt(IntList list) {
         Vector vector = makeInt(0, 0, null);
         for (IntList rest = list; rest != null; rest = rest.tail) {
-            vector = Owned.pushInt(vector, rest.head, rest.headBig);
+            vector = pushInt(vector, rest.head, rest.headBig);
         }
         return vector;
     }
@@ -78,17 +78,45 @@ public final class Vector {
     public static Vector fromDouble(DoubleList list) {
         Vector vector = makeDouble(0, 0);
         for (DoubleList rest = list; rest != null; rest = rest.tail) {
-            vector = Owned.pushDouble(vector, rest.head);
+            vector = pushDouble(vector, rest.head);
         }
         return vector;
     }
 
     public static Vector fromRef(RefList list) {
         Vector vector = makeRef(0, null);
+        boolean shared = false;
         for (RefList rest = list; rest != null; rest = rest.tail) {
-            vector = Owned.pushRef(vector, rest.head);
+            shared |= rest.shared;
+            if (shared) {
+                shareAny(rest.head);
+            }
+            vector = pushRef(vector, rest.head);
         }
         return vector;
+    }
+
+    /** The {@code peek} methods are for a vector that no other thread can start to change meanwhile. */
+    public static boolean peekBool(Vector vector, long index) {
+        return vector.shared ? getBool(vector, index) : vector.store.flags[(int) index] != 0;
+    }
+
+    public static long peekInt(Vector vector, long index) {
+        if (!vector.shared) {
+            long word = vector.store.words[(int) index];
+            if (Ints.isSmall(word)) {
+                return word;
+            }
+        }
+        return getInt(vector, index);
+    }
+
+    public static double peekDouble(Vector vector, long index) {
+        return vector.shared ? getDouble(vector, index) : Double.longBitsToDouble(vector.store.words[(int) index]);
+    }
+
+    public static Object peekRef(Vector vector, long index) {
+        return vector.shared ? getRef(vector, index) : vector.store.refs[(int) index];
     }
 
     public static boolean getBool(Vector vector, long index) {
@@ -151,25 +179,49 @@ public final class Vector {
     }
 
     public static Vector setBool(Vector vector, long index, boolean value) {
-        return vector.set((int) index, value ? 1 : 0, null);
+        if (vector.shared) {
+            return vector.set((int) index, value ? 1 : 0, null);
+        }
+        vector.store.flags[(int) index] = (byte) (value ? 1 : 0);
+        return vector;
     }
 
+    /** A big number that is overwritten by a small one stays behind, unseen. */
     public static Vector setInt(Vector vector, long index, long value, BigInteger big) {
-        return vector.set((int) index, value, big);
+        if (vector.shared) {
+            return vector.set((int) index, value, big);
+        }
+        if (big == null) {
+            vector.store.words[(int) index] = value;
+        } else {
+            vector.store.put((int) index, value, big);
+        }
+        return vector;
     }
 
     public static Vector setDouble(Vector vector, long index, double value) {
-        return vector.set((int) index, Double.doubleToRawLongBits(value), null);
+        if (vector.shared) {
+            return vector.set((int) index, Double.doubleToRawLongBits(value), null);
+        }
+        vector.store.words[(int) index] = Double.doubleToRawLongBits(value);
+        return vector;
     }
 
     public static Vector setRef(Vector vector, long index, Object value) {
-        return vector.set((int) index, 0, value);
+        if (vector.shared) {
+            return vector.set((int) index, 0, value);
+        }
+        Object[] refs = vector.store.refs;
+        if (refs[(int) index] != value) {
+            refs[(int) index] = value;
+        }
+        return vector;
     }
 
     private Vector set(int index, long word, Object ref) {
         Store store = this.store;
         if (store.isWritable(version) && store.overwrite(index, word, ref)) {
-            return new Vector(store, version + 1, length);
+            return later(store, length);
         }
         return branch(index, word, ref, length, length);
     }
@@ -190,10 +242,14 @@ public final class Vector {
         return vector.push(0, value);
     }
 
-    Vector push(long word, Object ref) {
+    private Vector push(long word, Object ref) {
         Store store = this.store;
+        if (!shared && store.append(length, word, ref)) {
+            length++;
+            return this;
+        }
         if (store.isWritable(version) && store.append(length, word, ref)) {
-            return new Vector(store, version, length + 1);
+            return later(store, length + 1);
         }
         return branch(length, word, ref, length + 1, (int) Math.min(2L * length + 4, Integer.MAX_VALUE));
     }
@@ -201,12 +257,17 @@ public final class Vector {
     /** A change that cannot be made in place. Each store pays for one copy; further ones need credit. */
     private Vector branch(int index, long word, Object ref, int newLength, int capacity) {
         Store store = this.store;
-        if (!store.retire() && !store.earn(Store.PATCH_COST, length)) {
-            return new Vector(store.patched(version, length, index, new Store.Element(word, ref)), newLength);
+        if (shared && !store.retire() && !store.earn(Store.PATCH_COST, length)) {
+            return later(store.patched(version, length, index, new Store.Element(word, ref)), newLength);
         }
         Store copy = store.copy(version, length, capacity);
         copy.renew(newLength);
+        if (shared) {
+            for (Object element : copy.refs) {
+                shareAny(element);
+            }
+        }
         copy.put(index, word, ref);
-        return first(copy, newLength);
+        return new Vector(copy, newLength);
     }
 }

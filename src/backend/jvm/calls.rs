@@ -48,6 +48,8 @@ pub struct Calls {
     /// The function types that the runtime calls.
     pub invoked: BTreeSet<TypeId>,
     pub spawns: bool,
+    /// Whether it spawns, or hands a function to Java, which may call it on any thread.
+    pub has_threads: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -131,11 +133,15 @@ impl Calls {
             }
             Expression::Primitive { primitive: Primitive::HostWrap, arguments } => {
                 let ty = function.type_of(&arguments[0]);
-                self.invoked.extend(matches!(program.types[ty], Type::Function { .. }).then_some(ty));
+                if let Type::Function { .. } = program.types[ty] {
+                    self.invoked.insert(ty);
+                    self.has_threads = true;
+                }
             }
             Expression::Primitive { primitive: Primitive::Spawn, arguments } => {
                 self.invoked.insert(function.type_of(&arguments[0]));
                 self.spawns = true;
+                self.has_threads = true;
             }
             Expression::Primitive { .. }
             | Expression::Construct { .. }

@@ -9,25 +9,33 @@ use super::LIMITS;
 use super::assembler::{Code, Slot};
 use super::class::Class;
 use super::layout::Layout;
-use super::runtime::OBJECT;
+use super::runtime::{OBJECT, VALUE};
 use crate::ir::{DataId, VariantId};
 use ristretto_classfile::FieldAccessFlags;
 use ristretto_classfile::attributes::Instruction::*;
 
 /// The objects of the variants without fields, by tag.
 const PLAIN: &str = "plain";
+/// The one tuple of its type that carries results; see `ownership`.
+pub const CARRIER: &str = "carrier";
+
+/// Variants that add no fields share a class, and their tags differ.
+pub fn remaker(variant: VariantId) -> String {
+    format!("remake{}", variant.index())
+}
 
 impl Layout<'_> {
     pub fn data_classes(&self, id: DataId, is_copied: bool) -> Vec<Class> {
         let (types, data) = (&self.program.types, &self.data[id]);
-        let mut root = Class::new(&data.class, OBJECT);
+        let is_tracked = self.ownership.tracked.contains(&types.of_data(id));
+        let mut root = Class::new(&data.class, if is_tracked { VALUE } else { OBJECT });
         let mut classes = Vec::new();
         let variants = || types[id].variants.iter().copied().filter(|&variant| Some(variant) != data.null);
         if data.tagged {
             root.field(FieldAccessFlags::empty(), "tag", &Slot::Int);
         }
         if data.tagged && is_copied {
-            root.method("copy", &[], Some(&Slot::object(&data.class)), |code| {
+            root.method("own", &[], Some(&Slot::object(&data.class)), |code| {
                 code.load(0);
                 code.op(Areturn);
             });
@@ -44,6 +52,13 @@ impl Layout<'_> {
                 let mut class = Class::new(&self.variants[variant], parent_class);
                 self.fill_class(&mut class, variant, parent.map_or(0, |parent| types[parent].fields.len()), is_copied);
                 classes.push(class);
+            }
+            if self.ownership.remade.contains(&variant) {
+                let class = classes.iter_mut().rfind(|class| class.name == self.variants[variant]);
+                self.remaker(class.unwrap_or(&mut root), variant);
+            }
+            if self.ownership.carried.contains(&variant) {
+                carrier(&mut root);
             }
         }
         classes.insert(0, root);
@@ -90,7 +105,22 @@ impl Layout<'_> {
             maker(class, &fields, &root);
         }
         if is_copied {
-            class.method("copy", &[], Some(&root), |code| {
+            // The object itself if it is not shared. Else a copy, which shares its parts with it.
+            class.method("own", &[], Some(&root), |code| {
+                let shared = code.mark();
+                code.load(0);
+                code.field(Getfield, VALUE, "shared", &Slot::Boolean);
+                code.branch(Ifne, shared);
+                code.ops([Aload_0, Areturn]);
+                code.place(shared, &[]);
+                for (index, ty) in types[variant].fields.iter().enumerate() {
+                    if self.ownership.tracked.contains(ty) {
+                        let (field, slot) = self.fields(index, &[*ty]).remove(0);
+                        code.load(0);
+                        code.field(Getfield, name, &field, &slot);
+                        code.call(VALUE, "share", &format!("(L{VALUE};)V"));
+                    }
+                }
                 code.new_object(name);
                 for (field, slot) in &fields {
                     code.op(Dup);
@@ -101,6 +131,51 @@ impl Layout<'_> {
                 code.op(Areturn);
             });
         }
+    }
+
+    pub fn remaker_parameters(&self, variant: VariantId) -> Vec<Slot> {
+        let variant = &self.program.types[variant];
+        let root = Slot::object(&self.data[variant.data].class);
+        [root].into_iter().chain(self.slots(variant.fields.iter().copied())).collect()
+    }
+
+    /// `static ROOT remake(ROOT spare, FIELDS)`, which is `make` unless the spare is free. A reference that stays the
+    /// same is not written, as that would cost the collector's barrier.
+    fn remaker(&self, class: &mut Class, variant: VariantId) {
+        let (name, parameters) = (&self.variants[variant], self.remaker_parameters(variant));
+        let declared = &self.program.types[variant];
+        class.static_method(&remaker(variant), &parameters, Some(&parameters[0]), |code| {
+            let (locals, is_free) = (code.reset_locals(&parameters), code.mark());
+            code.load(0);
+            code.call(VALUE, "isFree", &format!("(L{VALUE};)Z"));
+            code.branch(Ifne, is_free);
+            if self.data[declared.data].tagged {
+                code.int(declared.tag as i32);
+            }
+            code.load_from(1);
+            let stored: Vec<Slot> = self.stored(variant).into_iter().map(|field| field.1).collect();
+            code.invoke(Invokestatic, name, "make", &stored, Some(&parameters[0]));
+            code.op(Areturn);
+            code.place(is_free, &[]);
+            code.load(0);
+            code.with_class(Checkcast, name);
+            let object = code.declare(&Slot::object(name));
+            code.store(object);
+            for ((field, slot), &local) in self.fields(0, &declared.fields).iter().zip(&locals[1..]) {
+                let same = matches!(slot, Slot::Object(_)).then(|| code.mark());
+                if let Some(same) = same {
+                    code.load(object);
+                    code.field(Getfield, name, field, slot);
+                    code.load(local);
+                    code.branch(If_acmpeq, same);
+                }
+                code.load(object);
+                code.load(local);
+                code.field(Putfield, name, field, slot);
+                same.into_iter().for_each(|same| code.place(same, &[]));
+            }
+            code.ops([Aload_0, Areturn]);
+        });
     }
 
     /// All that an object of this variant holds, the tag first.
@@ -125,6 +200,16 @@ impl Layout<'_> {
         code.int(self.program.types[variant].tag as i32);
         code.op(Aaload);
     }
+}
+
+fn carrier(class: &mut Class) {
+    let name = class.name.clone();
+    class.field(FieldAccessFlags::STATIC | FieldAccessFlags::FINAL, CARRIER, &Slot::object(&name));
+    class.static_method("<clinit>", &[], None, |code| {
+        code.new_object(&name);
+        code.own_static(Putstatic, CARRIER, &Slot::object(&name));
+        code.leave(None);
+    });
 }
 
 /// `static RESULT make(FIELDS)`. As the result is a parent class, verifying a caller does not load this one.

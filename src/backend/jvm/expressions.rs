@@ -1,6 +1,7 @@
 //! Expressions. Each leaves on the stack the slots that its variable has.
 
 use super::assembler::Slot;
+use super::data::remaker;
 use super::ints;
 use super::method::Method;
 use crate::ir::*;
@@ -21,7 +22,7 @@ impl Method<'_, '_> {
                 layout.make_closure(self.code, *function, captures.len(), ty);
             }
             Expression::Construct { variant, fields } if fields.is_empty() => layout.push_plain(self.code, *variant),
-            Expression::Construct { variant, fields } => self.construct(*variant, fields),
+            Expression::Construct { variant, fields } => self.construct(target, *variant, fields),
             Expression::Field { value, variant, index } => {
                 for (name, slot) in layout.fields(*index as usize, &[ty]) {
                     self.push(value);
@@ -32,7 +33,7 @@ impl Method<'_, '_> {
             Expression::WithField { value, variant, index, field } => {
                 let root = &layout.data[layout.program.types[*variant].data].class;
                 self.push(value);
-                self.code.invoke(Invokevirtual, root, "copy", &[], Some(&Slot::object(root)));
+                self.code.invoke(Invokevirtual, root, "own", &[], Some(&Slot::object(root)));
                 self.cast_to(*variant);
                 self.set_field(*variant, *index as usize, field);
             }
@@ -47,14 +48,14 @@ impl Method<'_, '_> {
         }
     }
 
-    fn cast_to(&mut self, variant: VariantId) {
+    pub fn cast_to(&mut self, variant: VariantId) {
         let class = &self.layout.variants[variant];
         if *class != self.layout.data[self.layout.program.types[variant].data].class {
             self.code.with_class(Checkcast, class);
         }
     }
 
-    /// Writes to the new object on the stack, which stays there.
+    /// Writes to the unshared object on the stack, which stays there.
     fn set_field(&mut self, variant: VariantId, index: usize, value: &Operand) {
         for (part, (name, slot)) in self.layout.fields(index, &[self.function.type_of(value)]).iter().enumerate() {
             self.code.op(Dup);
@@ -67,10 +68,21 @@ impl Method<'_, '_> {
         }
     }
 
-    fn construct(&mut self, variant: VariantId, fields: &[Operand]) {
+    fn construct(&mut self, target: Var, variant: VariantId, fields: &[Operand]) {
         let layout = self.layout;
         let (class, tag) = (&layout.variants[variant], layout.program.types[variant].tag as i32);
         let data = &layout.data[layout.program.types[variant].data];
+        if self.push_memory(target, &data.class) {
+            self.push_all(fields);
+            let root = Slot::object(&data.class);
+            return self.code.invoke(
+                Invokestatic,
+                class,
+                &remaker(variant),
+                &layout.remaker_parameters(variant),
+                Some(&root),
+            );
+        }
         if layout.has_maker(variant) {
             if data.tagged {
                 self.code.int(tag);

@@ -74,8 +74,8 @@ impl<'a> Layout<'a> {
             });
         }
         let module_of = index_vec![0; program.functions.len()];
-        let mut layout =
-            Self { program, calls, ownership: Ownership::of(program), data, variants, modules: Vec::new(), module_of };
+        let ownership = Ownership::of(program, &calls);
+        let mut layout = Self { program, calls, ownership, data, variants, modules: Vec::new(), module_of };
         layout.fill_modules();
         layout
     }

@@ -103,6 +103,7 @@ fn count_room(layout: &Layout, code: &mut Code, id: FunctionId) {
 
 impl<'a> Method<'a, '_> {
     fn body(&mut self, start: Mark) {
+        self.count_spares();
         let plan = &self.layout.calls.plans[self.id];
         let hidden = usize::from(plan.takes_room) + usize::from(matches!(plan.tail, Tail::Bounces(_)));
         self.code.reset_locals(&vec![Slot::Int; hidden]);
@@ -154,7 +155,10 @@ impl<'a> Method<'a, '_> {
                         self.block(then);
                         self.code.place(skip, &[]);
                     } else {
+                        value.operands(&mut |operand| self.share_if_planned(operand));
+                        self.release_spares(*target);
                         self.expression(*target, value);
+                        self.pass_bit_down(*target);
                         value.operands(&mut |operand| self.used(operand));
                         self.define(&[*target]);
                     }
@@ -181,6 +185,7 @@ impl<'a> Method<'a, '_> {
     }
 
     fn terminator(&mut self, end: &'a Terminator) {
+        end.operands(&mut |operand| self.share_if_planned(operand));
         match end {
             Terminator::Loop { label, parameters, initial, body } => {
                 return self.repeat(*label, parameters, initial, body);

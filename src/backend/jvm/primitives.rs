@@ -17,7 +17,7 @@ enum Form {
     Double(Instruction),
     /// A static method. An int is passed as a `long` (but whole to `Ints`), and a `T` boxed.
     Static(&'static str, &'static str),
-    /// A method of `Vector` that has one form for each kind of element, and perhaps a twin in `Owned`.
+    /// A method of `Vector` that has one form for each kind of element.
     Vector(&'static str),
     Cons,
     Head,
@@ -180,15 +180,29 @@ impl Method<'_, '_> {
                     TypeId::DOUBLE => ("Double", Elements::Unboxed),
                     _ => ("Ref", Elements::Boxed),
                 };
-                let takes_array = matches!(primitive, Primitive::ArrayGet | Primitive::ArraySet | Primitive::ArrayPush);
-                let is_owned = takes_array && self.layout.ownership.is_sole_owner(self.id, &arguments[0]);
-                let class = if is_owned { OWNED } else { VECTOR };
-                self.call_runtime(target, primitive, arguments, (class, &format!("{name}{kind}")), elements);
+                let name = if primitive == Primitive::ArrayGet && self.is_quiet(&arguments[0]) { "peek" } else { name };
+                self.call_runtime(target, primitive, arguments, (VECTOR, &format!("{name}{kind}")), elements);
             }
             Form::Cons => {
                 let class = list_class(self.element(ty));
-                let elements = if class == REF_LIST { Elements::Boxed } else { Elements::Unboxed };
-                self.call_runtime(target, primitive, arguments, (class, "cons"), elements);
+                let (list, is_remade) = (Slot::object(class), self.push_memory(target, class));
+                let mut parameters = Vec::from_iter(is_remade.then(|| list.clone()));
+                if class == REF_LIST {
+                    self.push_boxed(&arguments[0]);
+                    parameters.push(Slot::object(OBJECT));
+                } else {
+                    self.push(&arguments[0]);
+                    parameters.extend(self.layout.slots([self.element(ty)]));
+                }
+                self.push(&arguments[1]);
+                parameters.push(list.clone());
+                self.code.invoke(
+                    Invokestatic,
+                    class,
+                    if is_remade { "remake" } else { "cons" },
+                    &parameters,
+                    Some(&list),
+                );
             }
             Form::Head if list_class(ty) == REF_LIST => {
                 self.push(&arguments[0]);

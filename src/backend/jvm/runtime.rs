@@ -17,7 +17,6 @@ classes! {
     LIBRARY "Library"
     MAILBOX "Mailbox"
     NET "Net"
-    OWNED "Owned"
     REF_LIST "RefList"
     SCHEDULER "Scheduler"
     STACK "Stack"
@@ -25,6 +24,7 @@ classes! {
     TEXT "Text"
     THUNK "Thunk"
     UTF8 "Utf8"
+    VALUE "Value"
     VECTOR "Vector"
     WORLD "World"
 }

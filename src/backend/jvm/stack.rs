@@ -24,6 +24,7 @@ pub fn growth(instruction: &Instruction, descriptor: &str) -> i16 {
         Astore_0 | Astore_1 | Astore_2 | Astore_3 | Astore(_) | Astore_w(_) | Aaload | Pop => -1,
         Ifeq(_) | Ifne(_) | Iflt(_) | Ifge(_) | Ifgt(_) | Ifle(_) | Ifnull(_) | Ifnonnull(_) => -1,
         Lstore_0 | Lstore_1 | Lstore_2 | Lstore_3 | Lstore(_) | Lstore_w(_) | If_icmpeq(_) | If_icmpne(_) => -2,
+        If_acmpeq(_) => -2,
         Dstore_0 | Dstore_1 | Dstore_2 | Dstore_3 | Dstore(_) | Dstore_w(_) | Pop2 => -2,
         Ladd | Lsub | Lmul | Ldiv | Lrem | Land | Lor | Lxor | Dadd | Dsub | Dmul | Ddiv | Drem => -2,
         Lcmp | Dcmpl | Aastore => -3,

@@ -21,7 +21,7 @@ impl Generator {
         (0..self.rng.usize(..=most)).map(|_| (self.name(stem), self.any_type())).collect()
     }
 
-    fn signature(&mut self, stem: &str, most: usize) -> Signature {
+    pub(super) fn signature(&mut self, stem: &str, most: usize) -> Signature {
         Signature {
             name: self.name(stem),
             parameters: self.parameters("p", most),

@@ -109,7 +109,7 @@ impl Generator {
     }
 
     /// The innermost choice is made first.
-    fn choose_alternatives(&mut self, form: &str) -> String {
+    pub(super) fn choose_alternatives(&mut self, form: &str) -> String {
         let mut form = form.to_owned();
         while let Some((before, rest)) = form.rsplit_once('⟨')
             && let Some((alternatives, after)) = rest.split_once('⟩')

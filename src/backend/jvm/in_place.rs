@@ -1,0 +1,99 @@
+//! The code that sets the `shared` bit of values, and that uses their memory again, as `ownership` has planned.
+
+use super::assembler::Slot;
+use super::data::CARRIER;
+use super::layout::list_class;
+use super::method::Method;
+use super::ownership::{Memory, Plan};
+use super::runtime::{OBJECT, VALUE};
+use crate::ir::*;
+use ristretto_classfile::attributes::Instruction::*;
+
+impl<'a> Method<'a, '_> {
+    pub fn in_place(&self) -> &'a Plan {
+        &self.layout.ownership.plans[self.id]
+    }
+
+    /// A spare has to last until the construction that takes it.
+    pub fn count_spares(&mut self) {
+        for memory in self.in_place().memory.values() {
+            if let Memory::Spare(spare) = memory {
+                self.facts.uses[*spare] += 1;
+            }
+        }
+    }
+
+    pub fn share_if_planned(&mut self, operand: &Operand) {
+        if self.in_place().shares(operand) {
+            self.push(operand);
+            self.code.call(VALUE, "share", &format!("(L{VALUE};)V"));
+        }
+    }
+
+    /// The part that has just been read is on the stack, and stays there.
+    pub fn pass_bit_down(&mut self, part: Var) {
+        if self.in_place().shared_parts.contains(&part) {
+            self.code.op(Dup);
+            self.code.call(VALUE, "share", &format!("(L{VALUE};)V"));
+        } else if let Some(&whole) = self.in_place().heirs.get(&part) {
+            self.code.op(Dup);
+            self.push(&whole.into());
+            self.code.call(VALUE, "inherit", &format!("(L{VALUE};L{VALUE};)V"));
+        }
+    }
+
+    /// Whether no other thread can start to change this array while it is read.
+    pub fn is_quiet(&self, array: &Operand) -> bool {
+        !self.layout.calls.has_threads
+            || !self.layout.ownership.tracked.contains(&self.function.type_of(array))
+            || array.as_var().is_some_and(|array| self.in_place().owners.contains(&array))
+    }
+
+    /// Pushes the memory that is planned for a construction, and tells whether there is any.
+    pub fn push_memory(&mut self, target: Var, class: &str) -> bool {
+        match self.in_place().memory.get(&target) {
+            Some(&Memory::Spare(spare)) => {
+                self.push(&spare.into());
+                self.used(&spare.into());
+            }
+            Some(Memory::Carrier) => self.code.field(Getstatic, class, CARRIER, &Slot::object(class)),
+            None => return false,
+        }
+        true
+    }
+
+    /// `if (Value.isFree(spare)) spare.field = null; else spare = null;`
+    pub fn release_spares(&mut self, result: Var) {
+        let layout = self.layout;
+        for release in self.in_place().releases.get(&result).into_iter().flatten() {
+            let ([shared, done], spare) = ([self.code.mark(), self.code.mark()], release.spare.into());
+            self.push(&spare);
+            self.code.call(VALUE, "isFree", &format!("(L{VALUE};)Z"));
+            self.code.branch(Ifeq, shared);
+            for &(index, ty) in &release.fields {
+                self.push(&spare);
+                let (class, (name, slot)) =
+                    match (release.variant, &layout.program.types[self.function.type_of(&spare)]) {
+                        (Some(variant), _) => {
+                            self.cast_to(variant);
+                            (layout.variants[variant].as_str(), layout.fields(index as usize, &[ty]).remove(0))
+                        }
+                        (None, &Type::List(element)) if index == 0 => {
+                            (list_class(element), ("head".into(), Slot::object(OBJECT)))
+                        }
+                        (None, &Type::List(element)) => {
+                            (list_class(element), ("tail".into(), Slot::object(list_class(element))))
+                        }
+                        (None, other) => panic!("{other:?} has no cells"),
+                    };
+                self.code.op(Aconst_null);
+                self.code.field(Putfield, class, &name, &slot);
+            }
+            self.code.branch(Goto, done);
+            self.code.place(shared, &[]);
+            self.code.op(Aconst_null);
+            self.store(release.spare);
+            self.code.place(done, &[]);
+        }
+    }
+}

@@ -1,0 +1,307 @@
+//! Walks a function backward with what is still needed of each value. To give away what is needed makes it shared.
+
+use super::modes::Modes;
+use super::places::{Origin, Places, Step, Use, blocks};
+use super::spares::Spares;
+use crate::backend::jvm::calls::Calls;
+use crate::ir::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Where a construction puts its value, if not in new memory.
+#[derive(Clone, Copy)]
+pub enum Memory {
+    /// In this value, unless it turns out to be shared.
+    Spare(Var),
+    Carrier,
+}
+
+/// A spare that waits for a recursive call lets go of these fields. Else each level could keep a whole input alive.
+pub struct Release {
+    pub spare: Var,
+    /// None for a cell of a list.
+    pub variant: Option<VariantId>,
+    pub fields: Vec<(u32, TypeId)>,
+}
+
+#[derive(Default)]
+pub struct Plan {
+    /// The operands, by their addresses, that become shared just before they are used.
+    shared_operands: FxHashSet<*const Operand>,
+    /// The parts that become shared as they are read.
+    pub shared_parts: FxHashSet<Var>,
+    /// The parts that become shared as they are read if this whole is.
+    pub heirs: FxHashMap<Var, Var>,
+    /// The variables that are the only reference to their value, unless its bit is set.
+    pub owners: FxHashSet<Var>,
+    pub memory: FxHashMap<Var, Memory>,
+    /// By the result of the call.
+    pub releases: FxHashMap<Var, Vec<Release>>,
+}
+
+impl Plan {
+    pub fn shares(&self, operand: &Operand) -> bool {
+        self.shared_operands.contains(&std::ptr::from_ref(operand))
+    }
+}
+
+/// How much of a value is needed.
+#[derive(Clone, Copy, PartialEq)]
+enum Need<'a> {
+    /// Its memory, to be written over by this variant, or by a cell of a list.
+    Memory(Option<VariantId>),
+    /// Its own fields, but not what they refer to.
+    Surface,
+    AllBut(Step<'a>),
+    All,
+}
+
+type Live<'a> = Vec<(Var, Need<'a>)>;
+
+fn add<'a>(live: &mut Live<'a>, needs: impl IntoIterator<Item = (Var, Need<'a>)>) {
+    for need in needs {
+        if !live.contains(&need) {
+            live.push(need);
+        }
+    }
+}
+
+pub fn make(
+    id: FunctionId,
+    places: &Places,
+    spares: &Spares,
+    modes: &Modes,
+    tracked: &FxHashSet<TypeId>,
+    calls: &Calls,
+) -> Plan {
+    let (labels, rebuilt, plan) = Default::default();
+    let mut walk = Walk { id, places, spares, modes, tracked, calls, labels, rebuilt, plan };
+    walk.block(&places.function.body);
+    walk.plan.owners = places.function.variables.indices().filter(|&var| modes.owns(id, var)).collect();
+    walk.plan
+}
+
+struct Walk<'w, 'a> {
+    id: FunctionId,
+    places: &'w Places<'a>,
+    spares: &'w Spares,
+    modes: &'w Modes,
+    tracked: &'w FxHashSet<TypeId>,
+    calls: &'w Calls,
+    labels: FxHashMap<Label, Live<'a>>,
+    /// The fields of a construction that takes each spare.
+    rebuilt: FxHashMap<Var, &'a [Operand]>,
+    plan: Plan,
+}
+
+type Uses<'a> = Vec<(&'a Operand, Var, Use<'a>)>;
+
+impl<'a> Walk<'_, 'a> {
+    /// Gives what is needed at the start.
+    fn block(&mut self, block: &'a Block) -> Live<'a> {
+        let mut live = self.after(&block.end);
+        let mut uses = Uses::new();
+        self.places.uses_at(&block.end, &mut |operand, var, using| uses.push((operand, var, using)));
+        self.apply(uses, &mut live);
+        for statement in block.statements.iter().rev() {
+            self.forget(statement.defined(), &mut live);
+            match statement {
+                Statement::Let { target, value } => self.expression(*target, value, &mut live),
+                Statement::If { then, .. } => add(&mut live, self.block(then)),
+                Statement::Join { label, body, .. } => {
+                    self.labels.insert(*label, live);
+                    live = self.block(body);
+                    self.labels.remove(label);
+                }
+            }
+        }
+        live
+    }
+
+    /// A part is needed from before it is read, so only the definition of its root ends the need.
+    fn forget(&self, roots: &[Var], live: &mut Live) {
+        live.retain(|&(var, _)| !roots.contains(&self.places.places[var].root));
+    }
+
+    fn after(&mut self, end: &'a Terminator) -> Live<'a> {
+        let mut live = Live::new();
+        match end {
+            Terminator::Jump { label, .. } => live.clone_from(&self.labels[label]),
+            Terminator::Loop { label, parameters, body, .. } => {
+                self.labels.insert(*label, self.needed_around(parameters, body));
+                live = self.block(body);
+                self.labels.remove(label);
+                self.forget(parameters, &mut live);
+            }
+            Terminator::Switch { arms, default, .. } => {
+                arms.iter().map(|arm| &arm.1).chain(default.as_deref()).for_each(|arm| add(&mut live, self.block(arm)));
+            }
+            Terminator::Return(_) | Terminator::TailCall(_) | Terminator::Fail { .. } | Terminator::Unreachable => {}
+        }
+        live
+    }
+
+    /// What a loop needs of the values from outside it, and what is needed where it may go.
+    fn needed_around(&self, parameters: &[Var], body: &'a Block) -> Live<'a> {
+        let (mut live, mut inside) = (Live::new(), parameters.to_vec());
+        self.places.each_use(body, &mut |_, var, using| {
+            let need = match using {
+                Use::Look => Need::Surface,
+                // Not so for an index, which may be another in the next turn.
+                Use::Change(field @ Step::Field(_)) => Need::AllBut(field),
+                _ => Need::All,
+            };
+            add(&mut live, self.is_owned(var).then_some((var, need)));
+        });
+        for block in blocks(body) {
+            inside.extend(block.statements.iter().flat_map(Statement::defined));
+            match &block.end {
+                Terminator::Loop { parameters, .. } => inside.extend(parameters),
+                Terminator::Jump { label, .. } => add(&mut live, self.labels.get(label).into_iter().flatten().copied()),
+                _ => {}
+            }
+        }
+        self.forget(&inside, &mut live);
+        live
+    }
+
+    fn expression(&mut self, target: Var, value: &'a Expression, live: &mut Live<'a>) {
+        let mut uses = Uses::new();
+        self.places.uses_in(value, &mut |operand, var, using| uses.push((operand, var, using)));
+        self.apply(uses, live);
+        match value {
+            Expression::Construct { variant, fields } => self.reuse(target, Some(*variant), fields, live),
+            Expression::Primitive { primitive: Primitive::ListCons, arguments } => {
+                self.reuse(target, None, arguments, live)
+            }
+            Expression::Call(Call { callee: Callee::Direct(id), .. }) if !self.calls.plans[*id].takes_room => {}
+            Expression::Call(Call { arguments, .. })
+            | Expression::Primitive { primitive: Primitive::Attempt, arguments } => {
+                self.release(target, arguments, live)
+            }
+            _ => {}
+        }
+    }
+
+    fn is_tracked(&self, var: Var) -> bool {
+        self.tracked.contains(&self.places.function.variables[var].ty)
+            && !matches!(self.places.origins[var], Origin::Plain)
+    }
+
+    fn is_owned(&self, var: Var) -> bool {
+        self.is_tracked(var) && self.modes.owns(self.id, self.places.places[var].root)
+    }
+
+    /// The uses of one statement. What it reads has to last while it changes what it takes.
+    fn apply(&mut self, mut uses: Uses<'a>, live: &mut Live<'a>) {
+        uses.retain(|&(_, var, _)| self.is_tracked(var));
+        let mut taken = Uses::new();
+        for (operand, var, using) in uses {
+            let need = match using {
+                Use::Look => Need::Surface,
+                Use::Read => Need::All,
+                Use::Jump(parameter) if !self.modes.owns(self.id, parameter) => Need::All,
+                Use::Argument(callee, parameter) if !self.modes.owns(callee, parameter) => {
+                    if self.modes.keeps(callee, parameter) {
+                        self.share_parts(var, None, live);
+                    }
+                    Need::All
+                }
+                Use::Take | Use::Share | Use::Change(_) | Use::Jump(_) | Use::Argument(..) => {
+                    taken.push((operand, var, using));
+                    continue;
+                }
+            };
+            add(live, self.is_owned(var).then_some((var, need)));
+        }
+        taken.into_iter().for_each(|(operand, var, using)| self.take(operand, var, using, live));
+    }
+
+    fn take(&mut self, operand: &Operand, var: Var, using: Use<'a>, live: &mut Live<'a>) {
+        let replaced = if let Use::Change(step) = using { Some(step) } else { None };
+        if matches!(using, Use::Share) || !self.is_owned(var) || self.is_needed(var, live.iter()) {
+            self.plan.shared_operands.insert(operand);
+            self.share_parts(var, None, live);
+        } else {
+            self.inherit(var);
+            self.share_parts(var, replaced, live);
+        }
+        add(live, self.is_owned(var).then_some((var, replaced.map_or(Need::All, Need::AllBut))));
+    }
+
+    /// Whether the value itself is needed, under any name or as a part of another.
+    fn is_needed<'l>(&self, var: Var, mut live: impl Iterator<Item = &'l (Var, Need<'l>)>) -> bool {
+        let place = &self.places.places[var];
+        live.any(|&(other, need)| {
+            let other = &self.places.places[other];
+            other.may_overlap(place)
+                && match (place.path.get(other.path.len()), need) {
+                    (None, _) => other.path.len() == place.path.len(),
+                    (Some(_), Need::Memory(_) | Need::Surface) => false,
+                    (Some(step), Need::AllBut(replaced)) => *step != replaced,
+                    (Some(_), Need::All) => true,
+                }
+        })
+    }
+
+    /// The parts of a value that goes elsewhere have a second reference if they are still needed here.
+    fn share_parts(&mut self, whole: Var, replaced: Option<Step>, live: &Live) {
+        let whole = &self.places.places[whole];
+        for &(var, _) in live {
+            let part = &self.places.places[var];
+            if part.may_overlap(whole) && part.path.get(whole.path.len()).is_some_and(|step| Some(*step) != replaced) {
+                self.plan.shared_parts.insert(var);
+            }
+        }
+    }
+
+    /// Sees to it that a part's bit is set if that of anything around it is.
+    fn inherit(&mut self, mut var: Var) {
+        while let Origin::Part(whole, _) = self.places.origins[var]
+            && self.plan.heirs.insert(var, whole).is_none()
+        {
+            var = whole;
+        }
+    }
+
+    fn reuse(&mut self, target: Var, variant: Option<VariantId>, fields: &'a [Operand], live: &mut Live<'a>) {
+        let mut spares = self.spares.get(&target).into_iter().flatten().copied();
+        if let Some(spare) = spares.find(|&spare| self.is_owned(spare) && !self.is_needed(spare, live.iter())) {
+            self.inherit(spare);
+            self.plan.memory.insert(target, Memory::Spare(spare));
+            self.rebuilt.insert(spare, fields);
+            live.push((spare, Need::Memory(variant)));
+        }
+    }
+
+    fn release(&mut self, result: Var, arguments: &[Operand], live: &Live<'a>) {
+        if !self.calls.plans[self.id].checks_room {
+            return;
+        }
+        let (types, function) = (&self.places.program.types, self.places.function);
+        for waiting in live {
+            let &(spare, Need::Memory(variant)) = waiting else { continue };
+            let (list, new_fields) = (function.variables[spare].ty, self.rebuilt[&spare]);
+            let old_fields = match (variant, &types[list]) {
+                (Some(variant), _) => types[variant].fields.clone(),
+                (None, Type::List(element)) => vec![*element, list],
+                (None, other) => panic!("{other:?} has no cells"),
+            };
+            let is_alive_anyway =
+                |at| arguments.iter().chain(new_fields).any(|other| self.places.is_part(other, spare, Step::Field(at)));
+            let fields: Vec<_> =
+                (0..).zip(old_fields).filter(|&(at, ty)| !is_flat(types, ty) && !is_alive_anyway(at)).collect();
+            if !fields.is_empty() && !self.is_needed(spare, live.iter().filter(|other| *other != waiting)) {
+                self.plan.releases.entry(result).or_default().push(Release { spare, variant, fields });
+            }
+        }
+    }
+}
+
+/// Whether a value of this type keeps nothing but numbers alive.
+fn is_flat(types: &Types, ty: TypeId) -> bool {
+    let is_scalar = |ty: &TypeId| matches!(types[*ty], Type::Void | Type::Bool | Type::Int | Type::Double);
+    match types[ty] {
+        Type::Data(data) => types[data].variants.iter().flat_map(|&variant| &types[variant].fields).all(is_scalar),
+        _ => is_scalar(&ty),
+    }
+}
