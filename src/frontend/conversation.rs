@@ -33,9 +33,9 @@ pub struct Language {
     pub compile: fn(&Entries, &mut Sources) -> Compiled<Turn>,
     /// The type of the last entry, if that is an expression. The entry does not run.
     pub type_of: fn(&Entries, &mut Sources, Probe) -> Compiled<Option<String>>,
-    /// What a user may leave out at the start and at the end of an entry. The first pair with which it `parses` is added.
+    /// What a user may leave out at the start and at the end of an entry. The pair with which it parses furthest is added.
     pub completions: &'static [(&'static str, &'static str)],
-    pub parses: fn(FileId, &Sources) -> bool,
+    pub syntax_faults: fn(FileId, &Sources) -> Vec<Diagnostic>,
     /// Whether more lines are to come, given the text so far and what is wrong with it.
     pub goes_on: fn(&str, &[Diagnostic]) -> bool,
 }

@@ -23,10 +23,10 @@ pub const CONVERSATION: Language = Language {
         Ok(steps[before.1..].last().and_then(|step| step.action.printed_type()).map(String::from))
     },
     completions: &[("", ""), ("print ", "")],
-    parses: |file, sources| {
+    syntax_faults: |file, sources| {
         let mut faults = Vec::new();
         syntax::parse(file, &sources[file].text, &mut faults);
-        faults.is_empty()
+        faults
     },
     goes_on: |_, _| false,
 };

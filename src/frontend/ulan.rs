@@ -43,11 +43,14 @@ pub const CONVERSATION: Language = Language {
         compile(entries.files, true, entries.request, sources, |input| lower::class_of_entry(input, probe))
     },
     completions: &[],
-    parses: |_, _| true,
+    syntax_faults: |_, _| Vec::new(),
     // A block ends at an empty line, or at one that is not indented.
     goes_on: |text, faults| {
         let last = text.lines().last().unwrap_or_default();
-        let opens_block = faults.iter().any(|fault| fault.message.contains("expected an indented block"));
+        // A class may have no attributes, so its first line is no fault.
+        let opens_class = last.to_lowercase().split_whitespace().take(2).eq(["define", "class"]);
+        let opens_block =
+            opens_class || faults.iter().any(|fault| fault.message.contains("expected an indented block"));
         !last.trim().is_empty() && (opens_block || last.starts_with([' ', '\t']) || last.ends_with('\\'))
     },
 };

@@ -141,14 +141,19 @@ impl Repl {
         format!("entry {}", self.entries.len() + 1).into()
     }
 
-    /// The first way of completing the text that parses, or else the text as it is.
+    /// The first way of completing the text that parses. Else it keeps its end, and gets the start that helps most.
     fn completed(&self, text: &str) -> String {
-        let mut forms = self.language.completions.iter().map(|(before, after)| format!("{before}{text}{after}"));
-        let whole = forms.find(|whole| {
-            let mut sources = Sources::default();
-            (self.language.parses)(sources.add(Path::new("entry"), whole), &sources)
-        });
-        whole.unwrap_or_else(|| text.into())
+        let (mut best, mut furthest) = (text.to_owned(), 0);
+        for (before, after) in self.language.completions {
+            let (whole, mut sources) = (format!("{before}{text}{after}"), Sources::default());
+            let faults = (self.language.syntax_faults)(sources.add(Path::new("entry"), &whole), &sources);
+            let Some(fault) = faults.first() else { return whole };
+            let reached = fault.span().map_or(0, |span| (span.start as usize).saturating_sub(before.len()));
+            if after.is_empty() && reached > furthest {
+                (best, furthest) = (whole, reached);
+            }
+        }
+        best
     }
 
     fn typed(&mut self, text: &str) -> Compiled<(Turn, FileId)> {

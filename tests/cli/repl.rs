@@ -147,3 +147,21 @@ fn a_process_and_an_inbox_outlive_their_entry() {
     ];
     assert_replies("ted", &entries).assert_says(0, "error: deadlock");
 }
+
+#[test]
+fn a_definition_can_be_made_again() {
+    let ulan = [
+        ("Using defined syntax", ""),
+        ("Define class \"P\" as\n   x\n\nDefine class \"P\" as\n   x\n   y\n", ""),
+        ("Define left infix operator \"to\" prec 1\nDefine right infix operator \"to\" prec 1", ""),
+        ("Define operation (a) to (b) as\n   return 0\n\nDefine operation (a) to (b) as\n   return a - b\n", ""),
+        ("Define syntax for P from \"'p!'\" as\n   return _P_(0, 0)\n", ""),
+        ("Define syntax for P from \"'p!'\" as\n   return _P_(1, 9 to 5 to 2)\n", ""),
+        ("p!", "P(1, 6) : P"),
+    ];
+    assert_eq!(assert_replies("ulan", &ulan).errors, "");
+    let flp = [("struct s { a }\nstruct s { a b }", ""), ("get new s (1, 2).b", "2 : number")];
+    assert_eq!(assert_replies("flp", &flp).errors, "");
+    let msharp = [("let a = 1\nlet a = a + 1\ndef f(x) = x\ndef f(x) = a * x\n1 +", ""), ("f(4)", "8 : number")];
+    assert_replies("mat", &msharp).assert_says(0, "print 1 +");
+}

@@ -12,7 +12,7 @@ pub const CONVERSATION: Language = Language {
     compile,
     type_of,
     completions: &[("", ""), ("", "\nin void"), ("", "\nvoid")],
-    parses: |file, sources| syntax::parse(file, &sources[file].text, Ast::default()).is_ok(),
+    syntax_faults: |file, sources| syntax::parse(file, &sources[file].text, Ast::default()).err().into_iter().collect(),
     goes_on: ends_too_soon,
 };
 

@@ -8,6 +8,7 @@ use crate::frontend::faults::counted;
 use crate::frontend::ted::deeper;
 use crate::source::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -83,7 +84,9 @@ pub fn resolve_entry(
 ) -> Resolution {
     let (found, scope, unready, mentions, makers) = Default::default();
     let mut resolver = Resolver { ast, warnings, found, owner: None, scope, unready, mentions, makers };
-    resolver.distinct(ast.structs.iter().map(|structure| structure.name));
+    for of_one_file in ast.structs.chunk_by(|a, b| ast.names[a.name].span.file == ast.names[b.name].span.file) {
+        resolver.distinct(of_one_file.iter().map(|structure| structure.name));
+    }
     ast.structs.iter().for_each(|structure| _ = resolver.distinct(structure.fields.iter().copied()));
     for &(name, is_var) in earlier {
         resolver.declare(&[name]);
@@ -298,7 +301,9 @@ impl Resolver<'_> {
     fn layout(&mut self, name: NameId, given: usize) -> Result<usize, String> {
         let (Name { text, span }, structs) = (&self.ast.names[name], &self.ast.structs);
         let names = || structs.iter().map(|structure| &*self.ast.names[structure.name].text);
-        let warning = match names().position(|known| known == &**text) {
+        // The first one counts, but a later entry of the REPL hides an earlier one.
+        let namesakes = names().enumerate().filter(|(_, known)| *known == &**text).map(|(layout, _)| layout);
+        let warning = match namesakes.min_by_key(|&layout| Reverse(self.ast.names[structs[layout].name].span.file)) {
             Some(layout) if structs[layout].fields.len() == given => return Ok(layout),
             Some(layout) => {
                 let fields = counted(structs[layout].fields.len(), "field");

@@ -58,12 +58,15 @@ pub struct Definitions {
     pub variables: IndexVec<VariableId, String>,
     pub functions: IndexVec<FunctionId, Function>,
     names: FxHashMap<String, (Meaning, Span)>,
+    /// The names of earlier entries of the REPL, which a new declaration may hide.
+    inherited: BTreeSet<String>,
     differentiator: Differentiator,
 }
 
 impl Definitions {
     /// Checks statements that follow those of earlier calls.
     pub fn check(&mut self, statements: &[Statement]) -> Result<Vec<Step>, Vec<Diagnostic>> {
+        self.inherited = self.names.keys().cloned().collect();
         let mut checker = Checker { known: self, statements, diagnostics: Vec::new(), body: Body::default() };
         let steps = statements.iter().filter_map(|statement| checker.statement(statement)).collect();
         if checker.diagnostics.is_empty() { Ok(steps) } else { Err(checker.diagnostics) }
@@ -150,7 +153,9 @@ impl<'a> Checker<'a> {
         if operators::predefined(text).is_some() {
             let refusal = Diagnostic::error(format!("`{text}` is a predefined function, and cannot be declared again"));
             self.diagnostics.push(refusal.at(*span).help("choose another name"));
-        } else if let Some(&(earlier, first)) = self.known.names.get(text) {
+        } else if let Some(&(earlier, first)) = self.known.names.get(text)
+            && !self.known.inherited.remove(text)
+        {
             let help = match (earlier, meaning) {
                 _ if first.file != span.file => "modules share their names, and each `include` runs its module anew",
                 (Meaning::Variable(_), Meaning::Variable(_)) => "`set` changes the value of a variable",

@@ -14,7 +14,7 @@ pub const CONVERSATION: Language = Language {
     compile,
     type_of,
     completions: &[("", ""), ("", "\nin")],
-    parses: |file, sources| super::editor::format(file, sources).is_ok(),
+    syntax_faults: |file, sources| super::editor::format(file, sources).err().unwrap_or_default(),
     goes_on: |text, faults| {
         ends_too_soon(text, faults) || faults.iter().any(|fault| fault.message.contains("has no `else`"))
     },

@@ -13,6 +13,8 @@ define_index_type! { pub struct VariableId = u32; }
 pub struct Ast {
     /// In the order in which they run.
     pub modules: Vec<Module>,
+    /// The program's file, or all that were entered in the REPL.
+    pub entries: Vec<FileId>,
     /// In the REPL, the modules before this one have run already.
     pub first_to_run: usize,
     pub classes: IndexVec<UserClassId, UserClass>,
@@ -242,7 +244,7 @@ impl Item {
 
 impl Ast {
     pub fn class_named(&self, name: &str) -> Option<Class> {
-        Class::basic(name).or_else(|| self.classes.position(|class| &*class.name == name).map(Class::User))
+        Class::basic(name).or_else(|| self.classes.rposition(|class| &*class.name == name).map(Class::User))
     }
 
     pub fn class_name(&self, class: Class) -> &str {
@@ -250,6 +252,11 @@ impl Ast {
             Class::User(id) => &self.classes[id].name,
             _ => class.basic_name(),
         }
+    }
+
+    /// Whether these are two entries of the REPL, where a new definition replaces an old one.
+    pub fn are_two_entries(&self, one: FileId, other: FileId) -> bool {
+        one != other && self.entries.contains(&one) && self.entries.contains(&other)
     }
 
     pub fn is_shipped(&self, span: Span) -> bool {

@@ -20,12 +20,15 @@ struct Loader<'a> {
     loaded: FxHashMap<String, FxHashSet<FileId>>,
     /// The modules that wait for their imports.
     waiting: Vec<String>,
+    /// The `Using` headers of the entries so far, which hold for the later ones.
+    using: Vec<(String, Span)>,
 }
 
 /// There are several entries only in the REPL, where each sees those before it.
 pub fn load(entries: &[FileId], request: &Request, sources: &mut Sources) -> Result<Ast, Vec<Diagnostic>> {
-    let (ast, notation, diagnostics, loaded, waiting) = Default::default();
-    let mut loader = Loader { request, sources, ast, notation, diagnostics, loaded, waiting };
+    let (ast, notation, diagnostics, loaded, waiting, using) = Default::default();
+    let mut loader = Loader { request, sources, ast, notation, diagnostics, loaded, waiting, using };
+    loader.ast.entries = entries.into();
     let mut earlier = FxHashSet::default();
     for &entry in entries {
         loader.ast.first_to_run = loader.ast.modules.len();
@@ -37,7 +40,12 @@ pub fn load(entries: &[FileId], request: &Request, sources: &mut Sources) -> Res
 impl Loader<'_> {
     fn module(&mut self, file: FileId, is_shipped: bool, earlier: FxHashSet<FileId>) -> Option<FxHashSet<FileId>> {
         let tab_width = self.request.settings.tab_width as usize;
-        let text = Text::read(file, &self.sources[file].text, tab_width, &mut self.diagnostics);
+        let mut text = Text::read(file, &self.sources[file].text, tab_width, &mut self.diagnostics);
+        if self.ast.entries.contains(&file) {
+            self.using.retain(|(name, _)| !(name.eq_ignore_ascii_case("no") && text.headers.uses("standard")));
+            self.using.append(&mut text.headers.using);
+            text.headers.using.clone_from(&self.using);
+        }
         self.waiting.push(text.headers.module.clone().unwrap_or_default());
         let imported: Vec<_> =
             text.headers.imports.iter().map(|(name, span)| self.import(name, *span, is_shipped)).collect();

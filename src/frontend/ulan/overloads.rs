@@ -198,7 +198,8 @@ impl Overloads {
 }
 
 fn repeated(what: &str, earlier: &Overload, span: Span, ast: &Ast) -> Option<Diagnostic> {
-    let first = earlier.defined.filter(|&first| !ast.is_shipped(first) || ast.is_shipped(span))?;
+    let first = earlier.defined.filter(|&first| !ast.is_shipped(first) || ast.is_shipped(span));
+    let first = first.filter(|first| !ast.are_two_entries(first.file, span.file))?;
     let fault = Diagnostic::error(format!("{what} is already defined for these classes"));
     Some(fault.at(span).label(first, "first defined here"))
 }

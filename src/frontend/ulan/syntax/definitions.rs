@@ -54,6 +54,11 @@ impl Parser<'_> {
                 let class = node.find(Rule::name).map_or(Ok(Class::Any), |name| self.class(&name))?;
                 let (string, routine) = (node.child(Rule::string), self.ast.routines.next_idx());
                 let pattern = self.pattern(&string, class)?;
+                self.notation.syntaxes.retain(|old| {
+                    let role = self.ast.routines.get(old.routine).map(|definition| &definition.role);
+                    let is_same = matches!(role, Some(Role::Syntax { pattern }) if **pattern == *string.unquoted());
+                    !(is_same && self.ast.are_two_entries(old.file, self.file))
+                });
                 self.notation.syntaxes.push(Syntax { class, pattern, routine, file: self.file });
                 let arguments = Parameter::new(Mention::new("args", string.span()), Class::Mapper, Passing::Value);
                 (Role::Syntax { pattern: string.unquoted().into() }, "a syntax".into(), vec![arguments], class)
@@ -67,9 +72,13 @@ impl Parser<'_> {
 
     fn user_class(&mut self, string: &Node, indentation: usize) -> Parsed<()> {
         let (name, span) = (string.unquoted(), string.span());
+        let is_replaceable = |class| match class {
+            Class::User(id) => self.ast.are_two_entries(self.ast.classes[id].span.file, self.file),
+            _ => false,
+        };
         if !name.starts_with(char::is_alphabetic) || !name.chars().all(is_word_character) {
             return Err(Diagnostic::error("a class's name is a letter, then letters, digits and `_`").at(span));
-        } else if self.ast.class_named(name).is_some() {
+        } else if self.ast.class_named(name).is_some_and(|class| !is_replaceable(class)) {
             return Err(Diagnostic::error(format!("there is already a class `{name}`")).at(span));
         }
         let id = self.ast.classes.push(UserClass { name: name.into(), span, attributes: Vec::new() });
@@ -102,6 +111,10 @@ impl Parser<'_> {
             _ => Grouping::Full,
         });
         let precedence = node.find(Rule::number).map(|number| number.text().parse::<i32>());
+        self.notation.operators.retain(|old| {
+            let is_same = &*old.spelling == spelling && old.form == form;
+            !(is_same && old.defined.is_some_and(|first| self.ast.are_two_entries(first.file, self.file)))
+        });
         let is_taken =
             ASSIGNMENTS.contains(&spelling) || [":", "::", ",", ".", "...", "if", "else", "for"].contains(&spelling);
         let fault = match (form, grouping, precedence) {

@@ -56,7 +56,8 @@ impl Parser<'_> {
 
     fn is_active(&self, syntax: &Syntax) -> bool {
         let is_named = self.headers.using.iter().any(|(name, _)| name == self.ast.class_name(syntax.class));
-        is_named || self.headers.uses("every") || (self.headers.uses("defined") && syntax.file == self.file)
+        let is_own = syntax.file == self.file || self.ast.are_two_entries(syntax.file, self.file);
+        is_named || self.headers.uses("every") || (self.headers.uses("defined") && is_own)
     }
 
     pub(super) fn check_using(&mut self) {
