@@ -4,6 +4,7 @@ mod ast;
 mod builtins;
 mod class;
 mod dispatch;
+mod effects;
 mod lower;
 mod modules;
 mod overloads;
@@ -77,6 +78,7 @@ fn compile<T>(
         ast: &ast,
         overloads: &overloads,
         variables,
+        harmless: &resolution.harmless,
         needs: &needs,
         library: &library,
         sources,

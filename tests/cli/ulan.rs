@@ -37,3 +37,17 @@ fn whole_numbers_stay_plain_and_only_the_library_that_is_reached_is_compiled() {
     assert!(code.contains("int_multiply"), "{code}");
     assert!(["cell_new", "Decimal.", "UlanContainer."].iter().all(|absent| !code.contains(absent)), "{code}");
 }
+
+#[test]
+fn a_container_with_shared_parts_is_copied_only_for_a_function_that_changes_something() {
+    let copies = |body: &str| {
+        let folder = Folder::with("");
+        let program = format!(
+            "all = {{1, 2}}\nDefine function bump() as\n   all[0] := 3\nDefine function peek(c : Container) as\n   \
+             {body}\n   return c.size()\nfirst = all[0]\nbump()\nprintln(peek(all) + first)\n"
+        );
+        folder.write("main.ulan", &program);
+        folder.ted("emit ir -O0 main.ulan").finish().output.matches("call UlanContainer.own").count()
+    };
+    assert_eq!(copies("bump()"), copies("c.size()") + 1);
+}

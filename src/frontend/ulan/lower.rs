@@ -42,6 +42,7 @@ pub struct Input<'a> {
     pub ast: &'a Ast,
     pub overloads: &'a Overloads,
     pub variables: &'a Variables,
+    pub harmless: &'a FxHashSet<RoutineId>,
     pub needs: &'a Needs,
     pub library: &'a Library,
     pub sources: &'a Sources,

@@ -184,16 +184,18 @@ impl Overloads {
             .filter(is_users)
             .any(|overload| overload.formals.iter().all(|formal| test(formal.class)))
     }
+}
 
+impl Overload {
     /// Whether a call could change a variable in place.
-    pub fn may_change(&self, selector: &Selector) -> bool {
-        self.get(selector).iter().any(|overload| match overload.target {
+    pub fn may_change(&self) -> bool {
+        match self.target {
             Target::Row(row) => {
                 matches!(row.purpose, Purpose::Changer(_)) || row.parameters.contains(&Some(Class::Functional))
             }
             Target::Routine { .. } | Target::Invoke => true,
             Target::Constructor(_) | Target::Getter { .. } => false,
-        })
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::ast::*;
 use super::class::Class;
-use super::overloads::{Overloads, Target};
+use super::effects::{Code, Effects};
+use super::overloads::{Overload, Overloads, Target};
 use crate::source::{Diagnostic, FileId, Span};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,6 +32,8 @@ pub struct Resolution {
     /// All that the program names.
     pub selectors: FxHashSet<Selector>,
     pub classes: BTreeSet<Class>,
+    /// The functions during which nothing is changed in place.
+    pub harmless: FxHashSet<RoutineId>,
 }
 
 type Scope = FxHashMap<Arc<str>, (VariableId, Class)>;
@@ -51,6 +54,7 @@ struct Resolver<'a> {
     loops: Vec<Vec<VariableId>>,
     /// How many calls and `:=` so far could have changed something in place.
     changes: usize,
+    effects: Effects,
     /// The modules that run after this one.
     later_files: FxHashSet<FileId>,
 }
@@ -70,6 +74,7 @@ pub fn resolve(ast: &mut Ast, overloads: &Overloads, is_open: bool, diagnostics:
         hidden,
         loops,
         changes,
+        effects: Effects::default(),
         later_files: ast.modules.iter().map(|module| module.file).collect(),
     };
     resolver
@@ -88,6 +93,7 @@ pub fn resolve(ast: &mut Ast, overloads: &Overloads, is_open: bool, diagnostics:
         let variable = &mut resolver.found.variables[id];
         (variable.is_global, variable.is_quiet) = (true, false);
     }
+    resolver.found.harmless = resolver.effects.harmless(&resolver.routines);
     ast.routines = resolver.routines;
     resolver.found
 }
@@ -253,7 +259,9 @@ impl Resolver<'_> {
             }
             Statement::Define(id) => {
                 let mut routines = take(&mut self.routines);
+                self.effects.current = Code::Routine(*id);
                 self.routine(&mut routines[*id].routine, &mut []);
+                self.effects.current = Code::TopLevel;
                 self.routines = routines;
             }
             Statement::If { branches, otherwise, .. } => {
@@ -317,7 +325,9 @@ impl Resolver<'_> {
             Kind::Collection(collection) => self.collection(collection),
             Kind::Lambda(lambda) => {
                 lambda.captures.iter_mut().for_each(|(outer, _)| self.expression(outer));
+                let outer = replace(&mut self.effects.current, Code::Functional);
                 self.routine(&mut lambda.routine, &mut lambda.captures);
+                self.effects.current = outer;
             }
             Kind::Call { selector, at, arguments } => self.call(selector, *at, arguments),
             Kind::Assign(names, value) => {
@@ -330,6 +340,7 @@ impl Resolver<'_> {
             }
             Kind::Store(sides) => {
                 sides.iter_mut().for_each(|side| self.expression(side));
+                self.effects.note_change();
                 self.changes += 1;
             }
         }
@@ -371,7 +382,9 @@ impl Resolver<'_> {
             }
             _ => self.fault(format!("no operation is defined for {selector}"), at),
         }
-        self.changes += usize::from(self.overloads.may_change(selector));
+        let set = self.overloads.get(selector);
+        self.changes += usize::from(set.iter().any(Overload::may_change));
+        self.effects.note_call(set);
         self.found.selectors.insert(selector.clone());
     }
 }

@@ -81,7 +81,7 @@ impl<'a> Body<'_, 'a> {
 
     fn call_routine(&mut self, id: RoutineId, arguments: Vec<Argument<'a>>) -> Option<Value> {
         let parameters = &self.input.ast.routines[id].routine.parameters;
-        let passed = parameters.iter().zip(arguments).map(|(parameter, argument)| self.pass(parameter, argument));
+        let passed = parameters.iter().zip(arguments).map(|(parameter, argument)| self.pass(id, parameter, argument));
         let passed: Vec<_> = passed.collect::<Option<_>>()?;
         let mut classes: Vec<_> = passed.iter().map(|value| value.class).collect();
         if self.walk.diagnostics.is_some() || !self.walk.facts.has_room_for(id, &classes) {
@@ -94,7 +94,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     /// A cell is passed only if something could change the argument during the call.
-    fn pass(&mut self, parameter: &Parameter, argument: Argument<'a>) -> Option<Value> {
+    fn pass(&mut self, callee: RoutineId, parameter: &Parameter, argument: Argument<'a>) -> Option<Value> {
         let Argument { value, place: Some(place) } = argument else { return Some(argument.value) };
         let (usage, root) = (self.walk.facts.usage(parameter.variable.id), place.variable().map(|root| root.id));
         let is_exposed =
@@ -107,7 +107,7 @@ impl<'a> Body<'_, 'a> {
             {
                 self.reference(&place, Usage::default(), parameter.passing == Passing::Constant)
             }
-            _ if is_exposed => Some(self.owned(value)),
+            _ if is_exposed && !self.input.harmless.contains(&callee) => Some(self.owned(value)),
             _ => Some(value),
         }
     }
