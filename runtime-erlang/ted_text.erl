@@ -9,6 +9,12 @@
 -define(IS_ASCII(Seven), (Seven band 16#80808080808080 =:= 0)).
 %% In bytes. A longer text may be a part of a much longer one, which it would keep alive.
 -define(MAX_KEPT_PATTERN, 64).
+%% In bytes. A shorter text is counted faster than it is looked up.
+-define(LONG, 128).
+
+%% The last two long texts that were measured have a bookmark, so that a loop over their positions takes linear time:
+%% the text, its length, and the position and the byte at which the last slice began.
+-type bookmark() :: {binary(), non_neg_integer(), non_neg_integer(), non_neg_integer()}.
 
 %% Erlang's append leaves room to grow, off the heap. That pays for a long text; a given size turns it off.
 -spec concat(binary(), binary()) -> binary().
@@ -25,8 +31,27 @@ separated([], _) -> [];
 separated([Piece | Rest], Separator) -> [Separator, Piece | separated(Rest, Separator)].
 
 -spec length(binary()) -> non_neg_integer().
+length(Text) when byte_size(Text) < ?LONG ->
+    count(Text, 0);
 length(Text) ->
-    count(Text, 0).
+    case bookmarks(Text) of
+        {{_, Length, _, _}, _} ->
+            Length;
+        {none, Other} ->
+            Length = count(Text, 0),
+            put(ted_bookmarks, {{Text, Length, 0, 0}, Other}),
+            Length
+    end.
+
+%% That of this text, and the newest other one.
+-spec bookmarks(binary()) -> {bookmark() | none, bookmark() | none}.
+bookmarks(Text) ->
+    case get(ted_bookmarks) of
+        {{Text, _, _, _}, _} = Both -> Both;
+        {Other, {Text, _, _, _} = Own} -> {Own, Other};
+        {Other, _} -> {none, Other};
+        undefined -> {none, none}
+    end.
 
 -spec count(binary(), non_neg_integer()) -> non_neg_integer().
 count(<<Seven:56, Rest/binary>>, Seen) when ?IS_ASCII(Seven) -> count(Rest, Seen + 7);
@@ -35,9 +60,33 @@ count(<<_, Rest/binary>>, Seen) -> count(Rest, Seen + 1);
 count(<<>>, Seen) -> Seen.
 
 -spec slice(binary(), non_neg_integer(), non_neg_integer()) -> binary().
+slice(Text, From, To) when byte_size(Text) < ?LONG ->
+    take(skip(Text, From), To - From);
 slice(Text, From, To) ->
-    Tail = skip(Text, From),
-    binary_part(Tail, 0, byte_size(Tail) - byte_size(skip(Tail, To - From))).
+    case bookmarks(Text) of
+        {{_, Length, _, _}, _} when Length =:= byte_size(Text) ->
+            binary_part(Text, From, To - From);
+        {{_, Length, Position, Byte}, Other} ->
+            Tail = if From < Position div 2 -> skip(Text, From); true -> seek(Text, Byte, From - Position) end,
+            put(ted_bookmarks, {{Text, Length, From, byte_size(Text) - byte_size(Tail)}, Other}),
+            take(Tail, To - From);
+        {none, _} ->
+            take(skip(Text, From), To - From)
+    end.
+
+%% The rest of the text, from so many characters after or before a byte.
+-spec seek(binary(), non_neg_integer(), integer()) -> binary().
+seek(Text, Byte, Steps) when Steps >= 0 ->
+    skip(binary_part(Text, Byte, byte_size(Text) - Byte), Steps);
+seek(Text, Byte, Steps) ->
+    case binary:at(Text, Byte - 1) band 16#C0 of
+        16#80 -> seek(Text, Byte - 1, Steps);
+        _ -> seek(Text, Byte - 1, Steps + 1)
+    end.
+
+-spec take(binary(), non_neg_integer()) -> binary().
+take(Text, Count) ->
+    binary_part(Text, 0, byte_size(Text) - byte_size(skip(Text, Count))).
 
 -spec skip(binary(), non_neg_integer()) -> binary().
 skip(<<Seven:56, Rest/binary>>, Left) when Left >= 7, ?IS_ASCII(Seven) -> skip(Rest, Left - 7);
