@@ -70,11 +70,12 @@ fn count_hop(layout: &Layout, code: &mut Code, id: FunctionId) {
     code.place(go_on, &[]);
 }
 
-/// `if ((room -= FRAME) < 0) throw Stack.overflow();`. A process may instead go on on a larger stack.
+/// `if ((room -= FRAME) < 0) room = Stack.more(room);`. A process may instead go on on a larger stack.
+/// A frame's cost is even, as the lowest bit of the room is the runtime's.
 fn count_room(layout: &Layout, code: &mut Code, id: FunctionId) {
     let plan = &layout.calls.plans[id];
     if plan.takes_room {
-        code.op(Iinc(ROOM as u8, -(3 + (plan.size / 60).min(5) as i8)));
+        code.op(Iinc(ROOM as u8, -2 * (3 + (plan.size / 60).min(5) as i8)));
     }
     if !plan.checks_room {
         return;
@@ -86,7 +87,8 @@ fn count_room(layout: &Layout, code: &mut Code, id: FunctionId) {
         let is_step = layout.calls.cycle(id).is_some();
         code.load_from(if is_step { HOPS + 1 } else { ROOM + 1 });
         layout.make_thunk(code, id);
-        code.call(STACK, "deeper", &format!("(L{THUNK};)Ljava/lang/Object;"));
+        code.load(ROOM);
+        code.call(STACK, "deeper", &format!("(L{THUNK};I)Ljava/lang/Object;"));
         let result = layout.program.functions[id].result;
         if is_step {
             code.op(Areturn);
@@ -95,8 +97,9 @@ fn count_room(layout: &Layout, code: &mut Code, id: FunctionId) {
             code.leave(layout.main_slot(result).as_ref());
         }
     } else {
-        code.call(STACK, "overflow", "()Ljava/lang/Error;");
-        code.op(Athrow);
+        code.load(ROOM);
+        code.call(STACK, "more", "(I)I");
+        code.store(ROOM);
     }
     code.place(enough, &[]);
 }
