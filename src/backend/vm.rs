@@ -47,6 +47,7 @@ impl Backend for Vm {
             live_values: usize::MAX,
             updates_in_place: true,
             is_interpreted: true,
+            unrolls_forks: true,
         }
     }
 

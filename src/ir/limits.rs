@@ -17,6 +17,8 @@ pub struct Limits {
     pub updates_in_place: bool,
     /// Whether no compiler of the host's own comes after ours.
     pub is_interpreted: bool,
+    /// Whether a small function that calls itself twice gains from a copy in itself, even if the host compiles it.
+    pub unrolls_forks: bool,
 }
 
 impl Block {

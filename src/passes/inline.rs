@@ -45,7 +45,12 @@ pub fn run(id: FunctionId, function: &mut Function, optimiser: &mut Optimiser) -
 /// Inlines a small recursive function into itself once, which spares it the calls at the leaves.
 pub fn unroll(id: FunctionId, function: &mut Function, limits: Limits) -> bool {
     let is_small = size(&function.body) <= SMALL / 2;
-    if !limits.is_interpreted || !is_small || has_loop(function) || !(1..=2).contains(&self_calls(id, function)) {
+    let gains = match self_calls(id, function) {
+        1 => limits.is_interpreted,
+        2 => limits.is_interpreted || limits.unrolls_forks,
+        _ => false,
+    };
+    if !gains || !is_small || has_loop(function) {
         return false;
     }
     let original = function.clone();

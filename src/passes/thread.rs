@@ -8,6 +8,7 @@
 //!
 //! It may leave a `Join` without jumps, so simplifying comes next.
 
+use super::fold;
 use crate::ir::*;
 use rustc_hash::FxHashMap;
 
@@ -27,6 +28,13 @@ struct Threader<'a> {
 /// The last outcome is the one where nothing else holds.
 enum Test {
     Truth(bool),
+    /// Of the result with a constant, as after a comparison that gives -1, 0 or 1. `side` is the result's.
+    Comparison {
+        primitive: Primitive,
+        arguments: Vec<Operand>,
+        side: usize,
+        when: bool,
+    },
     Variants(Vec<VariantId>),
 }
 
@@ -58,11 +66,15 @@ impl Threader<'_> {
     fn outcome(&self, test: &Test, value: &Operand) -> Option<usize> {
         match (test, value) {
             (Test::Truth(when), Operand::Constant(Constant::Bool(truth))) => Some(usize::from(truth != when)),
+            (Test::Comparison { primitive, arguments, side, when }, Operand::Constant(_)) => {
+                let answer = fold::constants(*primitive, &with(arguments, *side, value.clone()))?;
+                self.outcome(&Test::Truth(*when), &answer)
+            }
             (Test::Variants(arms), _) => {
                 let built = self.built.get(&value.as_var()?)?;
                 Some(arms.iter().position(|variant| variant == built).unwrap_or(arms.len()))
             }
-            (Test::Truth(_), _) => None,
+            (Test::Truth(_) | Test::Comparison { .. }, _) => None,
         }
     }
 
@@ -75,6 +87,23 @@ impl Threader<'_> {
             .iter()
             .any(|arguments| self.outcome(test, &arguments[position]).is_some())
             .then_some(position)
+    }
+
+    /// As [`Self::worthwhile`], where the statements end in a join and a comparison that is made only for `condition`.
+    fn comparison(&self, statements: &[Statement], condition: &Operand, when: bool) -> Option<(usize, Test)> {
+        use Primitive::{IntEqual, IntLess, IntLessOrEqual};
+        let [.., join, Statement::Let { target, value: Expression::Primitive { primitive, arguments } }] = statements
+        else {
+            return None;
+        };
+        let is_its_own = condition.as_var() == Some(*target) && self.uses.get(target) == Some(&1);
+        let side = match (primitive, &arguments[..]) {
+            (IntEqual | IntLess | IntLessOrEqual, [_, Operand::Constant(_)]) if is_its_own => 0,
+            (IntEqual | IntLess | IntLessOrEqual, [Operand::Constant(_), _]) if is_its_own => 1,
+            _ => return None,
+        };
+        let test = Test::Comparison { primitive: *primitive, arguments: arguments.clone(), side, when };
+        Some((self.worthwhile(Some(join), &test, &arguments[side])?, test))
     }
 
     /// Whether `body` starts by testing a result of `join`, and holds every use of those results.
@@ -105,6 +134,12 @@ impl Threader<'_> {
                 && let Statement::If { when, then, .. } = statement
             {
                 self.split_last(block, position, Test::Truth(when), vec![then]);
+            } else if let Statement::If { condition, when, .. } = &statement
+                && let Some((position, test)) = self.comparison(&block.statements, condition, *when)
+                && let Statement::If { then, .. } = statement
+            {
+                block.statements.pop();
+                self.split_last(block, position, test, vec![then]);
             } else {
                 block.statements.push(statement);
             }
@@ -140,6 +175,12 @@ impl Threader<'_> {
             Test::Truth(when) => {
                 inner.statements.push(Statement::If { condition: value, when: *when, then: jump(&labels[0]).into() })
             }
+            Test::Comparison { primitive, arguments, side, when } => {
+                let target = self.function.new_var(TypeId::BOOL);
+                let value = Expression::Primitive { primitive: *primitive, arguments: with(arguments, *side, value) };
+                let test = Statement::If { condition: target.into(), when: *when, then: jump(&labels[0]).into() };
+                inner.statements.extend([Statement::Let { target, value }, test]);
+            }
             Test::Variants(variants) => {
                 let arms =
                     variants.iter().zip(&labels).map(|(variant, label)| (*variant, jump(label).into())).collect();
@@ -172,4 +213,10 @@ impl Threader<'_> {
             *label = labels[outcome];
         }
     }
+}
+
+fn with(arguments: &[Operand], side: usize, value: Operand) -> Vec<Operand> {
+    let mut arguments = arguments.to_vec();
+    arguments[side] = value;
+    arguments
 }

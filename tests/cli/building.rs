@@ -65,6 +65,12 @@ fn every_form_names_the_users_function() {
 }
 
 #[test]
+fn the_vm_runs_ahead_of_a_search_in_a_dict() {
+    let folder = Folder::with("print({'a': 1}.has(str(args())))");
+    folder.ted("emit bytecode main.ted").finish().assert_says(0, "Descend");
+}
+
+#[test]
 fn check_reports_every_file_and_runs_none() {
     let folder = Folder::with("print(1)");
     assert_eq!(folder.ted("check main.ted").finish(), ended(0, "", ""));

@@ -51,6 +51,10 @@ public final class Text {
         return text.length;
     }
 
+    public static long lead(Text text) {
+        return text.head >>> 8;
+    }
+
     public static boolean equal(Text a, Text b) {
         return a.head == b.head && a.size == b.size
             && (a.size <= Long.BYTES || Arrays.equals(a.bytes, 0, a.size, b.bytes, 0, b.size));

@@ -49,6 +49,7 @@ impl Emitter<'_> {
             StrConcat => ("ted_text", "concat"),
             StrJoin => ("ted_text", "join"),
             StrCompare => return self.compare(arguments),
+            StrLead => ("ted_text", "lead"),
             StrLength => ("ted_text", "length"),
             StrSlice => ("ted_text", "slice"),
             StrFind => ("ted_text", "find"),

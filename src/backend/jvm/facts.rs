@@ -172,6 +172,7 @@ impl Facts {
             IntShiftLeft => a?.corners(natural(b).filter(|count| count.high < 60)?, |a, count| a << count),
             IntShiftRight => a.map(|a| Range { low: a.low.min(0), high: a.high.max(0) }),
             StrCompare | MailboxCompare => Range::new(-1, 1),
+            StrLead => Range::new(0, (1 << 56) - 1),
             StrFind => Range::new(-1, i32::MAX.into()),
             StrLength | ArrayLength | IntBitLength | DoubleHighWord | DoubleLowWord => Range::new(0, u32::MAX.into()),
             _ => None,

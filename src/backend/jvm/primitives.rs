@@ -58,6 +58,7 @@ fn form(primitive: Primitive) -> Form {
         StrJoin => Static(TEXT, "join"),
         StrEqual => Static(TEXT, "equal"),
         StrCompare => Static(TEXT, "compare"),
+        StrLead => Static(TEXT, "lead"),
         StrLength => Static(TEXT, "length"),
         StrSlice => Static(TEXT, "slice"),
         StrFind => Static(TEXT, "find"),

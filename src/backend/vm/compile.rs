@@ -10,6 +10,8 @@ mod fuse;
 mod liveness;
 mod moves;
 mod operations;
+mod rebuild;
+mod search;
 mod select;
 mod sink;
 mod steps;

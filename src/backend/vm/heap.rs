@@ -6,6 +6,7 @@
 mod array;
 mod copy;
 mod integer;
+mod search;
 #[cfg(test)]
 mod tests;
 mod text;

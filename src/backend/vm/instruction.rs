@@ -241,6 +241,10 @@ instructions! {
     100 ArraySetOrJump(to: Target, array: Use, index: Register, element: Source, by: Forward);
     101 AddMoveAndLoop(sum: Target, left: Use, right: Immediate, to: Target, from: Source, by: Back);
     102 DoubleSubtractAndAdd(to: Target, left: Register, right: Register, addend: Register, site: Source);
+
+    /// Goes down a binary search tree toward a key. The low three bytes of `fields` say where a node has its own key,
+    /// the lower keys and the higher ones. It may stop anywhere on the way, since the program's own loop follows it.
+    103 Descend(to: Target, tree: Use, key: Register, fields: Number);
 }
 
 impl Opcode {

@@ -488,6 +488,13 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
             DoubleSubtractAndAdd(to, left, right, addend, site) => {
                 put_finite!(to, double!(left) - double!(right) + double!(addend), site);
             }
+            Descend(to, tree, key, fields) => {
+                let [fields @ .., _] = fields.0.to_le_bytes();
+                let subtree = process.heap.descend(frame.peek(tree), frame.peek(key), fields);
+                process.heap.share(subtree);
+                frame.finish(tree, &mut process.heap);
+                put!(to, subtree);
+            }
         }
     };
     process.next = code.len() - rest.len() - usize::from(stop == Stop::Blocked);

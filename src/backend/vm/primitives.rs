@@ -64,6 +64,7 @@ fn evaluate(
         DoubleFromWords => Ok(Value::double(f64::from_bits(a.bits << 32 | b.bits))),
 
         StrJoin => join(heap, a, b),
+        StrLead => Ok(Value::int(heap.text_lead(a)?)),
         StrLength => Ok(Value::int(heap.text_length(a)? as i64)),
         StrSlice => heap.slice(a, b.as_number()?, c.as_number()?),
         StrFind => {

@@ -41,8 +41,14 @@ fn the_jvm_agrees_with_the_vm() {
 
 #[test]
 fn a_fitted_program_is_within_the_limits_and_does_the_same() {
-    let limits =
-        Limits { function_size: 160, parameters: 8, live_values: 40, updates_in_place: false, is_interpreted: false };
+    let limits = Limits {
+        function_size: 160,
+        parameters: 8,
+        live_values: 40,
+        updates_in_place: false,
+        is_interpreted: false,
+        unrolls_forks: false,
+    };
     on_big_stack(|| {
         for (seed, program) in programs(100) {
             let wanted = on_the_vm(&program);

@@ -3,6 +3,7 @@
 //! `void`, `bool`, the empty list, a variant without fields and a closure without captures all become small integers.
 
 use super::Bases;
+use super::search::{self, Search};
 use super::steps::{Argument, Body, Mark, Section, Step};
 use crate::backend::vm::image::Constant;
 use crate::backend::vm::instruction::{Opcode, Role};
@@ -114,7 +115,16 @@ impl<'a> Selector<'a> {
                 let top = self.section(parameters);
                 self.body.sections[top].is_loop = true;
                 self.labels.insert(*label, top);
-                self.jump(top, self.operands(initial));
+                let mut initial = self.operands(initial);
+                if let Some(Search { key, fields: [own_key, lower, higher] }) =
+                    search::recognise(&self.program.types, *label, parameters, body)
+                {
+                    let subtree = self.temporary(true);
+                    let tree = std::mem::replace(&mut initial[0], Argument::of(subtree));
+                    let fields = Argument::Number(u32::from_le_bytes([own_key, lower, higher, 0]));
+                    self.emit(Opcode::Descend, [Argument::Define(subtree), tree, self.operand(key), fields]);
+                }
+                self.jump(top, initial);
                 self.start(top);
                 self.block(body);
             }

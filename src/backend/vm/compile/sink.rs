@@ -1,8 +1,10 @@
 //! Moves the reading of a wide record's fields down to the branches that use them.
 //!
 //! A pattern reads every field that it names, and each read of a counted field costs a count up and a count down.
-//! A read never passes anything that could update a value in place, since the record would then be a second owner.
+//! A read does not pass anything that could update a value in place, since the record would then be a second owner.
+//! The exception is a record that is [built again](super::rebuild), which has to live on.
 
+use super::rebuild::Rebuilds;
 use crate::ir::{Block, Expression, Function, Operand, Primitive, Statement, Terminator, Types, Var};
 use index_vec::{IndexVec, index_vec};
 
@@ -15,7 +17,8 @@ pub fn sink_fields(types: &Types, original: &Function) -> Function {
     let mut function = original.clone();
     let mut body = std::mem::take(&mut function.body);
     let names = function.variables.indices().collect();
-    Sinker { types, function: &mut function, names }.block(&mut body, Vec::new());
+    let rebuilds = Rebuilds::of(types, original);
+    Sinker { types, rebuilds: &rebuilds, function: &mut function, names }.block(&mut body, Vec::new());
 
     let mut is_used = index_vec![false; function.variables.len()];
     body.each_operand(&mut |operand| operand.as_var().into_iter().for_each(|var| is_used[var] = true));
@@ -31,6 +34,7 @@ type Delayed = Vec<(Var, Expression)>;
 
 struct Sinker<'a> {
     types: &'a Types,
+    rebuilds: &'a Rebuilds,
     function: &'a mut Function,
     /// Each copy of a read defines a new variable. This is the latest for each.
     names: IndexVec<Var, Var>,
@@ -39,7 +43,14 @@ struct Sinker<'a> {
 impl Sinker<'_> {
     fn block(&mut self, block: &mut Block, mut delayed: Delayed) {
         let mut out = Vec::with_capacity(block.statements.len());
-        for mut statement in std::mem::take(&mut block.statements) {
+        let (mut pending, rebuilds) = (std::mem::take(&mut block.statements), self.rebuilds);
+        pending.reverse();
+        while let Some(mut statement) = pending.pop() {
+            let is_unread = |var| delayed.iter().any(|(other, _)| *other == var);
+            if let Some(updates) = rebuilds.as_updates(&statement, self.types, self.function, is_unread) {
+                pending.extend(updates.into_iter().rev());
+                continue;
+            }
             if !delayed.is_empty() {
                 let mut needed = Vec::new();
                 statement.operands(&mut |operand| needed.extend(operand.as_var()));
@@ -48,7 +59,8 @@ impl Sinker<'_> {
                     Statement::If { .. } => false,
                     Statement::Join { .. } => true,
                 };
-                self.read(&mut delayed, &mut out, |var| is_barrier || needed.contains(&var));
+                let is_due = |var| is_barrier && !rebuilds.has_field(var) || needed.contains(&var);
+                self.read(&mut delayed, &mut out, is_due);
             }
             statement.operands_mut(&mut |operand| self.rename(operand));
             statement.children_mut(&mut |inner| self.block(inner, delayed.clone()));
@@ -78,7 +90,7 @@ impl Sinker<'_> {
 
     fn rename(&self, operand: &mut Operand) {
         if let Operand::Var(var) = operand {
-            *var = self.names[*var];
+            *var = self.names.get(*var).copied().unwrap_or(*var);
         }
     }
 }

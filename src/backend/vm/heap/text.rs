@@ -4,12 +4,46 @@
 use super::{Heap, Object};
 use crate::backend::vm::image::Constant;
 use crate::backend::vm::value::{SHORT, SHORT_BYTES, STATIC, Stop, Value};
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::ops::Deref;
 
 pub struct Buffer {
     pub text: String,
     is_ascii: bool,
+    /// Where the latest count ended and the latest slice began, so that a loop over positions takes linear time.
+    counted: Cell<Place>,
+    sliced: Cell<Place>,
+}
+
+/// A boundary between characters, by how many of them and how many bytes stand before it.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    position: usize,
+    offset: usize,
+}
+
+impl Buffer {
+    fn position_of(&self, offset: usize) -> usize {
+        let known = self.counted.get();
+        let position = match self.text.get(known.offset..offset) {
+            Some(further) => known.position + further.chars().count(),
+            None if offset < known.offset / 2 => self.text[..offset].chars().count(),
+            None => known.position - self.text[offset..known.offset].chars().count(),
+        };
+        self.counted.set(Place { position, offset });
+        position
+    }
+
+    fn offset_of(&self, position: usize) -> Option<usize> {
+        let known = Some(self.sliced.get()).filter(|known| position >= known.position / 2).unwrap_or_default();
+        let offset = match position.checked_sub(known.position) {
+            Some(further) => known.offset + offset(&self.text[known.offset..], further)?,
+            None => self.text[..known.offset].char_indices().nth_back(known.position - position - 1)?.0,
+        };
+        self.sliced.set(Place { position, offset });
+        Some(offset)
+    }
 }
 
 /// The characters of a value.
@@ -57,7 +91,8 @@ impl Heap {
 
     pub(super) fn new_buffer(&mut self, text: String) -> Value {
         let length = text.len();
-        with_length(self.add(Object::Text(Buffer { is_ascii: text.is_ascii(), text })), length)
+        let buffer = Buffer { is_ascii: text.is_ascii(), text, counted: Cell::default(), sliced: Cell::default() };
+        with_length(self.add(Object::Text(buffer)), length)
     }
 
     #[inline]
@@ -133,6 +168,16 @@ impl Heap {
         Ok(order)
     }
 
+    /// A short text holds its first eight bytes as a number already.
+    #[inline]
+    pub fn text_lead(&self, value: Value) -> Result<i64, Stop> {
+        let head = match value.kind() {
+            SHORT => value.bits,
+            _ => u64::from_be_bytes(*self.text(value)?.bytes().first_chunk().ok_or(Stop::Damaged)?),
+        };
+        Ok((head >> 8).cast_signed())
+    }
+
     /// Whether positions are offsets in bytes.
     fn is_ascii(&self, value: Value, text: &Text) -> bool {
         if let Object::Text(buffer) = self.object(value) { buffer.is_ascii } else { text.bytes().is_ascii() }
@@ -140,27 +185,36 @@ impl Heap {
 
     pub fn text_length(&self, value: Value) -> Result<usize, Stop> {
         let text = self.text(value)?;
-        Ok(if self.is_ascii(value, &text) { text.bytes().len() } else { text.chars().count() })
+        Ok(match self.object(value) {
+            _ if self.is_ascii(value, &text) => text.bytes().len(),
+            Object::Text(buffer) => buffer.position_of(length_of(value)),
+            _ => text.chars().count(),
+        })
     }
 
     pub fn slice(&mut self, value: Value, from: usize, to: usize) -> Result<Value, Stop> {
         let text = self.text(value)?;
         let count = to.checked_sub(from).ok_or(Stop::Damaged)?;
         let piece = if self.is_ascii(value, &text) {
-            text.get(from..to).ok_or(Stop::Damaged)?
+            text.get(from..to)
         } else {
-            let rest = &text[offset(&text, from)..];
-            &rest[..offset(rest, count)]
+            let start = if let Object::Text(buffer) = self.object(value) {
+                buffer.offset_of(from)
+            } else {
+                offset(&text, from)
+            };
+            start.and_then(|start| text.get(start..)).and_then(|rest| rest.get(..offset(rest, count)?))
         };
+        let piece = piece.ok_or(Stop::Damaged)?;
         Value::short(piece).ok_or_else(|| piece.to_owned()).or_else(|long| self.new_text(long))
     }
 }
 
 /// Where the character at a position starts.
-fn offset(text: &str, position: usize) -> usize {
+fn offset(text: &str, position: usize) -> Option<usize> {
     let mut characters = text.chars();
     if let Some(skipped) = position.checked_sub(1) {
-        characters.nth(skipped);
+        characters.nth(skipped)?;
     }
-    text.len() - characters.as_str().len()
+    Some(text.len() - characters.as_str().len())
 }

@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 /// What lowering calls in a module, though no program names it.
-const CALLED_BY_THE_COMPILER: &[&str] = &["_append", "_at", "_empty", "_quote", "_show_double", "put", "reverse"];
+const CALLED_BY_THE_COMPILER: &[&str] =
+    &["_append", "_at", "_empty", "_lead_of_pair", "_quote", "_show_double", "put", "reverse"];
 /// What takes collections to the host and back.
 const CALLED_FOR_EXTERNS: &[&str] = &["entries", "from", "map", "to_list"];
 const HOOKS: &[&str] = &["_equal", "_compare", "_show"];

@@ -202,6 +202,7 @@ impl Body<'_, '_> {
             Intrinsic::Text => self.text(arguments.remove(0), any, None),
             Intrinsic::Show => self.show(arguments.remove(0), any, arguments.remove(0), None),
             Intrinsic::Compare => self.compare(arguments.remove(0), arguments.remove(0), any, None),
+            Intrinsic::Lead => self.lead(arguments.remove(0), any),
             Intrinsic::Truncate if any == Type::INT => arguments.remove(0),
             Intrinsic::Truncate => self.code.primitive(ty, Primitive::DoubleTruncate, arguments),
             Intrinsic::Debug => self.code.primitive(ty, Primitive::Debug, [Operand::str("debug")]),

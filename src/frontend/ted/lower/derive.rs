@@ -70,6 +70,24 @@ impl Body<'_, '_> {
         }
     }
 
+    /// See [`Intrinsic::Lead`](crate::frontend::ted::intrinsics::Intrinsic::Lead). It is 0 for most types.
+    pub fn lead(&mut self, value: Operand, ty: Type) -> Operand {
+        match self.lowerer.types.head(ty) {
+            Head::Int => value,
+            Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrLead, [value]),
+            Head::Tuple => {
+                let (variant, parts) = (self.lowerer.variants_of(ty)[0].0, self.lowerer.types.arguments(ty));
+                let first = self.field(&value, variant, 0);
+                if !parts.starts_with(&[Type::INT, Type::INT]) {
+                    return self.lead(first, parts[0]);
+                }
+                let second = self.field(&value, variant, 1);
+                self.call_library("Dict", "_lead_of_pair", &[], vec![first, second], None)
+            }
+            _ => Operand::int(0),
+        }
+    }
+
     /// `str(value)`.
     pub fn text(&mut self, value: Operand, ty: Type, at: At) -> Operand {
         if ty == Type::STR { value } else { self.quoted(value, ty, at) }
