@@ -166,6 +166,10 @@ primitives! {
     CellSet "cell_set" (Cell(&T), T) -> Void, Ordered;
     CellSame "cell_same" (Cell(&T), Cell(&T)) -> Bool, Pure;
 
+    /// Whether looking for a key in a tree costs far less than recursing to it, so that the library may pick between
+    /// two ways to the same result. It is false unless the optimiser answers it.
+    SearchIsCheap "search_is_cheap" () -> Bool, Pure;
+
     /// Calls the first function; if that fails, calls the second with the message instead.
     /// A stack overflow, a deadlock and `Exit` pass through.
     Attempt "attempt" (Function(&[], &T), Function(&[Str], &T)) -> T, Ordered;

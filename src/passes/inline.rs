@@ -50,7 +50,7 @@ pub fn unroll(id: FunctionId, function: &mut Function, limits: Limits) -> bool {
         2 => limits.is_interpreted || limits.unrolls_forks,
         _ => false,
     };
-    if !gains || !is_small || has_loop(function) {
+    if !gains || !is_small || has_loop(function) || function.inlining == Inlining::Never {
         return false;
     }
     let original = function.clone();

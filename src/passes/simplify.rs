@@ -345,6 +345,9 @@ impl<'a> Simplifier<'a> {
 
     fn known(&self, value: &Expression) -> Option<Operand> {
         match value {
+            Expression::Primitive { primitive: Primitive::SearchIsCheap, .. } => {
+                Some(Operand::bool(self.optimiser.limits.is_interpreted))
+            }
             Expression::Primitive { primitive, arguments } => fold::constants(*primitive, arguments)
                 .or_else(|| fold::undone(*primitive, self.definition(arguments.first()?)?)),
             Expression::Field { value, variant, index } => match self.definition(value)? {

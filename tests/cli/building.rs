@@ -66,8 +66,10 @@ fn every_form_names_the_users_function() {
 
 #[test]
 fn the_vm_runs_ahead_of_a_search_in_a_dict() {
-    let folder = Folder::with("print({'a': 1}.has(str(args())))");
-    folder.ted("emit bytecode main.ted").finish().assert_says(0, "Descend");
+    let folder = Folder::with("print({'a': 1}.put(str(args()), 2))");
+    for instruction in ["Descend", "Detach"] {
+        folder.ted("emit bytecode main.ted").finish().assert_says(0, instruction);
+    }
 }
 
 #[test]

@@ -12,6 +12,7 @@ impl Emitter<'_> {
     pub fn primitive(&mut self, target: Var, primitive: Primitive, arguments: &[Operand]) -> String {
         use Primitive::*;
         let (module, function) = match primitive {
+            SearchIsCheap => return "'false'".into(),
             BoolNot => ("erlang", "not"),
             BoolEqual | IntEqual | StrEqual | CellSame => ("erlang", "=:="),
 

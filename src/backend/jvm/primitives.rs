@@ -22,6 +22,7 @@ enum Form {
     Cons,
     Head,
     Tail,
+    False,
 }
 
 fn form(primitive: Primitive) -> Form {
@@ -79,6 +80,7 @@ fn form(primitive: Primitive) -> Form {
         CellGet | HostUnwrap => Static(CELL, "get"),
         CellSet => Static(CELL, "set"),
         CellSame => Static(CELL, "same"),
+        SearchIsCheap => Form::False,
         Attempt => Static(CLOSURE, "attempt"),
         Write => Static(WORLD, "write"),
         WriteLine => Static(WORLD, "writeLine"),
@@ -216,6 +218,7 @@ impl Method<'_, '_> {
                     self.code.field(Getfield, list_class(ty), name, &slot);
                 }
             }
+            Form::False => self.push(&Operand::bool(false)),
             Form::Tail => {
                 let class = list_class(self.element(ty));
                 self.push(&arguments[0]);

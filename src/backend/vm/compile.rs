@@ -88,8 +88,10 @@ impl Compiler {
         let assembler = &mut self.assembler;
         let bases = Bases { function: assembler.module.functions.len() as u32, globals: &globals };
         assembler.module.code.extend((bases.function == 0).then_some(Instruction::Halt));
-        for function in &program.functions {
-            let body = select::function(program, bases, has_fields, &sink::sink_fields(&program.types, function));
+        for (id, function) in program.functions.iter_enumerated() {
+            let change = search::change(&program.types, id, function);
+            let sunk = sink::sink_fields(&program.types, function);
+            let body = select::function(program, bases, has_fields, &sunk, change);
             add(assembler, body, &function.name, program.site_text(function.origin));
         }
         for (id, global) in program.globals.iter_enumerated() {

@@ -245,6 +245,10 @@ instructions! {
     /// Goes down a binary search tree toward a key. The low three bytes of `fields` say where a node has its own key,
     /// the lower keys and the higher ones. It may stop anywhere on the way, since the program's own loop follows it.
     103 Descend(to: Target, tree: Use, key: Register, fields: Number);
+    /// Goes as far as `Descend`, and cuts the tree there. Gives a pair: the gap, for `Graft`, and the subtree.
+    104 Detach(to: Target, tree: Use, key: Register, fields: Number);
+    /// The tree that `Detach` cut, with this subtree in the gap.
+    105 Graft(to: Target, gap: Use, subtree: Source);
 }
 
 impl Opcode {

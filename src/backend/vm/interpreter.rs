@@ -495,6 +495,14 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Arc
                 frame.finish(tree, &mut process.heap);
                 put!(to, subtree);
             }
+            Detach(to, tree, key, fields) => {
+                let ([fields @ .., _], tree) = (fields.0.to_le_bytes(), take!(tree));
+                put!(to, process.heap.detach(tree, frame.peek(key), fields));
+            }
+            Graft(to, gap, subtree) => {
+                let (gap, subtree) = (take!(gap), take!(subtree));
+                put!(to, check!(process.heap.graft(gap, subtree)));
+            }
         }
     };
     process.next = code.len() - rest.len() - usize::from(stop == Stop::Blocked);

@@ -63,6 +63,7 @@ fn evaluate(
         DoubleLowWord => Ok(Value::int((a.bits & 0xffff_ffff) as i64)),
         DoubleFromWords => Ok(Value::double(f64::from_bits(a.bits << 32 | b.bits))),
 
+        SearchIsCheap => Ok(Value::bool(false)),
         StrJoin => join(heap, a, b),
         StrLead => Ok(Value::int(heap.text_lead(a)?)),
         StrLength => Ok(Value::int(heap.text_length(a)? as i64)),

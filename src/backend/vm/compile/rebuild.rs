@@ -85,7 +85,7 @@ fn is_flat(ty: TypeId) -> bool {
 
 /// Whether whatever is read as this variant is just that. An object may be of a subclass, and in the REPL a lone
 /// variant may be a class that gets one later.
-fn is_exact(types: &Types, variant: VariantId) -> bool {
+pub fn is_exact(types: &Types, variant: VariantId) -> bool {
     let data = &types[types[variant].data];
     data.is_tuple || data.variants.get(1).is_some_and(|second| types[*second].parent.is_none())
 }

@@ -16,6 +16,7 @@ pub(super) fn function(
     bases: Bases,
     has_fields: &IndexVec<ir::DataId, bool>,
     function: &ir::Function,
+    change: Option<Search>,
 ) -> Body {
     let counted = function.variables.iter().map(|variable| match program.types[variable.ty] {
         Type::Void | Type::Bool | Type::Int | Type::Double => false,
@@ -27,7 +28,9 @@ pub(super) fn function(
     function.body.each_operand(&mut |operand| operand.as_var().into_iter().for_each(|var| uses[var] += 1));
     let current = body.sections.push(Section { parameters: function.parameters.clone(), ..Section::default() });
     body.order.push(current);
-    let mut selector = Selector { program, bases, body, current, uses, labels: FxHashMap::default(), cold: vec![] };
+    let labels = FxHashMap::default();
+    let mut selector = Selector { program, bases, body, current, uses, labels, cold: vec![], gap: None };
+    selector.gap = change.map(|search| selector.detach(&search));
     selector.block(&function.body);
     for (mark, block) in std::mem::take(&mut selector.cold) {
         selector.start(mark);
@@ -62,9 +65,29 @@ pub struct Selector<'a> {
     labels: FxHashMap<ir::Label, Mark>,
     /// Blocks that only fail. They go last, out of the way.
     cold: Vec<(Mark, &'a Block)>,
+    /// Where the result goes, if the function works on a subtree of what it was given.
+    gap: Option<Var>,
 }
 
 impl<'a> Selector<'a> {
+    /// Makes the function's tree a subtree of its argument, and gives the gap that this leaves.
+    fn detach(&mut self, search: &Search) -> Var {
+        let [whole, pair, gap] = [(); 3].map(|()| self.temporary(true));
+        let parameters = self.body.sections[self.current].parameters.iter_mut();
+        parameters.filter(|var| **var == search.tree).for_each(|var| *var = whole);
+        self.run_ahead(Opcode::Detach, pair, Argument::of(whole), search);
+        for (index, var) in (0..).zip([gap, search.tree]) {
+            self.emit(Opcode::Field, [Argument::Define(var), Argument::of(pair), Argument::Number(index)]);
+        }
+        gap
+    }
+
+    fn run_ahead(&mut self, opcode: Opcode, to: Var, tree: Argument, search: &Search) {
+        let [own_key, lower, higher] = search.fields;
+        let fields = Argument::Number(u32::from_le_bytes([own_key, lower, higher, 0]));
+        self.emit(opcode, [Argument::Define(to), tree, self.operand(search.key), fields]);
+    }
+
     fn block(&mut self, block: &'a Block) {
         block.statements.iter().for_each(|statement| self.statement(statement));
         self.terminator(&block.end);
@@ -97,7 +120,15 @@ impl<'a> Selector<'a> {
 
     fn terminator(&mut self, terminator: &'a Terminator) {
         match terminator {
-            Terminator::Return(value) => self.emit(Opcode::Return, [self.operand(value)]),
+            Terminator::Return(value) => {
+                let mut result = self.operand(value);
+                if let Some(gap) = self.gap {
+                    let whole = self.temporary(true);
+                    let subtree = std::mem::replace(&mut result, Argument::of(whole));
+                    self.emit(Opcode::Graft, [Argument::Define(whole), Argument::of(gap), subtree]);
+                }
+                self.emit(Opcode::Return, [result]);
+            }
             Terminator::TailCall(call) => {
                 let passed = self.operands(&call.arguments);
                 match &call.callee {
@@ -116,13 +147,10 @@ impl<'a> Selector<'a> {
                 self.body.sections[top].is_loop = true;
                 self.labels.insert(*label, top);
                 let mut initial = self.operands(initial);
-                if let Some(Search { key, fields: [own_key, lower, higher] }) =
-                    search::recognise(&self.program.types, *label, parameters, body)
-                {
+                if let Some(search) = search::lookup(&self.program.types, *label, parameters, body) {
                     let subtree = self.temporary(true);
                     let tree = std::mem::replace(&mut initial[0], Argument::of(subtree));
-                    let fields = Argument::Number(u32::from_le_bytes([own_key, lower, higher, 0]));
-                    self.emit(Opcode::Descend, [Argument::Define(subtree), tree, self.operand(key), fields]);
+                    self.run_ahead(Opcode::Descend, subtree, tree, &search);
                 }
                 self.jump(top, initial);
                 self.start(top);
