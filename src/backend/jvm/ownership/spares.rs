@@ -71,10 +71,10 @@ impl<'a> Search<'_, 'a> {
     fn expression(&mut self, target: Var, value: &Expression, open: &mut Open) {
         let types = &self.places.program.types;
         match value {
-            Expression::Field { value, variant, .. } => {
-                if types[types[*variant].data].variants.iter().all(|&other| types[other].parent != Some(*variant)) {
-                    self.open(value, Layout::Variant(*variant), open);
-                }
+            Expression::Field { value, variant, .. }
+                if types[types[*variant].data].variants.iter().all(|&other| types[other].parent != Some(*variant)) =>
+            {
+                self.open(value, Layout::Variant(*variant), open);
             }
             Expression::Primitive { primitive: Primitive::ListHead | Primitive::ListTail, arguments } => {
                 self.open(&arguments[0], self.cell_of(&arguments[0]), open);
