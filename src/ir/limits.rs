@@ -17,7 +17,7 @@ pub struct Limits {
     pub updates_in_place: bool,
     /// Whether no compiler of the host's own comes after ours.
     pub is_interpreted: bool,
-    /// Whether a small function that calls itself twice gains from a copy in itself, even if the host compiles it.
+    /// Whether a small function that calls itself twice gains from a copy in itself.
     pub unrolls_forks: bool,
 }
 
