@@ -1,11 +1,12 @@
 //! What no source program can show: hand-built IR, damaged files, and the embedding.
 
-use super::instruction::Instruction;
+use super::bytecode::{Instruction, Opcode, decode, encode};
+use super::machine::lock;
 use super::*;
 use crate::ir::*;
 use std::io::{self, Write};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 #[derive(Clone, Default)]
 struct Capture(Arc<Mutex<Vec<u8>>>);
@@ -86,9 +87,8 @@ fn a_function_may_have_more_than_65535_registers() {
             all.into_iter().rfold(Operand::int(0), |sum, it| main.primitive(TypeId::INT, Primitive::IntAdd, [sum, it]));
         print(main, sum);
     });
-    let image = Image::load(&bytes).unwrap();
-    assert!(image.module.functions[0].registers >= 70_000);
-    assert_eq!(execute(image, Arc::default()), (0, format!("{}\n", 70_000_u64 * 70_001 / 2)));
+    assert!(decode(&bytes).unwrap().functions[0].registers >= 70_000);
+    assert_eq!(execute(Image::load(&bytes).unwrap(), Arc::default()), (0, format!("{}\n", 70_000_u64 * 70_001 / 2)));
 }
 
 #[test]
@@ -130,7 +130,7 @@ fn every_cut_and_every_flipped_bit_is_refused() {
 
 #[test]
 fn wrong_code_under_a_right_checksum_is_refused_or_runs_safely() {
-    let original = format::decode(&factorial()).unwrap();
+    let original = decode(&factorial()).unwrap();
     let mut random = fastrand::Rng::with_seed(3);
     let (mut refused, mut stopped) = (0, 0);
     for _ in 0..20_000 {
@@ -140,10 +140,9 @@ fn wrong_code_under_a_right_checksum_is_refused_or_runs_safely() {
             let (opcode, mut words) = instruction.parts();
             words.resize(7, 0);
             words[random.usize(..4)] = if random.usize(..8) == 0 { random.u32(..) } else { random.u32(..16) };
-            *instruction =
-                Instruction::new(instruction::Opcode::from_number(random.u8(..200)).unwrap_or(opcode), &words);
+            *instruction = Instruction::new(Opcode::from_number(random.u8(..200)).unwrap_or(opcode), &words);
         }
-        match Image::load(&format::encode(&module)) {
+        match Image::load(&encode(&module)) {
             Ok(image) => {
                 image.listing();
                 let (_, output) = execute(image, Arc::new(AtomicBool::new(true)));

@@ -1,0 +1,183 @@
+//! The primitives that have no instruction of their own. Those that may wait are in [`super::blocking`].
+
+use super::blocking::Blocking;
+use super::heap::Heap;
+use super::process::Process;
+use super::run::Run;
+use super::stack::{Frame, Wide};
+use super::value::{Stop, Value};
+use super::{files, report};
+use crate::backend::vm::bytecode::{Source, Target};
+use crate::ir::Primitive;
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+
+/// The most that any primitive has.
+const ARGUMENTS: usize = 4;
+
+/// The arguments stay in their registers until the primitive is done, so one that blocks can be run again.
+#[inline(never)]
+pub fn apply(
+    process: &mut Process,
+    mut frame: Frame<Wide>,
+    run: &Run,
+    primitive: Primitive,
+    to: Target,
+    sources: &[u32],
+) -> Result<(), Stop> {
+    let mut arguments = [Value::ZERO; ARGUMENTS];
+    for (argument, source) in arguments.iter_mut().zip(sources) {
+        *argument = frame.peek(Source(*source));
+    }
+    let result = evaluate(process, &frame, run, primitive, arguments)?;
+    sources.iter().for_each(|source| frame.finish(Source(*source), &mut process.heap));
+    frame.put(to, result, &mut process.heap);
+    Ok(())
+}
+
+#[inline(always)]
+fn evaluate(
+    process: &mut Process,
+    frame: &Frame<Wide>,
+    run: &Run,
+    primitive: Primitive,
+    [a, b, c, d]: [Value; ARGUMENTS],
+) -> Result<Value, Stop> {
+    use Primitive::*;
+    let heap = &mut process.heap;
+    let done = |()| Value::ZERO;
+    match primitive {
+        IntBitLength => {
+            let small = a.as_int().map(|small| Ok(u64::from(64 - small.leading_zeros())));
+            Ok(Value::int(small.unwrap_or_else(|| Ok(heap.integer(a)?.bits()))? as i64))
+        }
+        IntToStr => match a.as_int() {
+            Some(small) => heap.new_text(itoa::Buffer::new().format(small)),
+            None => heap.new_text(heap.integer(a)?.to_string()),
+        },
+
+        DoubleRemainder => Ok(Value::double(a.as_double() % b.as_double())),
+        DoubleTruncate if a.as_double().abs() < i64::MAX as f64 => Ok(Value::int(a.as_double() as i64)),
+        DoubleTruncate => Ok(heap.new_integer(BigInt::from_f64(a.as_double()).ok_or(Stop::Damaged)?)),
+        DoubleHighWord => Ok(Value::int((a.bits >> 32) as i64)),
+        DoubleLowWord => Ok(Value::int((a.bits & 0xffff_ffff) as i64)),
+        DoubleFromWords => Ok(Value::double(f64::from_bits(a.bits << 32 | b.bits))),
+
+        SearchIsCheap => Ok(Value::bool(false)),
+        StrJoin => join(heap, a, b),
+        StrLead => Ok(Value::int(heap.text_lead(a)?)),
+        StrLength => Ok(Value::int(heap.text_length(a)? as i64)),
+        StrSlice => heap.slice(a, b.as_number()?, c.as_number()?),
+        StrFind => {
+            let text = heap.text(a)?;
+            Ok(Value::int(text.find(&*heap.text(b)?).map_or(-1, |offset| text[..offset].chars().count() as i64)))
+        }
+        StrSplit => split(heap, a, b),
+        StrToCodes => {
+            let text = heap.string(a)?;
+            heap.list_of_numbers(text.chars().map(u32::from))
+        }
+        StrFromCodes => {
+            let characters = heap.elements(a).map(|code| char::from_u32(code.as_number()?).ok_or(Stop::Damaged));
+            heap.new_text(characters.collect::<Result<String, _>>()?)
+        }
+        StrToInt => {
+            let digits = heap.text(a)?;
+            match digits.parse() {
+                Ok(small) => Ok(Value::int(small)),
+                Err(_) => Ok(heap.new_integer(digits.parse().or(Err(Stop::Damaged))?)),
+            }
+        }
+
+        ArrayMake => heap.make_array(a.as_number()?, b),
+        ArrayFromList => {
+            let elements: Vec<Value> = heap.elements(a).collect();
+            heap.make_room(size_of_val(&elements[..]))?;
+            elements.iter().for_each(|element| _ = heap.share(*element));
+            Ok(heap.new_array(elements))
+        }
+
+        CellNew => {
+            heap.share(a);
+            Ok(heap.record(0, &[a]))
+        }
+        CellGet => Ok(heap.share(heap.field(a, 0)?)),
+        CellSet => {
+            heap.share(b);
+            heap.set_cell(a, b).map(done)
+        }
+        CellSame => Ok(Value::bool(a == b)),
+
+        Write => run.console.write(heap.text(a)?.bytes(), b"").map(done),
+        WriteLine => run.console.write(heap.text(a)?.bytes(), b"\n").map(done),
+        WriteErrorLine => run.console.write_error(&heap.text(a)?).map(done),
+        Debug => run.console.write_error(&(heap.string(a)? + &report::state(&run.image, process, frame))).map(done),
+        ReadLine => Blocking { process, run }.read_line(),
+        Arguments => heap.list_of_texts(run.arguments.iter().cloned()),
+        Exit => Err(Stop::Exit(a.as_number()?)),
+        EnvGet => {
+            let value = std::env::var_os(&*heap.text(a)?);
+            heap.list_of_texts(value.map(|it| it.to_string_lossy().into_owned()))
+        }
+        TimeNow => Ok(Value::int(std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as i64))),
+        TimeMonotonic => Ok(Value::int(run.started.elapsed().as_nanos() as i64)),
+
+        FileReadText => Blocking { process, run }.on_file(a, b, |_| Ok(files::read_text)),
+        FileReadBytes => Blocking { process, run }.on_file(a, b, |_| Ok(files::read_bytes)),
+        FileWriteText => {
+            Blocking { process, run }.on_file(a, d, |heap| Ok(files::writer(heap.string(b)?.into(), !c.is_zero())))
+        }
+        FileWriteBytes => Blocking { process, run }.on_file(a, c, |heap| {
+            Ok(files::writer(heap.elements(b).map(Value::as_number).collect::<Result<_, _>>()?, false))
+        }),
+        FileExists => Ok(Value::bool(std::path::Path::new(&*heap.text(a)?).exists())),
+        FolderList => Blocking { process, run }.on_file(a, b, |_| Ok(files::list)),
+        Shell => Blocking { process, run }.on_file(a, b, |_| Ok(files::shell)),
+
+        MailboxNew => Ok(Blocking { process, run }.new_mailbox()),
+        MailboxCompare => Ok(Value::int(heap.mailbox(a)?.number.cmp(&heap.mailbox(b)?.number) as i64)),
+        Spawn => Blocking { process, run }.spawn(a, !b.is_zero(), c),
+        Send => {
+            run.scheduler.send(heap.mailbox(a)?, heap.new_message(b));
+            Ok(Value::ZERO)
+        }
+        Receive => Blocking { process, run }.receive(a, b),
+        ReceiveWithin => Blocking { process, run }.receive_within(a, b.as_number()?, c),
+        Sleep => Blocking { process, run }.sleep(a.as_number()?),
+        Watch => Blocking { process, run }.watch(a),
+
+        NetListen | NetConnect => Blocking { process, run }.open_socket(primitive == NetListen, a, b.as_number()?, c),
+        NetAccept => Blocking { process, run }.accept(a, b),
+        NetPort => Blocking { process, run }.answer(run.sockets.port(a), b),
+        NetReadLine => Blocking { process, run }.read_socket(a, b.as_number().unwrap_or(usize::MAX), c),
+        NetWrite => Blocking { process, run }.write_socket(a, b, c),
+        NetClose => Blocking { process, run }.answer(run.sockets.close(a), b),
+
+        // The compiler turns these into instructions, or refuses them.
+        BoolNot | BoolEqual | IntAdd | IntSubtract | IntMultiply | IntQuotient | IntRemainder | IntEqual | IntLess
+        | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
+        | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
+        | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
+        | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind
+        | HostApply | HostExport => Err(Stop::Damaged),
+    }
+}
+
+fn join(heap: &mut Heap, pieces: Value, separator: Value) -> Result<Value, Stop> {
+    let separator = heap.text(separator)?;
+    let mut joined = Vec::with_capacity(64);
+    for (index, piece) in heap.elements(pieces).enumerate() {
+        joined.extend_from_slice(if index == 0 { b"" } else { separator.bytes() });
+        joined.extend_from_slice(heap.text(piece)?.bytes());
+        heap.make_room(joined.len())?;
+    }
+    heap.new_text(String::from_utf8(joined).or(Err(Stop::Damaged))?)
+}
+
+fn split(heap: &mut Heap, text: Value, separator: Value) -> Result<Value, Stop> {
+    let (text, separator) = (heap.string(text)?, heap.string(separator)?);
+    match separator.parse::<char>() {
+        Ok(character) => heap.list_of_texts(text.split(character)),
+        Err(_) => heap.list_of_texts(text.split(&separator)),
+    }
+}
