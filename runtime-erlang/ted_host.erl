@@ -4,14 +4,14 @@
 %% is the list of its tag and its fields. A signature has a line `KIND NAME LABEL:LINE ...` for each type.
 -module(ted_host).
 
--export([find/2, ask/3, export/1, serve/4]).
+-export([find/2, call_host/3, export/1, reject/2, serve/4]).
 
-%% A tuple of forms, the function first. The parts of a form are positions in it.
--type forms() :: tuple().
--type form() :: {Kind :: atom(), Name :: atom(), [{atom() | integer(), pos_integer()}]}.
--type foreign() :: {Title :: binary(), function(), form(), forms()}.
+%% A tuple of types, the function first. The parts of a type are positions in it.
+-type host_types() :: tuple().
+-type host_type() :: {Kind :: atom(), Name :: atom(), [{atom() | integer(), pos_integer()}]}.
+-type foreign() :: {Title :: binary(), function(), host_type(), host_types()}.
 
--spec parse(binary()) -> forms().
+-spec parse(binary()) -> host_types().
 parse(Signature) ->
     Lines = [binary:split(Line, <<" ">>, [global]) || Line <- binary:split(Signature, <<"\n">>, [global, trim])],
     list_to_tuple([{binary_to_atom(Kind), binary_to_atom(Name), [part(Part) || Part <- Parts]}
@@ -22,34 +22,34 @@ part(Text) ->
     [<<First, _/binary>> = Label, Line] = binary:split(Text, <<":">>),
     {if First =< $9 -> binary_to_integer(Label); true -> binary_to_atom(Label) end, binary_to_integer(Line) + 1}.
 
--spec remembered(binary()) -> forms().
-remembered(Signature) ->
+-spec parse_once(binary()) -> host_types().
+parse_once(Signature) ->
     case persistent_term:get({?MODULE, Signature}, none) of
         none ->
-            Forms = parse(Signature),
-            persistent_term:put({?MODULE, Signature}, Forms),
-            Forms;
-        Forms ->
-            Forms
+            Types = parse(Signature),
+            persistent_term:put({?MODULE, Signature}, Types),
+            Types;
+        Types ->
+            Types
     end.
 
 -spec find(binary(), binary()) -> foreign().
 find(Signature, _Site) ->
-    Forms = remembered(Signature),
-    {function, Target, Parts} = Form = element(1, Forms),
+    Types = parse_once(Signature),
+    {function, Target, Parts} = Type = element(1, Types),
     [Module, Name] = binary:split(atom_to_binary(Target), <<":">>),
     Function = erlang:make_fun(binary_to_atom(Module), binary_to_atom(Name), length(Parts) - 1),
-    {<<$`, (atom_to_binary(Target))/binary, $`>>, Function, Form, Forms}.
+    {<<$`, (atom_to_binary(Target))/binary, $`>>, Function, Type, Types}.
 
--spec ask(foreign(), [term()], binary()) -> term().
-ask({Title, Function, {function, _, Parts}, Forms}, Terms, Site) ->
-    Arguments = all_to_erlang(lists:droplast(Parts), Terms, Forms),
+-spec call_host(foreign(), [term()], binary()) -> term().
+call_host({Title, Function, {function, _, Parts}, Types}, Terms, Site) ->
+    Arguments = all_to_erlang(lists:droplast(Parts), Terms, Types),
     try apply(Function, Arguments) of
         Result ->
             try
-                from_erlang(lists:last(Parts), Result, Forms)
+                from_erlang(lists:last(Parts), Result, Types)
             catch
-                throw:misfit -> fail("~ts gave a result of the wrong type: ~0tP", [Title, Result, 12], Site)
+                throw:mismatch -> fail("~ts gave a result of the wrong type: ~0tP", [Title, Result, 12], Site)
             end
     catch
         error:{ted_error, Message} when is_binary(Message) -> fail("~ts", [Message], Site);
@@ -65,83 +65,90 @@ export(Functions) ->
     put(?MODULE, Functions),
     nil.
 
+%% The argument has the shape of its type, but breaks one of its rules.
+-spec reject(non_neg_integer(), binary()) -> no_return().
+reject(Position, _Reason) ->
+    throw({rejected, Position}).
+
 %% Calls the function at a position of a library's module.
 -spec serve(module(), pos_integer(), binary(), [term()]) -> term().
 serve(Program, Position, Signature, Arguments) ->
-    Forms = remembered(Signature),
+    Types = parse_once(Signature),
     Function = fun(Terms) -> _ = Program:start(), (lists:nth(Position, erase(?MODULE)))(Terms) end,
-    call(element(1, Forms), Function, Arguments, Forms).
+    call(element(1, Types), Function, Arguments, Types).
 
--spec call(form(), fun(([term()]) -> term()), [term()], forms()) -> term().
-call({function, _, Parts}, Function, Arguments, Forms) ->
+-spec call(host_type(), fun(([term()]) -> term()), [term()], host_types()) -> term().
+call({function, _, Parts}, Function, Arguments, Types) ->
     Terms = lists:zipwith(fun({Name, _} = Part, Argument) ->
-        try from_erlang(Part, Argument, Forms) catch throw:misfit -> error({badarg, Name}) end
+        try from_erlang(Part, Argument, Types) catch throw:mismatch -> error({badarg, Name}) end
     end, lists:droplast(Parts), Arguments),
     try
-        to_erlang(lists:last(Parts), Function(Terms), Forms)
+        to_erlang(lists:last(Parts), Function(Terms), Types)
     catch
+        throw:{rejected, Position} -> error({badarg, element(1, lists:nth(Position + 1, Parts))});
         error:{ted_error, Message, _} -> error({ted_error, Message});
         error:badarith -> error({ted_error, <<"result is not a finite number">>});
         error:system_limit -> error({ted_error, <<"out of memory">>})
     end.
 
-%% Throws `misfit` at a value of another type.
--spec from_erlang({term(), pos_integer()}, term(), forms()) -> term().
-from_erlang({_, Position}, Value, Forms) ->
-    case element(Position, Forms) of
+%% Throws `mismatch` at a value of another type.
+-spec from_erlang({term(), pos_integer()}, term(), host_types()) -> term().
+from_erlang({_, Position}, Value, Types) ->
+    case element(Position, Types) of
         {void, _, _} -> nil;
         {bool, _, _} when is_boolean(Value) -> Value;
         {int, _, _} when is_integer(Value) -> Value;
         {double, _, _} when is_float(Value) -> Value;
         {atom, _, _} when is_atom(Value) -> atom_to_binary(Value);
         {str, _, _} when is_binary(Value) ->
-            case unicode:characters_to_binary(Value) of Value -> Value; _ -> throw(misfit) end;
+            case unicode:characters_to_binary(Value) of Value -> Value; _ -> throw(mismatch) end;
         {Kind, _, [Item]} when (Kind =:= list orelse Kind =:= set), length(Value) >= 0 ->
-            [from_erlang(Item, Each, Forms) || Each <- Value];
+            [from_erlang(Item, Each, Types) || Each <- Value];
         {dict, _, Parts} when is_map(Value) ->
-            [all_from_erlang(Parts, [Key, Each], Forms) || {Key, Each} <- maps:to_list(Value)];
-        {tuple, _, Parts} when is_tuple(Value) -> all_from_erlang(Parts, tuple_to_list(Value), Forms);
-        {function, _, Parts} = Form when is_function(Value, length(Parts) - 1) ->
-            {<<"a function of the host">>, Value, Form, Forms};
+            [all_from_erlang(Parts, [Key, Each], Types) || {Key, Each} <- maps:to_list(Value)];
+        {tuple, _, Parts} when is_tuple(Value) -> all_from_erlang(Parts, tuple_to_list(Value), Types);
+        {function, _, Parts} = Type when is_function(Value, length(Parts) - 1) ->
+            {<<"a function of the host">>, Value, Type, Types};
         {class, _, Cases} when is_map_key('__class__', Value) ->
-            {Tag, Fields} = case_named(map_get('__class__', Value), Cases, Forms),
-            [Tag | all_from_erlang(Fields, [map_get(Key, Value) || {Key, _} <- Fields, is_map_key(Key, Value)], Forms)];
+            {Tag, Fields} = case_named(map_get('__class__', Value), any, Cases, Types),
+            [Tag | all_from_erlang(Fields, [map_get(Key, Value) || {Key, _} <- Fields, is_map_key(Key, Value)], Types)];
         {Kind, _, Cases} when (Kind =:= enum orelse Kind =:= option), (is_atom(Value) orelse tuple_size(Value) > 1) ->
             [Name | Values] = if is_atom(Value) -> [Value]; true -> tuple_to_list(Value) end,
-            {Tag, Fields} = case_named(Name, Cases, Forms),
-            [Tag | all_from_erlang(Fields, Values, Forms)];
-        _ -> throw(misfit)
+            {Tag, Fields} = case_named(Name, length(Values), Cases, Types),
+            [Tag | all_from_erlang(Fields, Values, Types)];
+        _ -> throw(mismatch)
     end.
 
--spec all_from_erlang([{term(), pos_integer()}], [term()], forms()) -> [term()].
-all_from_erlang([Part | Parts], [Value | Values], Forms) ->
-    [from_erlang(Part, Value, Forms) | all_from_erlang(Parts, Values, Forms)];
+-spec all_from_erlang([{term(), pos_integer()}], [term()], host_types()) -> [term()].
+all_from_erlang([Part | Parts], [Value | Values], Types) ->
+    [from_erlang(Part, Value, Types) | all_from_erlang(Parts, Values, Types)];
 all_from_erlang([], [], _) -> [];
-all_from_erlang(_, _, _) -> throw(misfit).
+all_from_erlang(_, _, _) -> throw(mismatch).
 
--spec case_named(term(), [{integer(), pos_integer()}], forms()) -> {integer(), [{atom(), pos_integer()}]}.
-case_named(Name, [{Tag, Position} | Cases], Forms) ->
-    case element(Position, Forms) of
-        {_, Name, Fields} -> {Tag, Fields};
-        _ -> case_named(Name, Cases, Forms)
+%% Variants may share an atom if they differ in their number of fields.
+-spec case_named(term(), arity() | any, [{integer(), pos_integer()}], host_types()) ->
+    {integer(), [{atom(), pos_integer()}]}.
+case_named(Name, Size, [{Tag, Position} | Cases], Types) ->
+    case element(Position, Types) of
+        {_, Name, Fields} when Size =:= any; length(Fields) =:= Size -> {Tag, Fields};
+        _ -> case_named(Name, Size, Cases, Types)
     end;
-case_named(_, [], _) -> throw(misfit).
+case_named(_, _, [], _) -> throw(mismatch).
 
--spec to_erlang({term(), pos_integer()}, term(), forms()) -> term().
-to_erlang({_, Position}, Term, Forms) ->
-    case element(Position, Forms) of
+-spec to_erlang({term(), pos_integer()}, term(), host_types()) -> term().
+to_erlang({_, Position}, Term, Types) ->
+    case element(Position, Types) of
         {atom, _, _} -> binary_to_atom(Term);
-        {list, _, [Item]} -> [to_erlang(Item, Each, Forms) || Each <- Term];
-        {set, _, [Item]} -> lists:sort([to_erlang(Item, Each, Forms) || Each <- Term]);
-        {dict, _, Parts} -> maps:from_list([list_to_tuple(all_to_erlang(Parts, Entry, Forms)) || Entry <- Term]);
-        {tuple, _, Parts} -> list_to_tuple(all_to_erlang(Parts, Term, Forms));
-        {function, _, [_]} = Form -> fun() -> call(Form, Term, [], Forms) end;
-        {function, _, [_, _]} = Form -> fun(A) -> call(Form, Term, [A], Forms) end;
-        {function, _, [_, _, _]} = Form -> fun(A, B) -> call(Form, Term, [A, B], Forms) end;
+        {list, _, [Item]} -> [to_erlang(Item, Each, Types) || Each <- Term];
+        {set, _, [Item]} -> lists:sort([to_erlang(Item, Each, Types) || Each <- Term]);
+        {dict, _, Parts} -> maps:from_list([list_to_tuple(all_to_erlang(Parts, Entry, Types)) || Entry <- Term]);
+        {tuple, _, Parts} -> list_to_tuple(all_to_erlang(Parts, Term, Types));
+        {function, _, Parts} = Type ->
+            make_fun(length(Parts) - 1, fun(Arguments) -> call(Type, Term, Arguments, Types) end);
         {Kind, _, [_ | _] = Cases} ->
             {_, Case} = lists:keyfind(hd(Term), 1, Cases),
-            {_, Name, Fields} = element(Case, Forms),
-            case all_to_erlang(Fields, tl(Term), Forms) of
+            {_, Name, Fields} = element(Case, Types),
+            case all_to_erlang(Fields, tl(Term), Types) of
                 Values when Kind =:= class ->
                     maps:from_list([{'__class__', Name} | lists:zip([Key || {Key, _} <- Fields], Values)]);
                 [] -> Name;
@@ -150,6 +157,17 @@ to_erlang({_, Position}, Term, Forms) ->
         _ -> Term
     end.
 
--spec all_to_erlang([{term(), pos_integer()}], [term()], forms()) -> [term()].
-all_to_erlang(Parts, Terms, Forms) ->
-    lists:zipwith(fun(Part, Term) -> to_erlang(Part, Term, Forms) end, Parts, Terms).
+-spec all_to_erlang([{term(), pos_integer()}], [term()], host_types()) -> [term()].
+all_to_erlang(Parts, Terms, Types) ->
+    lists:zipwith(fun(Part, Term) -> to_erlang(Part, Term, Types) end, Parts, Terms).
+
+-spec make_fun(0..8, fun(([term()]) -> term())) -> function().
+make_fun(0, Call) -> fun() -> Call([]) end;
+make_fun(1, Call) -> fun(A) -> Call([A]) end;
+make_fun(2, Call) -> fun(A, B) -> Call([A, B]) end;
+make_fun(3, Call) -> fun(A, B, C) -> Call([A, B, C]) end;
+make_fun(4, Call) -> fun(A, B, C, D) -> Call([A, B, C, D]) end;
+make_fun(5, Call) -> fun(A, B, C, D, E) -> Call([A, B, C, D, E]) end;
+make_fun(6, Call) -> fun(A, B, C, D, E, F) -> Call([A, B, C, D, E, F]) end;
+make_fun(7, Call) -> fun(A, B, C, D, E, F, G) -> Call([A, B, C, D, E, F, G]) end;
+make_fun(8, Call) -> fun(A, B, C, D, E, F, G, H) -> Call([A, B, C, D, E, F, G, H]) end.

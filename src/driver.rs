@@ -2,6 +2,7 @@
 
 mod beam;
 mod cache;
+mod conventions;
 mod disk;
 mod error;
 mod externs;
@@ -17,13 +18,13 @@ pub use disk::{Disk, programs_in, save, tedlang_files, write_artifacts};
 pub use error::Error;
 pub use externs::HostCode;
 pub use host::{Artifact, Host, Target, shell_word};
-pub use library::{Naming, build_library};
+pub use library::{Naming, build_library, library_host};
 pub use server::{Answer, Server};
 pub use toolchain::{Found, Tool};
 
 use crate::backend::{Refusal, Unit};
 use crate::frontend::{self, Request, Settings};
-use crate::ir::Program;
+use crate::ir::{HostLimits, Program};
 use crate::passes::{self, Level};
 use crate::source::{Diagnostic, Sources};
 use std::path::{Path, PathBuf};
@@ -43,30 +44,26 @@ pub fn on_big_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, work)
 }
 
-pub fn check(entry: &Path, search: &[PathBuf], settings: Settings, is_library: bool) -> Checked {
+pub fn check(entry: &Path, search: &[PathBuf], settings: Settings, library_host: Option<&dyn HostLimits>) -> Checked {
     let mut sources = Sources::default();
-    let outcome = frontend::lower(&Request { entry, search, files: &Disk, settings, is_library }, &mut sources);
+    let outcome = frontend::lower(&Request { entry, search, files: &Disk, settings, library_host }, &mut sources);
     Checked { sources, diagnostics: outcome.diagnostics, program: outcome.program }
 }
 
 /// The program as the backend of `target` receives it.
 pub fn prepare(mut program: Program, target: Target, level: Level) -> Program {
-    for external in std::mem::take(&mut program.boundary.externs) {
-        if let Some(binding) = external.binding(target.platform()) {
-            program.functions[external.function] = program.functions[binding.function].clone();
-        }
-    }
+    externs::bind(&mut program, target);
     passes::run(program, level, target.host().backend().limits())
 }
 
 pub fn emit(program: Program, target: Target, level: Level) -> Result<Vec<Unit>, Error> {
-    externs::require_bodies(&program, target)?;
+    externs::require_bindable(&program, target)?;
     let program = prepare(program, target, level);
     target.host().backend().emit(&program).map_err(|refusal| refused(&program, refusal))
 }
 
 pub fn listing(program: Program, target: Target, level: Level) -> Result<String, Error> {
-    externs::require_bodies(&program, target)?;
+    externs::require_bindable(&program, target)?;
     let program = prepare(program, target, level);
     target.host().backend().listing(&program).map_err(|refusal| refused(&program, refusal))
 }

@@ -9,7 +9,7 @@ mod ulan;
 
 pub use ulan::Settings;
 
-use crate::ir::Program;
+use crate::ir::{HostLimits, Program};
 use crate::source::{Diagnostic, FileId, Files, Sources};
 use std::path::{Path, PathBuf};
 
@@ -19,13 +19,13 @@ pub struct Request<'a> {
     pub search: &'a [PathBuf],
     pub files: &'a dyn Files,
     pub settings: Settings,
-    /// Whether the program is to hand the file's functions to the host, instead of running it.
-    pub is_library: bool,
+    /// If the program is to hand the file's functions to a host instead of running it, the limits of that host.
+    pub library_host: Option<&'a dyn HostLimits>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(entry: &'a Path, search: &'a [PathBuf], files: &'a dyn Files) -> Self {
-        Self { entry, search, files, settings: Settings::default(), is_library: false }
+        Self { entry, search, files, settings: Settings::default(), library_host: None }
     }
 }
 

@@ -14,7 +14,7 @@ mod types;
 mod verify;
 mod visit;
 
-pub use boundary::{Boundary, Extern, Form, FormId, HostBinding, Kind, Platform};
+pub use boundary::{Boundary, Extern, HostBinding, HostKind, HostLimits, HostType, HostTypeId, Part, Platform};
 pub use builder::{FunctionBuilder, ProgramBuilder};
 pub use limits::Limits;
 pub use primitive::{Effect, Primitive, Shape, Signature};

@@ -9,6 +9,7 @@ mod cli {
     mod diff;
     mod file_forms;
     mod host_code;
+    mod host_names;
     mod ide;
     mod jvm;
     mod lsp;

@@ -31,7 +31,8 @@ pub struct Build {
 
 impl Build {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
-        let program = self.imports.load_as(&self.file, self.lib, reporter)?;
+        let library_host = self.lib.then(|| driver::library_host(self.target)).transpose()?;
+        let program = self.imports.load_as(&self.file, library_host, reporter)?;
         let (level, cache) = (self.optimisation.level(), Cache::open());
         let name = self.file.file_stem().unwrap_or_default().to_string_lossy();
         if self.lib {

@@ -3,7 +3,7 @@
 use super::{Failure, Reporter};
 use crate::driver;
 use crate::frontend::Settings;
-use crate::ir::Program;
+use crate::ir::{HostLimits, Program};
 use crate::passes::Level;
 use std::path::{Path, PathBuf};
 
@@ -33,24 +33,29 @@ fn setting(text: &str) -> Result<Setting, &'static str> {
 
 impl Imports {
     pub fn check(&self, file: &Path) -> driver::Checked {
-        self.check_as(file, false)
+        self.check_as(file, None)
     }
 
-    fn check_as(&self, file: &Path, is_library: bool) -> driver::Checked {
+    fn check_as(&self, file: &Path, library_host: Option<&dyn HostLimits>) -> driver::Checked {
         let settings = self.settings.iter().fold(Settings::default(), |settings, setting| match *setting {
             Setting::Precision(precision) => Settings { precision, ..settings },
             Setting::TabWidth(tab_width) => Settings { tab_width, ..settings },
         });
-        driver::check(file, &self.search, settings, is_library)
+        driver::check(file, &self.search, settings, library_host)
     }
 
     /// Checks a file, and reports its errors and warnings.
     pub fn load(&self, file: &Path, reporter: &Reporter) -> Result<Program, Failure> {
-        self.load_as(file, false, reporter)
+        self.load_as(file, None, reporter)
     }
 
-    pub fn load_as(&self, file: &Path, is_library: bool, reporter: &Reporter) -> Result<Program, Failure> {
-        let checked = self.check_as(file, is_library);
+    pub fn load_as(
+        &self,
+        file: &Path,
+        library_host: Option<&dyn HostLimits>,
+        reporter: &Reporter,
+    ) -> Result<Program, Failure> {
+        let checked = self.check_as(file, library_host);
         reporter.diagnostics(&checked.diagnostics, &checked.sources);
         checked.program.ok_or(Failure::Reported)
     }

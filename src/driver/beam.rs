@@ -1,8 +1,11 @@
 //! Takes Core Erlang through `erlc`, and then to `erl` or into an escript.
 
+mod conventions;
 pub(super) mod library;
 #[cfg(test)]
 mod tests;
+
+pub(super) use conventions::Erlang;
 
 use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::beam::{Beam, module_name, renamed};

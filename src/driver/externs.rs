@@ -1,8 +1,9 @@
 //! The user's own Java and Erlang, which `extern fun` calls.
 
+use super::conventions::refusal;
 use super::{Cache, Error, Target};
 use crate::backend::Unit;
-use crate::ir::Program;
+use crate::ir::{Boundary, Extern, HostBinding, HostType, Operand, Program};
 use crate::passes::Level;
 use std::collections::BTreeMap;
 use std::io::{self, Read};
@@ -36,14 +37,14 @@ impl HostCode {
     pub fn check(&self, program: &Program, target: Target, cache: &Cache) -> Result<(), Error> {
         let paths = self.paths(target);
         paths.iter().try_for_each(|path| fs::metadata(path).map(drop).map_err(Error::io("read", path)))?;
-        let bindings: Vec<_> = program.boundary.externs.iter().filter_map(|it| it.binding(target.platform())).collect();
-        if target != Target::Jvm || bindings.is_empty() {
+        require_bindable(program, target)?;
+        let (places, signatures): (Vec<_>, Vec<_>) =
+            bindings(&program.boundary, target).map(|(_, binding, signature)| (&binding.place, signature)).unzip();
+        if target != Target::Jvm || signatures.is_empty() {
             return Ok(());
         }
-        let signatures: Vec<&str> = bindings.iter().map(|binding| binding.signature.as_str()).collect();
-        super::jvm::unbound(&signatures, &paths, cache)?.map_or(Ok(()), |(position, message)| {
-            Err(Error::Refused { message, site: bindings[position].place.clone() })
-        })
+        let fault = super::jvm::unbound(&signatures, &paths, cache)?;
+        fault.map_or(Ok(()), |(position, message)| Err(refusal(message, places[position])))
     }
 
     /// The units of a program, followed by this code, so that what is built still runs alone.
@@ -100,10 +101,42 @@ fn is_about_a_jar(name: &str) -> bool {
     name == "module-info.class" || name.strip_prefix("META-INF/").is_some_and(|rest| !rest.contains('/'))
 }
 
-pub fn require_bodies(program: &Program, target: Target) -> Result<(), Error> {
-    let mut externs = program.boundary.externs.iter();
-    externs.find(|it| !it.has_fallback && it.binding(target.platform()).is_none()).map_or(Ok(()), |external| {
-        let message = format!("`{}` has no binding for `{}`, and no `else` body", external.name, target.name());
-        Err(Error::Refused { message, site: external.place.clone() })
+/// Each `extern fun` that has a binding for the target, with that binding and its signature.
+fn bindings(boundary: &Boundary, target: Target) -> impl Iterator<Item = (&Extern, &HostBinding, String)> {
+    boundary.externs.iter().filter_map(move |external| {
+        let binding = external.binding(target.platform())?;
+        Some((external, binding, target.conventions()?.signature(boundary, external.ty, &binding.target)))
     })
+}
+
+/// Refuses an `extern fun` that has no body on the target, or whose types its host cannot express.
+pub fn require_bindable(program: &Program, target: Target) -> Result<(), Error> {
+    let boundary = &program.boundary;
+    for external in &boundary.externs {
+        let HostType { name, place, .. } = &boundary.types[external.ty];
+        if let Some(host) = external.binding(target.platform()).and(target.conventions()) {
+            if let Some(why) = boundary.obstacle(external.ty, host) {
+                return Err(refusal(format!("`{name}` cannot be bound to host code: {why}"), place));
+            }
+            host.check_function(boundary, external.ty)?;
+        } else if !external.has_fallback {
+            return Err(refusal(format!("`{name}` has no binding for `{}`, and no `else` body", target.name()), place));
+        }
+    }
+    Ok(())
+}
+
+/// Gives each `extern fun` the body that calls the target's host.
+pub fn bind(program: &mut Program, target: Target) {
+    for (external, _, signature) in bindings(&program.boundary, target) {
+        let mut function = program.functions[external.host_call].clone();
+        let parameter = Operand::Var(function.parameters.remove(0));
+        function.body.each_operand_mut(&mut |operand| {
+            if *operand == parameter {
+                *operand = Operand::str(&signature);
+            }
+        });
+        program.functions[external.function] = function;
+    }
+    program.boundary.externs.clear();
 }

@@ -1,5 +1,6 @@
 //! The targets, and what the driver needs of each beyond its backend.
 
+use super::conventions::Conventions;
 use super::{Cache, Error};
 use crate::backend::{Backend, Unit};
 use crate::ir::Platform;
@@ -32,12 +33,19 @@ impl Target {
         Platform::named(self.name())
     }
 
+    /// How host code sees a program's types, if the target has host code.
+    pub(super) fn conventions(self) -> Option<&'static dyn Conventions> {
+        match self {
+            Self::Vm => None,
+            Self::Jvm => Some(&super::jvm::Java::STANDARD),
+            Self::Beam => Some(&super::beam::Erlang),
+        }
+    }
+
     pub fn host(self) -> &'static dyn Host {
         match self {
             Self::Vm => &super::vm::VmHost,
-
             Self::Jvm => &super::jvm::JvmHost,
-
             Self::Beam => &super::beam::BeamHost,
         }
     }

@@ -1,10 +1,13 @@
 //! From class files to a jar, and to a running `java`.
 
+mod conventions;
 mod facade;
 mod jar;
 pub(super) mod library;
 #[cfg(test)]
 pub(super) mod tests;
+
+pub(super) use conventions::Java;
 
 use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::jvm::{Jvm, MAIN_CLASS};
@@ -26,9 +29,9 @@ macro_rules! sources {
 }
 
 const SOURCES: &[(&str, &str)] = sources! {
-    Actor Cell Closure Disk DoubleList Doubles Externs Form Functions IntList Ints Launcher Library LineReader
-    Mailbox Net Output RefList Run Scheduler Server Shape Stack StandardInput Stopped Store TedError Terms
-    Text Thunk Trace Utf8 Value Vector World
+    Actor Cell ClassBinding Closure Disk DoubleList Doubles Externs Functions HostTerm HostType IntList Ints Launcher
+    Library LineReader Mailbox Net Output RefList Run Scheduler Server Stack StandardInput Stopped Store
+    TedError Terms Text Thunk Trace Utf8 Value Vector World
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.
@@ -95,7 +98,11 @@ fn classes_in(class_path: &Path, package: &str) -> Result<Vec<Unit>, Error> {
 
 /// The position and the fault of the first signature that fits no method. The runtime is asked, as it would be at the
 /// first call, so the JDK's own classes are found too. No code of the user's runs.
-pub(super) fn unbound(signatures: &[&str], paths: &[PathBuf], cache: &Cache) -> Result<Option<(usize, String)>, Error> {
+pub(super) fn unbound(
+    signatures: &[String],
+    paths: &[PathBuf],
+    cache: &Cache,
+) -> Result<Option<(usize, String)>, Error> {
     let folder = tempfile::tempdir().map_err(Error::io("make a folder in", &std::env::temp_dir()))?;
     let (question, answer) = (folder.path().join("signatures"), folder.path().join("fault"));
     fs::write(&question, signatures.join("\n")).map_err(Error::io("write", &question))?;

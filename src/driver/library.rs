@@ -1,7 +1,7 @@
 //! Builds a file as a library that Java or Erlang code calls.
 
 use super::{Artifact, Cache, Error, Target, beam, jvm};
-use crate::ir::{Effect, Primitive, Program};
+use crate::ir::{Effect, HostLimits, Primitive, Program};
 use crate::passes::Level;
 
 #[derive(clap::Args)]
@@ -24,6 +24,12 @@ pub enum JavaInt {
     Big,
 }
 
+/// The limits that decide which functions a library for this target can hold.
+pub fn library_host(target: Target) -> Result<&'static dyn HostLimits, Error> {
+    let host = target.conventions().map(|host| host as &dyn HostLimits);
+    host.ok_or_else(|| Error::Other("a library needs a host: add `-t jvm` or `-t beam`".into()))
+}
+
 /// The files of a library, of which the first is the one to tell the user of. `stem` is that of the source file.
 pub fn build_library(
     program: Program,
@@ -33,9 +39,6 @@ pub fn build_library(
     cache: &Cache,
 ) -> Result<Vec<Artifact>, Error> {
     let name = naming.module.as_deref().unwrap_or(stem).replace('-', "_");
-    if target == Target::Vm {
-        return Err(Error::Other("a library needs a host: add `-t jvm` or `-t beam`".into()));
-    }
     if program.boundary.exports.is_empty() {
         return Err(Error::Other("a library needs a TedLang or M# file with a public function".into()));
     }
@@ -60,10 +63,10 @@ pub(super) fn is_plain_name(name: &str) -> bool {
 
 /// The streams, the threads and the life of the host are its own.
 fn refuse_the_world(program: &Program) -> Result<(), Error> {
-    use Primitive::{HostApply, HostExport, HostFind, TimeNow};
+    use Primitive::{HostApply, HostExport, HostFind, HostReject, TimeNow};
     let is_barred = |primitive: &&Primitive| {
         primitive.signature().effect == Effect::World
-            && !matches!(primitive, HostApply | HostExport | HostFind | TimeNow)
+            && !matches!(primitive, HostApply | HostExport | HostFind | HostReject | TimeNow)
     };
     Primitive::ALL.iter().filter(is_barred).find_map(|&primitive| program.first_use_of(primitive)).map_or(
         Ok(()),

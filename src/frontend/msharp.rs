@@ -43,7 +43,7 @@ fn compile(file: FileId, request: &Request, sources: &mut Sources) -> Result<Pro
     let mut definitions = check::Definitions::default();
     let steps = definitions.check(&statements)?;
     let library = Library::load(&lower::modules(&steps), sources)?;
-    if request.is_library {
+    if request.library_host.is_some() {
         return Ok(lower::library(&definitions, steps, file, library.linker(sources)));
     }
     let picture = format!("{}.svg", request.entry.file_stem().unwrap_or_default().to_string_lossy());

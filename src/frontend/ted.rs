@@ -63,7 +63,9 @@ fn check_program(file: FileId, request: &Request, sources: &mut Sources) -> (Che
         let (checked, entry) = check_file(file, request, extent, sources, &mut diagnostics);
         (checked, entry, diagnostics)
     };
-    (!request.is_library)
+    request
+        .library_host
+        .is_none()
         .then(|| check(Extent::Needed))
         .filter(|(.., diagnostics)| !diagnostics.iter().any(Diagnostic::is_error))
         .unwrap_or_else(|| check(Extent::Whole))
@@ -73,8 +75,8 @@ pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome 
     let (checked, entry, mut diagnostics) = check_program(file, request, sources);
     let changes = analyse::analyse(&checked, &mut diagnostics);
     let program = is_sound(&checked, &changes, sources, &mut diagnostics).then(|| {
-        if request.is_library {
-            lower::host::library(&checked, &changes, sources, entry, &mut diagnostics)
+        if let Some(limits) = request.library_host {
+            lower::host::library(&checked, &changes, sources, entry, limits, &mut diagnostics)
         } else {
             lower::program(&checked, &changes, sources, entry)
         }

@@ -1,24 +1,23 @@
 //! Where a program meets host code: the functions that it takes from the host, and those that it gives.
 //!
-//! A value crosses in two steps. Code in the IR takes it to a *term*, which is a scalar, a list of terms or a function
-//! of terms; a variant is the list of its tag and its fields. The host's runtime then reads a
-//! [signature](Boundary::signature), and makes of the term what a programmer of that host expects.
+//! A value crosses in two steps. Code in the IR takes it to a [term](super::Type::HostTerm). The host's runtime then
+//! follows a [`HostType`], and makes of the term what a programmer of that host expects. Names here are those of the
+//! source: each host spells them in its own way, and states its own limits.
 
 use super::FunctionId;
-use heck::{ToLowerCamelCase, ToSnakeCase};
 use index_vec::{IndexVec, define_index_type};
-use std::fmt::Write;
+use rustc_hash::FxHashSet;
 
-define_index_type! { pub struct FormId = u32; }
+define_index_type! { pub struct HostTypeId = u32; }
 
 #[derive(Clone, Debug, Default)]
 pub struct Boundary {
-    pub forms: IndexVec<FormId, Form>,
-    /// The enums and classes among the forms, each applied to its own type parameters.
-    pub declarations: Vec<FormId>,
+    pub types: IndexVec<HostTypeId, HostType>,
+    /// The enums and classes among the types, each applied to its own type parameters.
+    pub declarations: Vec<HostTypeId>,
     pub externs: Vec<Extern>,
     /// A library's functions, in the order in which its entry hands them to [`super::Primitive::HostExport`].
-    pub exports: Vec<FormId>,
+    pub exports: Vec<HostTypeId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,18 +28,31 @@ pub enum Platform {
 
 /// A type as the source has it, before classes are erased and collections become trees.
 #[derive(Clone, Debug)]
-pub struct Form {
-    pub kind: Kind,
+pub struct HostType {
+    pub kind: HostKind,
+    /// Unique among the enums and classes. Empty for a type that is known by its structure.
     pub name: String,
-    pub arguments: Vec<FormId>,
-    /// Elements; or cases, by their tags; or fields; or parameters, and last the result.
-    pub parts: Vec<(String, FormId)>,
-    /// What a class extends.
-    pub parent: Option<FormId>,
+    /// `FILE:LINE:COLUMN` of the name, if the user wrote it.
+    pub place: String,
+    pub arguments: Vec<HostTypeId>,
+    /// Elements; or cases, labelled by their tags; or fields; or parameters, and last the result.
+    pub parts: Vec<Part>,
+    /// For an enum or a class, its entry in [`Boundary::declarations`].
+    pub declaration: Option<HostTypeId>,
+    /// For the declaration of a class, what it extends.
+    pub parent: Option<HostTypeId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub label: String,
+    /// As [`HostType::place`].
+    pub place: String,
+    pub ty: HostTypeId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum HostKind {
     Void,
     Bool,
     Int,
@@ -63,11 +75,12 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Extern {
-    pub name: String,
-    /// `FILE:LINE:COLUMN`
-    pub place: String,
+    pub ty: HostTypeId,
     /// What the program calls. It holds the `else` body, or fails, until a binding takes its place.
     pub function: FunctionId,
+    /// Calls the host's function. Before the parameters of `function` it takes the signature for
+    /// [`super::Primitive::HostFind`].
+    pub host_call: FunctionId,
     pub has_fallback: bool,
     pub bindings: Vec<HostBinding>,
 }
@@ -75,19 +88,39 @@ pub struct Extern {
 #[derive(Clone, Debug)]
 pub struct HostBinding {
     pub platform: Platform,
+    /// The host's name for its function.
+    pub target: String,
+    /// `FILE:LINE:COLUMN`
     pub place: String,
-    pub signature: String,
-    pub function: FunctionId,
 }
 
-impl Form {
-    pub fn new(kind: Kind, name: impl Into<String>) -> Self {
-        Self { kind, name: name.into(), arguments: Vec::new(), parts: Vec::new(), parent: None }
+/// The types that one host cannot express.
+pub trait HostLimits {
+    /// Why no value of this type can cross, whatever its parts are.
+    fn obstacle(&self, boundary: &Boundary, ty: &HostType) -> Option<&'static str>;
+}
+
+impl HostType {
+    pub fn new(kind: HostKind, name: impl Into<String>, place: String) -> Self {
+        let (arguments, parts) = Default::default();
+        Self { kind, name: name.into(), place, arguments, parts, declaration: None, parent: None }
     }
 
     /// Whether the host has a type of its name.
     pub fn is_declared(&self) -> bool {
-        matches!(self.kind, Kind::Enum | Kind::Class | Kind::Case)
+        matches!(self.kind, HostKind::Enum | HostKind::Class | HostKind::Case)
+    }
+
+    /// For a function: all parts but the result.
+    pub fn parameters(&self) -> &[Part] {
+        &self.parts[..self.parts.len() - 1]
+    }
+}
+
+impl Part {
+    /// A part that has no place in the source.
+    pub fn new(label: impl Into<String>, ty: HostTypeId) -> Self {
+        Self { label: label.into(), place: String::new(), ty }
     }
 }
 
@@ -97,60 +130,26 @@ impl Extern {
     }
 }
 
-/// Java's keywords, and the methods that every object has.
-const TAKEN_IN_JAVA: &str = "abstract assert boolean break byte case catch char class clone const continue default do \
-    double else enum equals extends false final finalize finally float for getClass goto hashCode if implements import \
-    instanceof int interface long native new notify notifyAll null package private protected public return short \
-    static strictfp super switch synchronized this throw throws toString transient true try void volatile wait while \
-    yield";
-
 impl Platform {
     pub fn named(name: &str) -> Option<Self> {
         [("jvm", Self::Jvm), ("beam", Self::Beam)].iter().find(|known| known.0 == name).map(|known| known.1)
     }
-
-    /// The name of a function, a parameter or a field.
-    pub fn member(self, name: &str) -> String {
-        let camel = name.to_lower_camel_case();
-        match self {
-            Self::Beam => name.into(),
-            Self::Jvm if !camel.starts_with(char::is_alphabetic) => format!("_{camel}_"),
-            Self::Jvm if TAKEN_IN_JAVA.split(' ').any(|word| word == camel) => camel + "_",
-            Self::Jvm => camel,
-        }
-    }
-
-    /// The name of a variant or a class. Java lets no type have the name of one around it.
-    pub fn case(self, owner: &Form, case: &Form) -> String {
-        match self {
-            Self::Beam if owner.name == "Result" && case.name == "Err" => "error".into(),
-            Self::Beam => case.name.to_snake_case(),
-            Self::Jvm if owner.kind == Kind::Enum && owner.name == case.name => format!("{}Value", case.name),
-            Self::Jvm => case.name.clone(),
-        }
-    }
 }
 
 impl Boundary {
-    /// A function's form and all that it reaches, the function first. Each is a line `KIND NAME LABEL:LINE …`.
-    pub fn signature(&self, function: FormId, name: &str, platform: Platform) -> String {
-        let (mut listed, mut text, mut next) = (vec![(function, name.to_owned())], String::new(), 0);
-        while let Some((id, name)) = listed.get(next) {
-            let form = &self.forms[*id];
-            let _ = write!(text, "{} {name}", format!("{:?}", form.kind).to_lowercase());
-            for (label, part) in &form.parts {
-                let line = listed.iter().position(|other| other.0 == *part).unwrap_or_else(|| {
-                    let inner = &self.forms[*part];
-                    let name = if inner.kind == Kind::Case { platform.case(form, inner) } else { inner.name.clone() };
-                    listed.push((*part, name));
-                    listed.len() - 1
-                });
-                let is_tag = self.forms[*part].kind == Kind::Case;
-                let _ = write!(text, " {}:{line}", if is_tag { label.clone() } else { platform.member(label) });
-            }
-            text.push('\n');
-            next += 1;
-        }
-        text
+    /// The types that the host must know in order to call a function, less that of the function itself.
+    pub fn reached_from(&self, function: HostTypeId) -> impl Iterator<Item = &HostType> {
+        let (mut pending, mut seen) = (self.types[function].arguments.clone(), FxHashSet::default());
+        std::iter::from_fn(move || {
+            let ty = &self.types[std::iter::from_fn(|| pending.pop()).find(|&id| seen.insert(id))?];
+            pending.extend(ty.declaration.iter().chain(&ty.parent).chain(&ty.arguments));
+            pending.extend(ty.parts.iter().map(|part| part.ty));
+            Some(ty)
+        })
+    }
+
+    /// Why the parameters or the result of a function cannot cross to a host, if they cannot.
+    pub fn obstacle(&self, function: HostTypeId, limits: &dyn HostLimits) -> Option<&'static str> {
+        self.reached_from(function).find_map(|ty| limits.obstacle(self, ty))
     }
 }

@@ -16,6 +16,7 @@ pub enum Shape {
     Str,
     /// A string that names a line; the library never writes this argument itself.
     Site,
+    HostTerm,
     T,
     List(&'static Shape),
     Array(&'static Shape),
@@ -246,17 +247,19 @@ primitives! {
     /// Whoever waits on the socket, or uses it later, fails with `closed`.
     NetClose "net_close" (Int, Site) -> Void, World;
 
-    /// Makes a term (see [`super::Boundary`]), whose type is written as a cell of void. Needs a scalar, a list of terms
-    /// or a function from a term to a term. The VM has no host, and never reaches these primitives.
-    HostWrap "host_wrap" (T) -> Cell(&Void), Ordered;
+    /// Needs a scalar, a list of terms or a function from a term to a term. The VM has no host, and never reaches
+    /// these primitives.
+    HostWrap "host_wrap" (T) -> HostTerm, Ordered;
     /// Needs a term that holds a scalar of this type, or a list of terms.
-    HostUnwrap "host_unwrap" (Cell(&Void)) -> T, Ordered;
+    HostUnwrap "host_unwrap" (HostTerm) -> T, Ordered;
     /// The host's function of this signature. Fails with a sentence.
-    HostFind "host_find" (Str, Site) -> Cell(&Void), World;
+    HostFind "host_find" (Str, Site) -> HostTerm, World;
     /// Calls a function of the host with a list of terms. Fails if that throws, or gives a value of the wrong type.
-    HostApply "host_apply" (Cell(&Void), Cell(&Void), Site) -> Cell(&Void), World;
+    HostApply "host_apply" (HostTerm, HostTerm, Site) -> HostTerm, World;
     /// The last act of a library's entry: hands over the list of its functions.
-    HostExport "host_export" (Cell(&Void)) -> Void, World;
+    HostExport "host_export" (HostTerm) -> Void, World;
+    /// Ends a call from the host as one with a wrong argument, given the argument's position from 0 and the reason.
+    HostReject "host_reject" (Int, Str) -> Void, World;
 }
 
 impl Primitive {
@@ -278,6 +281,7 @@ impl Shape {
             | (Self::Bool, Type::Bool)
             | (Self::Int, Type::Int)
             | (Self::Double, Type::Double)
+            | (Self::HostTerm, Type::HostTerm)
             | (Self::Str | Self::Site, Type::Str) => true,
             (Self::List(shape), Type::List(inner))
             | (Self::Array(shape), Type::Array(inner))

@@ -17,6 +17,7 @@ impl Types {
             Type::Str => "str".into(),
             Type::List(inner) => format!("List<{}>", self.describe(*inner)),
             Type::Array(inner) => format!("Array<{}>", self.describe(*inner)),
+            Type::HostTerm => "HostTerm".into(),
             Type::Cell(inner) => format!("Cell<{}>", self.describe(*inner)),
             Type::Mailbox(inner) => format!("Mailbox<{}>", self.describe(*inner)),
             Type::Function { parameters, result } => {

@@ -38,6 +38,9 @@ pub enum Type {
         result: TypeId,
     },
     Data(DataId),
+    /// A value on its way to or from host code: a scalar, a list of terms or a function of terms. A variant is the list
+    /// of its tag and its fields. Only the `Host…` primitives look inside.
+    HostTerm,
 }
 
 /// A tuple, an enum or a whole class hierarchy: every value is exactly one of the variants.

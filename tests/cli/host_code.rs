@@ -10,7 +10,7 @@ fn copy_of(folder: &str) -> Folder {
 }
 
 /// Runs a tool, of `JAVA_HOME` if that has it.
-fn tool(folder: &Folder, line: &str) -> Ended {
+pub fn tool(folder: &Folder, line: &str) -> Ended {
     let mut words = line.split(' ');
     let name = words.next().expect("the line names a tool");
     let in_jdk = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin").join(name));
@@ -53,6 +53,60 @@ fn erlang_calls_libraries() {
     tool(&folder, "erlc kinds_client.erl").assert_says(0, "");
     assert_eq!(tool(&folder, "erl -noshell -pa ebin -s kinds_client main -s init stop"), ended(0, "all hold\n", ""));
     folder.ted("build --lib -t beam --module queue main.ted").finish().assert_says(2, "`queue` would hide");
+}
+
+#[test]
+fn values_from_java_are_normalised_or_refused() {
+    let folder = copy_of("tests/host");
+    let built = folder.ted("build --lib -t jvm -o . rules.ted").finish();
+    built.assert_says(0, "`nothing` is left out of the library: Java has no `Optional` of `void`");
+    built.assert_says(0, "`apply_three` is left out of the library");
+    let expected = "true 100\n1\n_Fraction[numerator=-1, denominator=2]\n\
+        Err('the denominator of a fraction cannot be 0')\n\
+        IllegalArgumentException: number: the denominator of a fraction cannot be 0\n\
+        IllegalArgumentException: number: the scale of a decimal cannot be below -1000000\n\
+        IllegalArgumentException: color: -1 is not a colour of 24 bits\n\
+        IllegalArgumentException: matrix: the rows of a matrix must be equally long\n\
+        IllegalArgumentException: image: an image 2 wide and 2 high cannot have 1 pixels\n\
+        IllegalArgumentException: curve: cannot plot from 1.0 to 0.0\n";
+    assert_eq!(tool(&folder, "java -cp rules.jar RulesClient.java"), ended(0, expected, ""));
+}
+
+#[test]
+fn values_from_erlang_are_normalised_or_refused() {
+    let folder = copy_of("tests/host");
+    assert_eq!(folder.ted("build --lib -t beam -o . rules.ted").finish(), ended(0, "built ./ebin/rules.app\n", ""));
+    tool(&folder, "erlc rules_client.erl").assert_says(0, "");
+    assert_eq!(tool(&folder, "erl -noshell -pa ebin -s rules_client main -s init stop"), ended(0, "all hold\n", ""));
+}
+
+#[test]
+fn the_result_of_an_extern_is_normalised() {
+    let program = "import Decimal;
+        extern fun second(position: int, of: (int, (atom, int, int))) Decimal: beam 'erlang:element' endfun
+        print(second(2, (0, (:decimal, 1000, 2))) == Decimal.from_int(10))";
+    assert_eq!(Folder::with(program).run("beam").finish(), ended(0, "TRUE\n", ""));
+}
+
+/// A private variant is how a type of the library keeps an invariant.
+#[test]
+fn each_library_type_with_a_private_variant_has_a_normaliser() {
+    // These cross as the host's own collections, cannot cross, or are sound whatever they hold.
+    let exempt = ["Dict", "Set", "Pid", "Inbox", "Task", "Socket"];
+    let mut found = 0;
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("stdlib")).unwrap() {
+        let path = entry.unwrap().path();
+        let text = fs::read_to_string(&path).unwrap_or_default();
+        for definition in text.split("\nEnum ").skip(1).filter_map(|rest| rest.split("endenum").next()) {
+            let name = definition.split([' ', '<']).next().unwrap();
+            if definition.contains("\n    _") && !name.starts_with('_') && !exempt.contains(&name) {
+                let prefix = if path.ends_with(format!("{name}.ted")) { String::new() } else { format!("_{name}") };
+                assert!(text.contains(&format!("\nfun {}_from_host(", prefix.to_lowercase())), "{name} has none");
+                found += 1;
+            }
+        }
+    }
+    assert!(found > 0);
 }
 
 #[test]

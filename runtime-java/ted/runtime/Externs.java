@@ -17,10 +17,10 @@ import java.util.stream.Stream;
 /** Finds and calls the methods that {@code extern fun} names. */
 public final class Externs {
     /** A function of the host. The receiver is null for a static method. */
-    record Foreign(String title, Form form, Method method, Object receiver, Functions functions) {}
+    record Foreign(String title, HostType hostType, Method method, Object receiver, Functions functions) {}
 
     /** A signature is a literal of the program, so its identity will do for a key. */
-    private static final Map<Text, Cell> FOUND = new ConcurrentHashMap<>();
+    private static final Map<Text, HostTerm> FOUND = new ConcurrentHashMap<>();
 
     private Externs() {}
 
@@ -37,20 +37,20 @@ public final class Externs {
         }
     }
 
-    public static Cell find(Text signature, Text site) {
-        return FOUND.computeIfAbsent(signature, text -> Cell.make(resolve(text.toString(), site)));
+    public static HostTerm find(Text signature, Text site) {
+        return FOUND.computeIfAbsent(signature, text -> HostTerm.wrap(resolve(text.toString(), site)));
     }
 
-    public static Cell apply(Cell function, Cell arguments, Text site) {
-        Foreign foreign = (Foreign) Cell.get(function);
+    public static HostTerm apply(HostTerm function, HostTerm arguments, Text site) {
+        Foreign foreign = (Foreign) HostTerm.unwrap(function);
         String fault = " cannot take its arguments: ";
         try {
-            Object[] values = Terms.toJava(foreign.form.parts, Terms.items(arguments), foreign.functions);
+            Object[] values = Terms.toJava(foreign.hostType.parts, Terms.items(arguments), foreign.functions);
             fault = " gave a wrong result: ";
             Object result = foreign.method.invoke(foreign.receiver, values);
-            return Terms.fromJava(foreign.form.result(), result, foreign.functions);
-        } catch (Terms.Misfit misfit) {
-            throw TedError.of(foreign.title + fault + misfit.getMessage(), site);
+            return Terms.fromJava(foreign.hostType.result(), result, foreign.functions);
+        } catch (Terms.Mismatch mismatch) {
+            throw TedError.of(foreign.title + fault + mismatch.getMessage(), site);
         } catch (InvocationTargetException thrown) {
             Throwable cause = thrown.getCause();
             if (cause instanceof TedError error) {
@@ -65,33 +65,34 @@ public final class Externs {
         }
     }
 
-    static boolean match(List<Form> forms, Type[] types) {
-        boolean all = forms.size() == types.length;
+    static boolean match(List<HostType> hostTypes, Type[] types) {
+        boolean all = hostTypes.size() == types.length;
         for (int i = 0; all && i < types.length; i++) {
-            all = forms.get(i).isDeclaredAs(types[i]);
+            all = hostTypes.get(i).isDeclaredAs(types[i]);
         }
         return all;
     }
 
     private static Foreign resolve(String signature, Text site) {
-        List<Form> forms = Form.parse(signature);
-        Form form = forms.get(0);
-        int dot = form.name.lastIndexOf('.');
-        String name = form.name.substring(dot + 1);
-        String title = "`" + form.name + "`";
+        List<HostType> hostTypes = HostType.parse(signature);
+        HostType hostType = hostTypes.get(0);
+        int dot = hostType.name.lastIndexOf('.');
+        String name = hostType.name.substring(dot + 1);
+        String title = "`" + hostType.name + "`";
         try {
-            List<Method> methods = staticMethods(form.name.substring(0, dot));
+            List<Method> methods = staticMethods(hostType.name.substring(0, dot));
             List<Method> named = methods.stream().filter(method -> method.getName().equals(name)).toList();
             for (Method method : named) {
                 List<Type> types = new ArrayList<>(List.of(method.getGenericParameterTypes()));
                 types.add(method.getGenericReturnType());
-                if (match(form.parts, types.toArray(new Type[0]))) {
-                    Shape.assign(forms, types);
-                    return new Foreign(title, form, method, null, new Functions(null));
+                if (match(hostType.parts, types.toArray(new Type[0]))) {
+                    ClassBinding.assign(hostTypes, types);
+                    return new Foreign(title, hostType, method, null, new Functions(null));
                 }
             }
-            String wanted = heading(form.parts.stream().map(Form::unboxed), name);
-            List<String> candidates = (named.isEmpty() ? methods : named).stream().map(Externs::heading).sorted().toList();
+            String wanted = heading(hostType.parts.stream().map(HostType::unboxed), name);
+            List<String> candidates =
+                (named.isEmpty() ? methods : named).stream().map(Externs::heading).sorted().toList();
             throw new NoSuchMethodException("there is no public static method `" + wanted + "`"
                 + (candidates.isEmpty() ? "" : "\n  candidates:\n    " + String.join("\n    ", candidates)));
         } catch (ReflectiveOperationException fault) {

@@ -11,6 +11,18 @@ import java.util.function.Function;
 
 /** Lets Java call the program's functions, and the program Java's. */
 final class Functions {
+    /** An argument that has the shape of its type, but breaks one of its rules. */
+    static final class Rejected extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        private final int position;
+
+        Rejected(int position, String reason) {
+            super(reason, null, false, false);
+            this.position = position;
+        }
+    }
+
     /** The caller's stack is of unknown size, so the JVM's own overflow is left to end a runaway. */
     static final int ROOM = Stack.room(Stack.LARGE_BYTES);
 
@@ -21,15 +33,18 @@ final class Functions {
         this.failure = failure;
     }
 
-    Object call(Form form, Closure function, Object[] arguments) {
+    Object call(HostType hostType, Closure function, Object[] arguments) {
         try {
-            List<Cell> terms = new ArrayList<>();
-            for (int i = 0; i < form.arity(); i++) {
-                terms.add(argument(form, i, arguments[i]));
+            List<HostTerm> terms = new ArrayList<>();
+            for (int i = 0; i < hostType.arity(); i++) {
+                terms.add(argument(hostType, i, arguments[i]));
             }
-            return Terms.toJava(form.result(), (Cell) function.invoke(ROOM, Terms.list(terms)), this);
-        } catch (Terms.Misfit misfit) {
-            throw failure == null ? TedError.of(misfit.getMessage(), Text.EMPTY) : failure.apply(misfit.getMessage());
+            return Terms.toJava(hostType.result(), (HostTerm) function.invoke(ROOM, Terms.list(terms)), this);
+        } catch (Terms.Mismatch mismatch) {
+            String message = mismatch.getMessage();
+            throw failure == null ? TedError.of(message, Text.EMPTY) : failure.apply(message);
+        } catch (Rejected rejected) {
+            throw new IllegalArgumentException(hostType.labels.get(rejected.position) + ": " + rejected.getMessage());
         } catch (TedError | StackOverflowError | ArithmeticException error) {
             if (failure == null) {
                 throw error;
@@ -38,31 +53,31 @@ final class Functions {
         }
     }
 
-    private Cell argument(Form form, int position, Object value) {
+    private HostTerm argument(HostType hostType, int position, Object value) {
         try {
-            return Terms.fromJava(form.parts.get(position), value, this);
-        } catch (Terms.Misfit misfit) {
-            throw new IllegalArgumentException(form.labels.get(position) + ": " + misfit.getMessage());
+            return Terms.fromJava(hostType.parts.get(position), value, this);
+        } catch (Terms.Mismatch mismatch) {
+            throw new IllegalArgumentException(hostType.labels.get(position) + ": " + mismatch.getMessage());
         }
     }
 
-    Object toJava(Form form, Closure function) {
+    Object toJava(HostType hostType, Closure function) {
         InvocationHandler handler = (proxy, method, arguments) -> switch (method.getName()) {
             case "equals" -> proxy == arguments[0];
             case "hashCode" -> System.identityHashCode(proxy);
             case "toString" -> "<fun>";
             default -> method.isDefault()
                 ? InvocationHandler.invokeDefault(proxy, method, arguments)
-                : call(form, function, arguments);
+                : call(hostType, function, arguments);
         };
-        return Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {form.standardClass()}, handler);
+        return Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {hostType.standardClass()}, handler);
     }
 
-    Externs.Foreign fromJava(Form form, Object function) {
-        Method only = Arrays.stream(form.standardClass().getMethods())
+    Externs.Foreign fromJava(HostType hostType, Object function) {
+        Method only = Arrays.stream(hostType.standardClass().getMethods())
             .filter(method -> Modifier.isAbstract(method.getModifiers()))
             .findFirst()
             .orElseThrow();
-        return new Externs.Foreign("a function of the host", form, only, function, this);
+        return new Externs.Foreign("a function of the host", hostType, only, function, this);
     }
 }

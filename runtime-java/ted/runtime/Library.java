@@ -1,6 +1,7 @@
 package ted.runtime;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -12,27 +13,28 @@ import java.util.function.Function;
 /** What stands behind the class of a library. Each library has a copy of the runtime, in a package of its own. */
 public final class Library {
     /** Passes from the entry to the constructor, while the library's class is being initialised. */
-    private static Cell exported;
+    private static HostTerm exported;
 
     private final Functions functions;
-    private final List<Form> forms = new ArrayList<>();
+    private final List<HostType> hostTypes = new ArrayList<>();
     private final List<Closure> closures = new ArrayList<>();
     /** An error in the entry, which every call then reports. */
     private RuntimeException broken;
 
-    public Library(Class<?> facade, Function<String, RuntimeException> failure, String... signatures) {
+    /** The signatures, with blank lines between them, come in pieces that each fit a string literal. */
+    public Library(Class<?> facade, Function<String, RuntimeException> failure, String... pieces) {
         functions = new Functions(failure);
         try {
-            for (String signature : signatures) {
-                List<Form> parsed = Form.parse(signature);
-                Shape.assign(parsed, List.of(facade.getClasses()));
-                forms.add(parsed.get(0));
+            for (String signature : String.join("", pieces).split("\n\n")) {
+                List<HostType> parsed = HostType.parse(signature);
+                ClassBinding.assign(parsed, List.of(facade.getClasses()));
+                hostTypes.add(parsed.get(0));
             }
             String main = Library.class.getPackageName().replaceFirst("runtime$", "program.Main");
             var constructor = Class.forName(main).getDeclaredConstructor();
             constructor.setAccessible(true);
             ((Closure) constructor.newInstance()).invoke(Functions.ROOM, null);
-            Terms.items(exported).forEach(term -> closures.add((Closure) Cell.get(term)));
+            Terms.items(exported).forEach(term -> closures.add((Closure) HostTerm.unwrap(term)));
         } catch (TedError error) {
             broken = failure.apply(error.getMessage());
         } catch (ReflectiveOperationException damaged) {
@@ -40,8 +42,12 @@ public final class Library {
         }
     }
 
-    public static void export(Cell all) {
+    public static void export(HostTerm all) {
         exported = all;
+    }
+
+    public static void reject(long position, Text reason) {
+        throw new Functions.Rejected((int) position, reason.toString());
     }
 
     /** The caller knows the type from the same signature. */
@@ -50,7 +56,16 @@ public final class Library {
         if (broken != null) {
             throw broken;
         }
-        return (T) functions.call(forms.get(position), closures.get(position), arguments);
+        return (T) functions.call(hostTypes.get(position), closures.get(position), arguments);
+    }
+
+    /** The classes of a library cannot name {@code java.util.Arrays}, as one of their fields may be {@code java}. */
+    public static boolean equal(Object[] left, Object[] right) {
+        return Arrays.equals(left, right);
+    }
+
+    public static int hash(Object[] fields) {
+        return Arrays.hashCode(fields);
     }
 
     public static <T> List<T> copy(List<T> list) {

@@ -127,8 +127,9 @@ impl Emitter<'_> {
 
             HostWrap | HostUnwrap => return self.value(&arguments[0]),
             HostFind => ("ted_host", "find"),
-            HostApply => ("ted_host", "ask"),
+            HostApply => ("ted_host", "call_host"),
             HostExport => ("ted_host", "export"),
+            HostReject => ("ted_host", "reject"),
         };
         let expression = call(module, function, self.values(arguments));
         match arguments.last() {

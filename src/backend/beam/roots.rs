@@ -70,7 +70,7 @@ impl Cells {
     fn can_hold(&self, ty: TypeId, types: &Types) -> bool {
         match &types[ty] {
             Type::Void | Type::Bool | Type::Int | Type::Double | Type::Str | Type::Mailbox(_) => false,
-            Type::Cell(_) | Type::Function { .. } => true,
+            Type::Cell(_) | Type::HostTerm | Type::Function { .. } => true,
             Type::List(item) | Type::Array(item) => self.can_hold(*item, types),
             Type::Data(data) => self.holders.contains(data),
         }

@@ -159,6 +159,7 @@ impl<'a> Layout<'a> {
             Type::List(element) => Slot::object(list_class(*element)),
             Type::Array(_) => Slot::object(VECTOR),
             Type::Cell(_) => Slot::object(CELL),
+            Type::HostTerm => Slot::object(HOST_TERM),
             Type::Mailbox(_) => Slot::object(MAILBOX),
             Type::Function { .. } => Slot::object(&function_class(ty)),
             Type::Data(data) => Slot::object(&self.data[*data].class),

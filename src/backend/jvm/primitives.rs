@@ -76,8 +76,8 @@ fn form(primitive: Primitive) -> Form {
         ArrayGet => Form::Vector("get"),
         ArraySet => Form::Vector("set"),
         ArrayPush => Form::Vector("push"),
-        CellNew | HostWrap => Static(CELL, "make"),
-        CellGet | HostUnwrap => Static(CELL, "get"),
+        CellNew => Static(CELL, "make"),
+        CellGet => Static(CELL, "get"),
         CellSet => Static(CELL, "set"),
         CellSame => Static(CELL, "same"),
         SearchIsCheap => Form::False,
@@ -114,9 +114,12 @@ fn form(primitive: Primitive) -> Form {
         NetReadLine => Static(NET, "readLine"),
         NetWrite => Static(NET, "write"),
         NetClose => Static(NET, "close"),
+        HostWrap => Static(HOST_TERM, "wrap"),
+        HostUnwrap => Static(HOST_TERM, "unwrap"),
         HostFind => Static(EXTERNS, "find"),
         HostApply => Static(EXTERNS, "apply"),
         HostExport => Static(LIBRARY, "export"),
+        HostReject => Static(LIBRARY, "reject"),
     }
 }
 

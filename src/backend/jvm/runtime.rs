@@ -11,6 +11,7 @@ classes! {
     DOUBLES "Doubles"
     DOUBLE_LIST "DoubleList"
     EXTERNS "Externs"
+    HOST_TERM "HostTerm"
     INTS "Ints"
     INT_LIST "IntList"
     LAUNCHER "Launcher"

@@ -1,15 +1,23 @@
 //! Packs a library as an OTP application: its module, its types, and under its own name the program and the runtime.
 
+use super::conventions::{CLASS_KEY, Erlang, require_atom};
 use super::{RUNTIME, beams, compile};
 use crate::backend::Unit;
 use crate::backend::beam::module_name;
+use crate::driver::conventions::{Conventions, commas, first_free, refusal};
 use crate::driver::{Artifact, Cache, Error, Found, Key, Tool};
-use crate::ir::{Boundary, Form, FormId, Kind, Platform::Beam};
+use crate::ir::{Boundary, HostKind, HostType, HostTypeId};
 use heck::ToSnakeCase;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::fs;
 
 /// All that a program without input, output and processes can call.
 const NEEDED: [&str; 6] = ["ted_array", "ted_error", "ted_host", "ted_number", "ted_text", "ted_world"];
+
+/// Those whose names could be a library's and a type's, joined.
+const BUILT_IN_TYPES: &str = "maybe_improper_list/0 maybe_improper_list/2 neg_integer/0 no_return/0 non_neg_integer/0 \
+    nonempty_binary/0 nonempty_bitstring/0 nonempty_improper_list/2 nonempty_list/0 nonempty_list/1 \
+    nonempty_maybe_improper_list/0 nonempty_maybe_improper_list/2 nonempty_string/0 pos_integer/0";
 
 pub fn package(name: &str, boundary: &Boundary, program: &Unit, cache: &Cache) -> Result<Vec<Artifact>, Error> {
     let name = &name.to_snake_case();
@@ -17,7 +25,9 @@ pub fn package(name: &str, boundary: &Boundary, program: &Unit, cache: &Cache) -
         let help = "help: give the library another name with `--module`";
         return Err(Error::Other(format!("`{name}` would hide the part of Erlang/OTP that has that name\n  {help}")));
     }
-    let header = Types { boundary, library: name }.header();
+    check_functions(boundary)?;
+    let types = Types::new(boundary, name)?;
+    let header = types.header();
     let own = |text: &[u8], patterns: &[&str]| {
         let modules = NEEDED.iter().copied().chain([module_name(program)]);
         modules.fold(String::from_utf8_lossy(text).into_owned(), |text, module| {
@@ -30,7 +40,7 @@ pub fn package(name: &str, boundary: &Boundary, program: &Unit, cache: &Cache) -
     let mut sources: Vec<_> =
         runtime.map(|(file, text)| (format!("{name}_{file}"), own(text, &["@:", "module(@)"]))).collect();
     sources.push((format!("{name}_{}", program.name), own(&program.bytes, &["'@':", "module '@'", "info'('@'"])));
-    sources.push((format!("{name}.erl"), wrapper(name, module_name(program), boundary, &header)));
+    sources.push((format!("{name}.erl"), wrapper(module_name(program), &types, &header)));
 
     let modules = commas(sources.iter().map(|(file, _)| atom(file.split('.').next().unwrap_or(file))));
     let application = format!(
@@ -47,6 +57,20 @@ pub fn package(name: &str, boundary: &Boundary, program: &Unit, cache: &Cache) -
     Ok(artifacts)
 }
 
+fn check_functions(boundary: &Boundary) -> Result<(), Error> {
+    for &id in &boundary.exports {
+        Erlang.check_function(boundary, id)?;
+        let function = &boundary.types[id];
+        if let (name @ "module_info", arity @ (0 | 1)) | (name @ "record_info", arity @ 2) =
+            (function.name.as_str(), function.parameters().len())
+        {
+            let message = format!("every Erlang module has a `{name}/{arity}` of its own: rename this function");
+            return Err(refusal(message, &function.place));
+        }
+    }
+    Ok(())
+}
+
 /// Whether the installed OTP has a module or an application of this name, which is plain.
 fn is_in_otp(name: &str, cache: &Cache) -> Result<bool, Error> {
     let erl = Tool::Erl.find(cache)?;
@@ -61,27 +85,23 @@ fn is_in_otp(name: &str, cache: &Cache) -> Result<bool, Error> {
     Ok(fs::read(&note).map_err(Error::io("read", &note))?.ends_with(b"true"))
 }
 
-fn commas(items: impl IntoIterator<Item = String>) -> String {
-    items.into_iter().collect::<Vec<_>>().join(", ")
-}
-
 /// Names hold neither quotes nor backslashes.
 fn atom(name: &str) -> String {
     format!("'{name}'")
 }
 
-fn wrapper(name: &str, program: &str, boundary: &Boundary, header: &str) -> String {
-    let (types, mut exports, mut functions) = (Types { boundary, library: name }, Vec::new(), String::new());
+fn wrapper(program: &str, types: &Types, header: &str) -> String {
+    let (&Types { boundary, library: name, .. }, mut exports, mut functions) = (types, Vec::new(), String::new());
     for (position, &id) in (1..).zip(&boundary.exports) {
-        let form = &boundary.forms[id];
-        let (function, arity) = (atom(&form.name), form.parts.len() - 1);
+        let ty = &boundary.types[id];
+        let (function, arity) = (atom(&ty.name), ty.parts.len() - 1);
         let arguments = commas((1..=arity).map(|number| format!("A{number}")));
-        let signature = boundary.signature(id, "-", Beam).replace('\n', "\\n");
+        let signature = Erlang.signature(boundary, id, "-").replace('\n', "\\n");
         exports.push(format!("{function}/{arity}"));
         functions += &format!(
             "-spec {function}{}.\n{function}({arguments}) ->\n    \
              {name}_ted_host:serve({name}_{program}, {position}, <<\"{signature}\"/utf8>>, [{arguments}]).\n",
-            types.arrow(form)
+            types.arrow(ty)
         );
     }
     format!("-module({}).\n-export([{}]).\n{header}{functions}", atom(name), commas(exports))
@@ -90,69 +110,86 @@ fn wrapper(name: &str, program: &str, boundary: &Boundary, header: &str) -> Stri
 struct Types<'a> {
     boundary: &'a Boundary,
     library: &'a str,
+    /// Erlang's name for each enum and class.
+    names: FxHashMap<&'a str, String>,
 }
 
-impl Types<'_> {
+impl<'a> Types<'a> {
+    /// The prefix lets one module include the types of two libraries. A name that is taken gains a `_`.
+    fn new(boundary: &'a Boundary, library: &'a str) -> Result<Self, Error> {
+        let mut taken: FxHashSet<String> = BUILT_IN_TYPES.split(' ').map(String::from).collect();
+        let mut names = FxHashMap::default();
+        for ty in boundary.declarations.iter().map(|&id| &boundary.types[id]) {
+            let name = first_free(format!("{library}_{}", ty.name.to_snake_case()), |name| {
+                taken.contains(&format!("{name}/{}", ty.arguments.len()))
+            });
+            require_atom(&name, &ty.place)?;
+            taken.insert(format!("{name}/{}", ty.arguments.len()));
+            names.insert(ty.name.as_str(), atom(&name));
+        }
+        Ok(Self { boundary, library, names })
+    }
+
     fn header(&self) -> String {
-        let declaration = |&id: &FormId| {
-            let form = &self.boundary.forms[id];
-            let cases: Vec<String> = form.parts.iter().map(|part| self.case(form, part.1)).collect();
+        let declaration = |&id: &HostTypeId| {
+            let ty = &self.boundary.types[id];
+            let cases: Vec<String> = ty.parts.iter().map(|part| self.case(ty, part.ty)).collect();
             let cases = cases.join("\n    | ");
             format!("\n-type {} ::\n    {cases}.\n", self.of(id))
         };
         let declarations: String = self.boundary.declarations.iter().map(declaration).collect();
         // Exporting them spares a module that includes the header a warning for each type that it does not use.
-        let declared = self.boundary.declarations.iter().map(|&id| &self.boundary.forms[id]);
-        let declared = commas(declared.map(|form| format!("{}/{}", self.name(form), form.arguments.len())));
+        let declared = self.boundary.declarations.iter().map(|&id| &self.boundary.types[id]);
+        let declared = commas(declared.map(|ty| format!("{}/{}", self.name(ty), ty.arguments.len())));
         format!("%% The types of the library `{}`.\n\n-export_type([{declared}]).\n{declarations}", self.library)
     }
 
-    /// The prefix lets one module include the types of two libraries.
-    fn name(&self, form: &Form) -> String {
-        atom(&format!("{}_{}", self.library, form.name.to_snake_case()))
+    fn name(&self, ty: &HostType) -> &str {
+        &self.names[ty.name.as_str()]
     }
 
-    fn case(&self, owner: &Form, id: FormId) -> String {
-        let case = &self.boundary.forms[id];
-        let (name, fields) = (atom(&Beam.case(owner, case)), case.parts.iter());
-        if owner.kind == Kind::Class {
-            let fields = fields.map(|(key, ty)| format!(", {} := {}", atom(key), self.of(*ty)));
-            format!("#{{'__class__' := {name}{}}}", fields.collect::<String>())
+    fn case(&self, owner: &HostType, id: HostTypeId) -> String {
+        let case = &self.boundary.types[id];
+        let (name, fields) = (atom(&Erlang.case(owner, case)), case.parts.iter());
+        if owner.kind == HostKind::Class {
+            let fields = fields.map(|field| format!(", {} := {}", atom(&field.label), self.of(field.ty)));
+            format!("#{{'{CLASS_KEY}' := {name}{}}}", fields.collect::<String>())
         } else if case.parts.is_empty() {
             name
         } else {
-            format!("{{{name}, {}}}", commas(fields.map(|field| self.of(field.1))))
+            format!("{{{name}, {}}}", commas(fields.map(|field| self.of(field.ty))))
         }
     }
 
-    fn all(&self, types: &[FormId]) -> String {
+    fn all(&self, types: &[HostTypeId]) -> String {
         commas(types.iter().map(|&ty| self.of(ty)))
     }
 
-    fn arrow(&self, function: &Form) -> String {
+    fn arrow(&self, function: &HostType) -> String {
         let (parameters, result) = function.arguments.split_at(function.arguments.len() - 1);
         format!("({}) -> {}", self.all(parameters), self.all(result))
     }
 
-    fn of(&self, id: FormId) -> String {
-        let form = &self.boundary.forms[id];
-        let arguments = self.all(&form.arguments);
-        match form.kind {
-            Kind::Void => "nil".into(),
-            Kind::Bool => "boolean()".into(),
-            Kind::Int => "integer()".into(),
-            Kind::Double => "float()".into(),
-            Kind::Str => "unicode:unicode_binary()".into(),
-            Kind::Atom => "atom()".into(),
-            Kind::List => format!("[{arguments}]"),
-            Kind::Set => format!("ordsets:ordset({arguments})"),
-            Kind::Dict => format!("#{{{} => {}}}", self.of(form.arguments[0]), self.of(form.arguments[1])),
-            Kind::Tuple => format!("{{{arguments}}}"),
-            Kind::Function => format!("fun({})", self.arrow(form)),
-            Kind::Option => format!("{{some, {arguments}}} | none"),
-            Kind::Enum | Kind::Class | Kind::Case => format!("{}({arguments})", self.name(form)),
-            // Without the `_`, erlc refuses a variable that no field mentions.
-            Kind::Parameter => format!("_{}", form.name),
+    fn of(&self, id: HostTypeId) -> String {
+        let ty = &self.boundary.types[id];
+        let arguments = self.all(&ty.arguments);
+        match ty.kind {
+            HostKind::Void => "nil".into(),
+            HostKind::Bool => "boolean()".into(),
+            HostKind::Int => "integer()".into(),
+            HostKind::Double => "float()".into(),
+            HostKind::Str => "unicode:unicode_binary()".into(),
+            HostKind::Atom => "atom()".into(),
+            HostKind::List => format!("[{arguments}]"),
+            HostKind::Set => format!("ordsets:ordset({arguments})"),
+            HostKind::Dict => format!("#{{{} => {}}}", self.of(ty.arguments[0]), self.of(ty.arguments[1])),
+            HostKind::Tuple => format!("{{{arguments}}}"),
+            HostKind::Function => format!("fun({})", self.arrow(ty)),
+            HostKind::Option => format!("{{some, {arguments}}} | none"),
+            HostKind::Enum | HostKind::Class | HostKind::Case => format!("{}({arguments})", self.name(ty)),
+            // Without the `_`, erlc refuses a variable that no field mentions. A variable is short, and Latin-1.
+            HostKind::Parameter if ty.name.is_ascii() && ty.name.len() < 100 => format!("_{}", ty.name),
+            HostKind::Parameter => format!("_{}", id.index()),
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Packs a library: its class, compiled by `javac`, and in a package of their own the program and the runtime.
 
 use super::facade::Facade;
-use super::{JAVAC_OPTIONS, classes_in, jar, runtime, runtime_classes, runtime_key};
+use super::{JAVAC_OPTIONS, Java, classes_in, jar, runtime, runtime_classes, runtime_key};
 use crate::backend::Unit;
-use crate::driver::library::{Naming, is_plain_name};
+use crate::driver::conventions::Conventions;
+use crate::driver::library::{JavaInt, Naming, is_plain_name};
 use crate::driver::{Artifact, Cache, Error, Found, Tool};
-use crate::ir::{Boundary, Platform};
+use crate::ir::Boundary;
 use heck::ToUpperCamelCase;
 use std::fs;
 
@@ -19,20 +20,22 @@ pub fn package(
     cache: &Cache,
 ) -> Result<Vec<Artifact>, Error> {
     let (class, package) = (name.to_upper_camel_case(), naming.package.as_deref());
-    let is_part = |part: &str| is_plain_name(part) && !Platform::Jvm.member(part).ends_with('_');
+    let java = Java { has_big_ints: naming.java_int == JavaInt::Big };
+    let is_part = |part: &str| is_plain_name(part) && !java.member(part).ends_with('_');
     if let Some(package) = package.filter(|package| !package.split('.').all(is_part)) {
         return Err(Error::Other(format!("`{package}` is not the name of a Java package, such as `com.acme`")));
     }
-    if boundary.forms.iter().any(|form| form.name == class && form.is_declared()) {
-        let help = "help: give the library another name with `--module`";
-        return Err(Error::Other(format!("Java lets no type inside `{class}` be named `{class}` too\n  {help}")));
+    if let Some(package) = package.filter(|package| package.split('.').next() == Some("java")) {
+        return Err(Error::Other(format!("Java keeps the package `{package}` for itself")));
     }
-    let source = Facade { boundary, class: &class, int: naming.java_int }.source(package);
+    let facade = Facade { boundary, class: &class, java: &java };
+    facade.check()?;
+    let source = facade.source(package);
     let folder = package.map_or_else(String::new, |package| package.replace('.', "/") + "/");
     let mut classes = compile(&class, &folder, &source, cache)?;
     classes.extend_from_slice(program);
 
-    let own = Platform::Jvm.member(name).to_lowercase();
+    let own = java.member(name).to_lowercase();
     let module = package.map_or_else(|| own.clone(), |package| format!("{package}.{own}"));
     let (group, pom) = (package.unwrap_or(name), format!("{name}.pom"));
     let description = format!(
@@ -51,6 +54,8 @@ fn compile(class: &str, package_folder: &str, source: &str, cache: &Cache) -> Re
         fs::write(&file, source).map_err(Error::io("write in", folder))?;
         let mut javac = Tool::Javac.find(cache)?.command();
         javac.current_dir(folder).args(JAVAC_OPTIONS).args(["-J-XX:TieredStopAtLevel=1", "-parameters", "-d", "."]);
+        // `javac` spells the names of class files by the locale.
+        javac.env("LC_ALL", "C.UTF-8");
         Found::run(javac.arg("-cp").arg(runtime(cache)?).arg(file)).map(drop)
     })?;
     classes_in(&folder, package_folder)

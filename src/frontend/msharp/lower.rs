@@ -40,8 +40,10 @@ pub fn library(known: &Definitions, mut steps: Vec<Step>, file: FileId, linker: 
     let mut main = Body::new(&mut lowerer, "exports", Span::new(file, 0, 0), TypeId::VOID);
     steps.retain(|step| matches!(step.action, Action::Assign(..) | Action::Read(_)));
     main.top_level(&steps, "", None);
-    let export =
-        |function: FunctionId| (known.functions[function].name.clone(), main.closure(Callee { function, order: 0 }));
+    let export = |function: FunctionId| {
+        let defined = &known.functions[function];
+        (defined.name.clone(), defined.span, main.closure(Callee { function, order: 0 }))
+    };
     let functions = known.named_functions().map(export).collect();
     main.lowerer.linker.export(&mut main.code, functions);
     main.code.end(Terminator::Return(Operand::VOID));

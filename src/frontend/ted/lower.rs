@@ -8,8 +8,8 @@ mod calls;
 mod closures;
 mod control;
 mod derive;
-mod forms;
 pub mod host;
+mod host_types;
 mod layout;
 pub mod linker;
 mod matching;
@@ -58,7 +58,7 @@ enum Job {
     /// The place of a value's variant in the order of its type.
     Rank(Type),
     Show(Type),
-    Cross(host::Crossing),
+    Adapter(host::Adapter),
 }
 
 struct Lowerer<'a> {
@@ -69,7 +69,7 @@ struct Lowerer<'a> {
     types: Types,
     output: ir::ProgramBuilder,
     layouts: Layouts,
-    forms: forms::Forms,
+    host_types: host_types::HostTypes,
     functions: FxHashMap<Job, ir::FunctionId>,
     queue: VecDeque<(ir::FunctionId, Job)>,
     /// Functions that list a family's classes, with how many it had. Each is redone if more turn up.
@@ -104,7 +104,7 @@ impl<'a> Lowerer<'a> {
             types,
             output,
             layouts,
-            forms: forms::Forms::default(),
+            host_types: host_types::HostTypes::default(),
             functions,
             queue,
             provisional,
@@ -124,6 +124,11 @@ impl<'a> Lowerer<'a> {
     }
 
     fn finish(mut self, entry: ir::FunctionId) -> ir::Program {
+        self.lower_requested();
+        self.output.finish(entry)
+    }
+
+    fn lower_requested(&mut self) {
         self.note_externs();
         while !self.queue.is_empty() {
             while let Some((id, job)) = self.queue.pop_front() {
@@ -138,7 +143,6 @@ impl<'a> Lowerer<'a> {
                 .extract_if(.., |(_, _, family, known)| self.output.types[*family].variants.len() > *known);
             self.queue.extend(outdated.map(|(id, job, ..)| (id, job)));
         }
-        self.output.finish(entry)
     }
 
     fn perform(&mut self, job: Job) -> ir::Function {
@@ -177,7 +181,7 @@ impl<'a> Lowerer<'a> {
             Job::Compare(ty) => self.derive_compare(ty),
             Job::Rank(ty) => self.derive_rank(ty),
             Job::Show(ty) => self.derive_show(ty),
-            Job::Cross(crossing) => self.cross(crossing),
+            Job::Adapter(adapter) => self.adapter(adapter),
         }
     }
 

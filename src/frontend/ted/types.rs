@@ -36,6 +36,8 @@ pub enum Head {
     Array,
     Cell,
     Mailbox,
+    /// Only code that lowering generates has one.
+    HostTerm,
     Data(DataId),
     Generic(GenericId),
     /// A type that inference has still to find.

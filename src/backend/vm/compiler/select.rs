@@ -18,7 +18,7 @@ pub(super) fn function(
     change: Option<Search>,
 ) -> Body {
     let counted = function.variables.iter().map(|variable| match program.types[variable.ty] {
-        Type::Void | Type::Bool | Type::Int | Type::Double => false,
+        Type::Void | Type::Bool | Type::Int | Type::Double | Type::HostTerm => false,
         Type::Str | Type::List(_) | Type::Array(_) | Type::Cell(_) | Type::Mailbox(_) | Type::Function { .. } => true,
         Type::Data(data) => has_fields[data],
     });

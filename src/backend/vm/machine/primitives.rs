@@ -159,7 +159,7 @@ fn evaluate(
         | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
         | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind
-        | HostApply | HostExport => Err(Stop::Damaged),
+        | HostApply | HostExport | HostReject => Err(Stop::Damaged),
     }
 }
 

@@ -87,6 +87,7 @@ impl<'a> Checker<'a> {
             Shape::Int => (Head::Int, Vec::new()),
             Shape::Double => (Head::Double, Vec::new()),
             Shape::Str | Shape::Site => (Head::Str, Vec::new()),
+            Shape::HostTerm => (Head::HostTerm, Vec::new()),
             Shape::List(inner) => (Head::List, vec![*inner]),
             Shape::Array(inner) => (Head::Array, vec![*inner]),
             Shape::Cell(inner) => (Head::Cell, vec![*inner]),

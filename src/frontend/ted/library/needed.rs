@@ -9,7 +9,7 @@ const CALLED_BY_THE_COMPILER: &[&str] =
     &["_append", "_at", "_empty", "_lead_of_pair", "_quote", "_show_double", "put", "reverse"];
 /// What takes collections to the host and back.
 const CALLED_FOR_EXTERNS: &[&str] = &["entries", "from", "map", "to_list"];
-const HOOKS: &[&str] = &["_equal", "_compare", "_show"];
+const HOOKS: &[&str] = &["_equal", "_compare", "_show", "_from_host"];
 /// Their values arise without the module being named.
 const IMPLICIT: &[&str] = &["Prelude", "List", "Str", "Option", "Result"];
 

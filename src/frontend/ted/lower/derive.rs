@@ -7,7 +7,7 @@ use crate::ir::Call;
 type At = Option<ir::Location>;
 
 impl Body<'_, '_> {
-    /// The library's own `equal`, `compare` or `show` for one of its types.
+    /// The library's own `equal`, `compare`, `show` or `from_host` for one of its types.
     pub fn hook(&self, ty: Type, action: &str) -> Option<Job> {
         let Checked { ast, names, .. } = self.program;
         let (module, name) = match self.lowerer.types.head(ty) {

@@ -1,68 +1,79 @@
 //! Lowers `extern fun` and the entry of a library, and writes the conversions between values and terms.
 
+use super::host_types::Heading;
 use super::*;
-use crate::ir::{Call, Expression, FunctionBuilder, Platform};
+use crate::ir::{Call, Expression, FunctionBuilder, HostLimits, Platform};
 use crate::source::Diagnostic;
+
+/// What a type of the library calls the function that it has its values pass through as they come from a host.
+/// That takes the value as the host built it, and gives it in its normal form or fails.
+const NORMALISER: &str = "from_host";
 
 /// A function of the IR that stands at the boundary. All types are erased.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Crossing {
+pub enum Adapter {
     ToTerm(Type),
     FromTerm(Type),
+    /// Given the position of an argument of this type and what its normaliser said of it, tells the host.
+    RejectArgument(Type),
     /// Calls a function of this type with the arguments in a term.
-    Serve(Type),
+    CallFromHost(Type),
     /// Calls the host's function in a term, as a function of this type.
-    Ask(Type),
-    /// An `extern fun` that calls the host's function of this signature.
-    Bound(FunctionId, String),
+    CallHost(Type),
+    /// The [`ir::Extern::host_call`] of an `extern fun`.
+    Extern(FunctionId),
     Exports(Vec<FunctionId>),
 }
 
-/// Refuses each `extern fun` whose values cannot cross.
+/// Refuses each `extern fun` whose values can cross to no host.
 pub fn check_externs(program: &Checked, changes: &Changes, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) {
     let mut lowerer = None;
     for (id, function) in program.ast.functions.iter_enumerated().filter(|(_, it)| !it.bindings.is_empty()) {
-        if let Some(why) = lowerer.get_or_insert_with(|| Lowerer::new(program, changes, sources)).obstacle_of(id) {
+        if let Some(why) = lowerer.get_or_insert_with(|| Lowerer::new(program, changes, sources)).obstacle(id) {
             let message = format!("`{}` cannot be bound to host code: {why}", function.name.text);
             diagnostics.push(Diagnostic::error(message).at(function.name.span));
         }
     }
 }
 
-/// A program whose entry hands the public functions of a file to the host.
+/// A program whose entry hands the public functions of a file to a host.
 pub fn library(
     program: &Checked,
     changes: &Changes,
     sources: &Sources,
     file: ScopeId,
+    limits: &dyn HostLimits,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> ir::Program {
-    let (mut lowerer, mut exports) = (Lowerer::new(program, changes, sources), Vec::new());
+    // The host judges descriptions. Those of the functions that it turns down must not reach the library.
+    let [mut lowerer, mut trial] = [(); 2].map(|()| Lowerer::new(program, changes, sources));
+    let mut exports = Vec::new();
     for (id, function) in program.ast.functions.iter_enumerated() {
         let name = &function.name.text;
         if function.owner != Owner::Scope || function.scope != file || name.starts_with('_') || function.is_test() {
             continue;
         }
-        match lowerer.obstacle_of(id) {
+        let obstacle = lowerer.obstacle(id).or_else(|| {
+            let heading = trial.heading(id);
+            let described = trial.describe_function(&heading);
+            trial.output.boundary.obstacle(described, limits)
+        });
+        match obstacle {
             None => exports.push(id),
             Some(why) => diagnostics.push(
                 Diagnostic::warning(format!("`{name}` is left out of the library: {why}")).at(function.name.span),
             ),
         }
     }
-    let entry = lowerer.request(Job::Cross(Crossing::Exports(exports)));
-    lowerer.finish(entry)
+    let entry = lowerer.request(Job::Adapter(Adapter::Exports(exports)));
+    lowerer.lower_requested();
+    lowerer.warn_of_renamed_types(diagnostics);
+    lowerer.output.finish(entry)
 }
 
 impl Lowerer<'_> {
-    fn obstacle_of(&mut self, id: FunctionId) -> Option<&'static str> {
-        let ty = self.heading(id).1;
-        if self.program.ast.functions[id].generics.is_empty() { self.obstacle(ty) } else { Some("it is generic") }
-    }
-
-    /// The IR has no type of its own for a term, and never looks into this one.
     fn term(&mut self) -> Type {
-        self.types.make(Head::Cell, [Type::VOID])
+        self.types.make(Head::HostTerm, [])
     }
 
     fn terms(&mut self) -> TypeId {
@@ -74,45 +85,38 @@ impl Lowerer<'_> {
     /// Notes the bindings of each `extern fun`, called or not, among which the target will choose.
     pub(super) fn note_externs(&mut self) {
         for (id, function) in self.program.ast.functions.iter_enumerated() {
-            if !function.bindings.is_empty() && self.obstacle_of(id).is_none() {
+            if !function.bindings.is_empty() && self.obstacle(id).is_none() {
                 self.note_extern(id);
             }
         }
     }
 
-    /// `FILE:LINE:COLUMN`
-    fn place(&self, span: Span) -> String {
-        let source = &self.sources[span.file];
-        let column = source.text[..span.start as usize].chars().rev().take_while(|&c| c != '\n').count() + 1;
-        format!("{}:{}:{column}", source.path.display(), source.line(span.start))
-    }
-
     fn note_extern(&mut self, id: FunctionId) {
-        let function = &self.program.ast.functions[id];
-        let (parameters, ty) = self.heading(id);
-        let form = self.describe_function(&function.name.text, &parameters, ty);
-        let mut bindings = Vec::new();
-        for HostBinding { host, target } in &function.bindings {
-            let platform = Platform::named(&host.text).expect("the checker saw that it names a host");
-            let signature = self.output.boundary.signature(form, &target.text, platform);
-            let function = self.request(Job::Cross(Crossing::Bound(id, signature.clone())));
-            bindings.push(ir::HostBinding { platform, place: self.place(target.span), signature, function });
-        }
-        let (name, place, has_fallback) =
-            (function.name.text.to_string(), self.place(function.name.span), function.body.is_some());
-        let function = self.request(Job::Function(id, Vec::new()));
-        self.output.boundary.externs.push(ir::Extern { name, place, function, has_fallback, bindings });
+        let (function, heading) = (&self.program.ast.functions[id], self.heading(id));
+        let binding = |HostBinding { host, target }: &HostBinding| ir::HostBinding {
+            platform: Platform::named(&host.text).expect("the checker saw that it names a host"),
+            target: target.text.to_string(),
+            place: self.place(target.span),
+        };
+        let external = ir::Extern {
+            bindings: function.bindings.iter().map(binding).collect(),
+            ty: self.describe_function(&heading),
+            function: self.request(Job::Function(id, Vec::new())),
+            host_call: self.request(Job::Adapter(Adapter::Extern(id))),
+            has_fallback: function.body.is_some(),
+        };
+        self.output.boundary.externs.push(external);
     }
 
-    /// Writes the end of a library's entry. Each function comes with its name, its parameters and its type.
-    pub(super) fn export(&mut self, code: &mut FunctionBuilder, functions: Vec<(String, Vec<String>, Type, Operand)>) {
+    /// Writes the end of a library's entry, given the heading and the closure of each function.
+    pub(super) fn export(&mut self, code: &mut FunctionBuilder, functions: Vec<(Heading, Operand)>) {
         let (term, mut terms) = (self.term(), Vec::new());
         let term = self.lower(term);
-        for (name, parameters, ty, closure) in functions {
-            let form = self.describe_function(&name, &parameters, ty);
-            self.output.boundary.exports.push(form);
+        for (heading, closure) in functions {
+            let (described, ty) = (self.describe_function(&heading), heading.ty);
+            self.output.boundary.exports.push(described);
             let ty = self.erase(ty, &mut Instance::default());
-            let callee = ir::Callee::Direct(self.request(Job::Cross(Crossing::ToTerm(ty))));
+            let callee = ir::Callee::Direct(self.request(Job::Adapter(Adapter::ToTerm(ty))));
             terms.push(code.bind(term, Expression::Call(Call { callee, arguments: vec![closure], at: None })));
         }
         let all = self.gather(code, terms);
@@ -126,52 +130,58 @@ impl Lowerer<'_> {
         code.primitive(self.lower(term), Primitive::HostWrap, [all])
     }
 
-    pub(super) fn cross(&mut self, crossing: Crossing) -> ir::Function {
+    pub(super) fn adapter(&mut self, adapter: Adapter) -> ir::Function {
         let (term, ast) = (self.term(), &self.program.ast);
-        match crossing {
-            Crossing::ToTerm(ty) => {
+        match adapter {
+            Adapter::ToTerm(ty) => {
                 let (mut body, values) = Body::generated(self, "to host".into(), &[ty], term);
                 body.return_term(values[0].clone(), ty);
                 body.code.finish()
             }
-            Crossing::FromTerm(ty) => {
+            Adapter::FromTerm(ty) => {
                 let (mut body, terms) = Body::generated(self, "from host".into(), &[term], ty);
                 let value = body.value_of(terms[0].clone(), ty);
                 body.give(value)
             }
-            Crossing::Serve(ty) => {
-                let (mut body, given) = Body::generated(self, "serve host".into(), &[ty, term], term);
+            Adapter::RejectArgument(ty) => {
+                let (mut body, given) = Body::generated(self, "reject argument".into(), &[Type::INT, Type::STR], ty);
+                body.code.primitive(TypeId::VOID, Primitive::HostReject, given);
+                body.code.end(Terminator::Unreachable);
+                body.code.finish()
+            }
+            Adapter::CallFromHost(ty) => {
+                let (mut body, given) = Body::generated(self, "call from host".into(), &[ty, term], term);
                 let (parameters, result) = body.sides(ty);
                 let terms = body.open_list(given[1].clone());
-                let (callee, arguments) = (ir::Callee::Closure(given[0].clone()), body.take(terms, &parameters));
+                let (callee, arguments) =
+                    (ir::Callee::Closure(given[0].clone()), body.take_arguments(terms, &parameters));
                 let lowered = body.lower(result);
                 let value = body.code.bind(lowered, Expression::Call(Call { callee, arguments, at: None }));
                 let answer = body.term_of(value, result);
                 body.give(answer)
             }
-            Crossing::Ask(ty) => {
+            Adapter::CallHost(ty) => {
                 let types = [&[term], &*self.types.arguments(ty)].concat();
                 let (parameters, result) = (&types[..types.len() - 1], types[types.len() - 1]);
-                let (body, given) = Body::generated(self, "ask host".into(), parameters, result);
-                body.ask(given[0].clone(), &given[1..], ty)
+                let (body, given) = Body::generated(self, "call host".into(), parameters, result);
+                body.call_host(given[0].clone(), &given[1..], ty)
             }
-            Crossing::Bound(id, signature) => {
-                let (name, ty) = (&ast.functions[id].name, self.heading(id).1);
+            Adapter::Extern(id) => {
+                let (name, ty) = (&ast.functions[id].name, self.heading(id).ty);
                 let (origin, ty) = (Some(self.line(name.span)), self.erase(ty, &mut Instance::default()));
                 let (result, term) = (self.outcome_of(id, &mut Instance::default()), self.lower(term));
                 let mut body = Body::new(self, name.text.to_string(), origin, Instance::default(), result);
-                let parameters = body.sides(ty).0.into_iter();
+                let (signature, parameters) = (body.code.parameter(TypeId::STR), body.sides(ty).0.into_iter());
                 let given: Vec<Operand> = parameters.map(|ty| body.code.parameter(body.lowerer.lower(ty))).collect();
-                let found =
-                    body.code.primitive(term, Primitive::HostFind, [Operand::str(&signature), Operand::site(None)]);
-                body.ask(found, &given, ty)
+                let found = body.code.primitive(term, Primitive::HostFind, [signature, Operand::site(None)]);
+                body.call_host(found, &given, ty)
             }
-            Crossing::Exports(ids) => {
+            Adapter::Exports(ids) => {
                 let (mut body, _) = Body::generated(self, "exports".into(), &[], Type::VOID);
                 let export = |id: FunctionId| {
-                    let (parameters, ty) = body.lowerer.heading(id);
-                    let closure = body.closure_of(Job::Function(id, Vec::new()), Vec::new(), ty);
-                    (ast.functions[id].name.text.to_string(), parameters, ty, closure)
+                    let heading = body.lowerer.heading(id);
+                    let closure = body.closure_of(Job::Function(id, Vec::new()), Vec::new(), heading.ty);
+                    (heading, closure)
                 };
                 let functions = ids.into_iter().map(export).collect();
                 body.lowerer.export(&mut body.code, functions);
@@ -195,7 +205,7 @@ impl Body<'_, '_> {
 
     fn term_of(&mut self, value: Operand, ty: Type) -> Operand {
         let term = self.lowerer.term();
-        self.invoke(Job::Cross(Crossing::ToTerm(ty)), vec![value], term, None)
+        self.invoke(Job::Adapter(Adapter::ToTerm(ty)), vec![value], term, None)
     }
 
     fn wrap(&mut self, value: Operand) -> Operand {
@@ -220,18 +230,37 @@ impl Body<'_, '_> {
         for &ty in types {
             let head;
             (head, terms) = self.next_term(terms);
-            values.push(self.invoke(Job::Cross(Crossing::FromTerm(ty)), vec![head], ty, None));
+            values.push(self.invoke(Job::Adapter(Adapter::FromTerm(ty)), vec![head], ty, None));
         }
         values
     }
 
-    fn ask(mut self, function: Operand, arguments: &[Operand], ty: Type) -> ir::Function {
+    /// As `take`, but a value that a normaliser refuses is the caller's fault, and is reported as such.
+    fn take_arguments(&mut self, mut terms: Operand, types: &[Type]) -> Vec<Operand> {
+        let mut values = Vec::new();
+        for (position, &ty) in types.iter().enumerate() {
+            let (head, convert);
+            ((head, terms), convert) = (self.next_term(terms), Job::Adapter(Adapter::FromTerm(ty)));
+            if self.lowerer.types_within(&[ty]).into_iter().all(|inner| self.hook(inner, NORMALISER).is_none()) {
+                values.push(self.invoke(convert, vec![head], ty, None));
+                continue;
+            }
+            let [action, handler] = [&[][..], &[Type::STR]].map(|given| self.lowerer.types.function(given, ty));
+            let action = self.closure_of(convert, vec![head], action);
+            let handler =
+                self.closure_of(Job::Adapter(Adapter::RejectArgument(ty)), vec![Operand::int(position)], handler);
+            values.push(self.code.primitive(self.lowerer.lower(ty), Primitive::Attempt, [action, handler]));
+        }
+        values
+    }
+
+    fn call_host(mut self, function: Operand, arguments: &[Operand], ty: Type) -> ir::Function {
         let (parameters, result) = self.sides(ty);
         let terms = arguments.iter().zip(parameters).map(|(value, ty)| self.term_of(value.clone(), ty)).collect();
         let all = self.lowerer.gather(&mut self.code, terms);
         let term = self.code.type_of(&all);
         let answer = self.code.primitive(term, Primitive::HostApply, [function, all, Operand::site(None)]);
-        let value = self.invoke(Job::Cross(Crossing::FromTerm(result)), vec![answer], result, None);
+        let value = self.invoke(Job::Adapter(Adapter::FromTerm(result)), vec![answer], result, None);
         self.give(value)
     }
 
@@ -249,9 +278,9 @@ impl Body<'_, '_> {
         Some((module, lister, self.lowerer.types.make(Head::List, [item])))
     }
 
-    fn map_list(&mut self, list: Operand, crossing: Crossing, from: Type, to: Type) -> Operand {
+    fn map_list(&mut self, list: Operand, adapter: Adapter, from: Type, to: Type) -> Operand {
         let ty = self.lowerer.types.function(&[from], to);
-        let convert = self.closure_of(Job::Cross(crossing), Vec::new(), ty);
+        let convert = self.closure_of(Job::Adapter(adapter), Vec::new(), ty);
         self.call_library("List", "map", &[from, to], vec![list, convert], None)
     }
 
@@ -280,12 +309,12 @@ impl Body<'_, '_> {
                 self.term_of(items, list)
             }
             (_, Head::List) => {
-                let terms = self.map_list(value, Crossing::ToTerm(arguments[0]), arguments[0], term);
+                let terms = self.map_list(value, Adapter::ToTerm(arguments[0]), arguments[0], term);
                 self.wrap(terms)
             }
             (_, Head::Function) => {
-                let served = self.lowerer.types.function(&[term], term);
-                let closure = self.closure_of(Job::Cross(Crossing::Serve(ty)), vec![value], served);
+                let of_terms = self.lowerer.types.function(&[term], term);
+                let closure = self.closure_of(Job::Adapter(Adapter::CallFromHost(ty)), vec![value], of_terms);
                 self.wrap(closure)
             }
             (_, Head::Tuple | Head::Data(_)) => {
@@ -308,7 +337,7 @@ impl Body<'_, '_> {
         self.code.end(Terminator::Return(answer));
     }
 
-    /// The host's runtime has checked that the term is of this type.
+    /// The host's runtime has checked that the term has the shape of this type, but knows none of its invariants.
     fn value_of(&mut self, given: Operand, ty: Type) -> Operand {
         let (arguments, term, lowered) = (self.lowerer.types.arguments(ty), self.lowerer.term(), self.lower(ty));
         match (self.as_list(ty), self.lowerer.types.head(ty)) {
@@ -318,9 +347,9 @@ impl Body<'_, '_> {
             }
             (_, Head::List) => {
                 let terms = self.open_list(given);
-                self.map_list(terms, Crossing::FromTerm(arguments[0]), term, arguments[0])
+                self.map_list(terms, Adapter::FromTerm(arguments[0]), term, arguments[0])
             }
-            (_, Head::Function) => self.closure_of(Job::Cross(Crossing::Ask(ty)), vec![given], ty),
+            (_, Head::Function) => self.closure_of(Job::Adapter(Adapter::CallHost(ty)), vec![given], ty),
             (_, Head::Tuple) => {
                 let terms = self.open_list(given);
                 let fields = self.take(terms, &arguments);
@@ -334,7 +363,10 @@ impl Body<'_, '_> {
                     let is_it = self.equal(found.clone(), Operand::int(tag.unwrap_or(0)), Type::INT, None);
                     self.code.open();
                     let fields = self.take(terms.clone(), &fields);
-                    let value = self.construct(variant, fields);
+                    let mut value = self.construct(variant, fields);
+                    if let Some(normaliser) = self.hook(ty, NORMALISER) {
+                        value = self.invoke(normaliser, vec![value], ty, None);
+                    }
                     self.code.end(Terminator::Return(value));
                     self.code.close_if(is_it, true);
                 }

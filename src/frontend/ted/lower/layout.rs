@@ -80,6 +80,7 @@ impl Lowerer<'_> {
             Head::Array => ir::Type::Array(parts[0]),
             Head::Cell => ir::Type::Cell(parts[0]),
             Head::Mailbox => ir::Type::Mailbox(parts[0]),
+            Head::HostTerm => ir::Type::HostTerm,
             Head::Function => ir::Type::Function { result: parts.pop().unwrap_or(TypeId::VOID), parameters: parts },
             Head::Tuple => {
                 let tuple = self.output.types.tuple(parts);

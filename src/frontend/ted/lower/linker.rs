@@ -80,10 +80,12 @@ impl Linker<'_> {
         lowerer.variant_at(ty, variant.position)
     }
 
-    /// Writes the end of a library's entry, given the name and the closure of each function from a double to a double.
-    pub fn export(&mut self, code: &mut ir::FunctionBuilder, functions: Vec<(String, Operand)>) {
+    /// Writes the end of a library's entry, given the name, the place and the closure of each function of a double.
+    pub fn export(&mut self, code: &mut ir::FunctionBuilder, functions: Vec<(String, Span, Operand)>) {
         let ty = self.0.types.function(&[Type::DOUBLE], Type::DOUBLE);
-        self.0.export(code, functions.into_iter().map(|(name, it)| (name, vec!["x".into()], ty, it)).collect());
+        let export =
+            |(name, span, closure)| (host_types::Heading { name, span, parameters: vec!["x".into()], ty }, closure);
+        self.0.export(code, functions.into_iter().map(export).collect());
     }
 
     pub fn finish(self, entry: ir::FunctionId) -> ir::Program {

@@ -12,19 +12,19 @@ import java.util.List;
 import java.util.Set;
 
 /** The Java class of a tuple, a variant or a class: a constructor that takes all the fields, and their accessors. */
-record Shape(Constructor<?> constructor, List<Method> accessors) {
-    /** Gives each form that needs one its shape, from the classes that these types lead to. */
-    static void assign(List<Form> forms, List<? extends Type> types) throws ReflectiveOperationException {
+record ClassBinding(Constructor<?> constructor, List<Method> accessors) {
+    /** Gives each host type that needs one its binding, from the classes that these types lead to. */
+    static void assign(List<HostType> hostTypes, List<? extends Type> types) throws ReflectiveOperationException {
         Set<Class<?>> known = new LinkedHashSet<>();
         types.forEach(type -> collect(type, known));
-        for (Form form : forms) {
-            if (form.kind.equals("tuple")) {
-                form.shape = of(form, named(form.className(), known));
-            } else if (form.kind.equals("enum") || form.kind.equals("class")) {
-                Class<?> owner = named(form.name, known);
+        for (HostType hostType : hostTypes) {
+            if (hostType.kind.equals("tuple")) {
+                hostType.binding = of(hostType, named(hostType.className(), known));
+            } else if (hostType.kind.equals("enum") || hostType.kind.equals("class")) {
+                Class<?> owner = named(hostType.name, known);
                 List<Class<?>> family = known.stream().filter(owner::isAssignableFrom).toList();
-                for (Form variant : form.parts) {
-                    variant.shape = of(variant, named(variant.name, family));
+                for (HostType variant : hostType.parts) {
+                    variant.binding = of(variant, named(variant.name, family));
                 }
             }
         }
@@ -58,17 +58,18 @@ record Shape(Constructor<?> constructor, List<Method> accessors) {
         return found;
     }
 
-    private static Shape of(Form form, Class<?> type) throws NoSuchMethodException {
+    private static ClassBinding of(HostType hostType, Class<?> type) throws NoSuchMethodException {
         for (Constructor<?> constructor : type.getConstructors()) {
-            if (Externs.match(form.parts, constructor.getGenericParameterTypes())) {
+            if (Externs.match(hostType.parts, constructor.getGenericParameterTypes())) {
                 List<Method> accessors = new ArrayList<>();
-                RecordComponent[] components = form.kind.equals("tuple") ? type.getRecordComponents() : null;
-                for (int i = 0; i < form.parts.size(); i++) {
-                    accessors.add(components == null ? type.getMethod(form.labels.get(i)) : components[i].getAccessor());
+                RecordComponent[] components = hostType.kind.equals("tuple") ? type.getRecordComponents() : null;
+                for (int i = 0; i < hostType.parts.size(); i++) {
+                    accessors.add(
+                        components == null ? type.getMethod(hostType.labels.get(i)) : components[i].getAccessor());
                 }
-                return new Shape(constructor, accessors);
+                return new ClassBinding(constructor, accessors);
             }
         }
-        throw new NoSuchMethodException("`" + type.getName() + "` has no public constructor for " + form.parts);
+        throw new NoSuchMethodException("`" + type.getName() + "` has no public constructor for " + hostType.parts);
     }
 }

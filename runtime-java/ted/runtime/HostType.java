@@ -17,7 +17,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** A type of the program, as one line of a signature describes it: {@code KIND NAME LABEL:LINE ...}. */
-final class Form {
+final class HostType {
     private static final Class<?>[] GIVING = {Supplier.class, Function.class, BiFunction.class};
     private static final Class<?>[] TESTING = {Supplier.class, Predicate.class, BiPredicate.class};
     private static final Class<?>[] ACTING = {Runnable.class, Consumer.class, BiConsumer.class};
@@ -25,35 +25,35 @@ final class Form {
     final String kind;
     final String name;
     final List<String> labels = new ArrayList<>();
-    final List<Form> parts = new ArrayList<>();
+    final List<HostType> parts = new ArrayList<>();
     /** For a tuple or a case, how its Java class is made and read. */
-    Shape shape;
+    ClassBinding binding;
 
-    private Form(String kind, String name) {
+    private HostType(String kind, String name) {
         this.kind = kind;
         this.name = name;
     }
 
     /** The function comes first. */
-    static List<Form> parse(String signature) {
+    static List<HostType> parse(String signature) {
         List<String[]> lines = signature.lines().map(line -> line.split(" ")).toList();
-        List<Form> forms = lines.stream().map(words -> new Form(words[0], words[1])).toList();
+        List<HostType> hostTypes = lines.stream().map(words -> new HostType(words[0], words[1])).toList();
         for (int line = 0; line < lines.size(); line++) {
             String[] words = lines.get(line);
             for (int i = 2; i < words.length; i++) {
                 String[] part = words[i].split(":");
-                forms.get(line).labels.add(part[0]);
-                forms.get(line).parts.add(forms.get(Integer.parseInt(part[1])));
+                hostTypes.get(line).labels.add(part[0]);
+                hostTypes.get(line).parts.add(hostTypes.get(Integer.parseInt(part[1])));
             }
         }
-        return forms;
+        return hostTypes;
     }
 
     int arity() {
         return parts.size() - 1;
     }
 
-    Form result() {
+    HostType result() {
         return parts.get(arity());
     }
 
@@ -84,7 +84,7 @@ final class Form {
     @Override
     public String toString() {
         Class<?> standard = standardClass();
-        List<String> arguments = typeArguments().stream().map(Form::toString).toList();
+        List<String> arguments = typeArguments().stream().map(HostType::toString).toList();
         String raw = standard == null ? className() : standard.getSimpleName();
         return arguments.isEmpty() ? raw : raw + "<" + String.join(", ", arguments) + ">";
     }
@@ -98,7 +98,7 @@ final class Form {
         };
     }
 
-    private List<Form> typeArguments() {
+    private List<HostType> typeArguments() {
         return switch (kind) {
             case "list", "set", "dict", "tuple" -> parts;
             case "option" -> parts.get(0).parts;
@@ -110,7 +110,7 @@ final class Form {
     boolean isDeclaredAs(Type type) {
         if (type instanceof ParameterizedType generic) {
             Type[] arguments = generic.getActualTypeArguments();
-            List<Form> wanted = typeArguments();
+            List<HostType> wanted = typeArguments();
             for (int i = 0; i < Math.min(arguments.length, wanted.size()); i++) {
                 if (!wanted.get(i).isDeclaredAs(arguments[i])) {
                     return false;

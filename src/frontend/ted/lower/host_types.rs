@@ -1,0 +1,244 @@
+//! Describes types to the host, and says which cannot cross to it.
+
+use super::*;
+use crate::ir::{HostKind, HostType, HostTypeId, Part};
+use crate::source::Diagnostic;
+
+#[derive(Default)]
+pub struct HostTypes {
+    described: FxHashMap<Type, HostTypeId>,
+    names: FxHashMap<DataId, String>,
+    /// Each type that had to give way, with the one that has its name.
+    renamed: Vec<(DataId, DataId)>,
+}
+
+/// What the host is told of a function.
+pub struct Heading {
+    pub name: String,
+    pub span: Span,
+    pub parameters: Vec<String>,
+    pub ty: Type,
+}
+
+/// The types that a value of this type may hold, and how the host sees the whole.
+struct Outline {
+    kind: HostKind,
+    cases: Vec<Case>,
+}
+
+/// A variant, or a class of a family.
+struct Case {
+    tag: usize,
+    name: String,
+    span: Span,
+    fields: Vec<FieldId>,
+    /// The type whose arguments those of the fields follow.
+    holder: Type,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn is_library_type(&self, ty: Type, name: &str) -> bool {
+        let ast = &self.program.ast;
+        matches!(self.types.head(ty), Head::Data(data)
+            if ast.scopes[ast.data[data].scope].is_library && &*ast.data[data].name.text == name)
+    }
+
+    fn outline(&mut self, ty: Type) -> Outline {
+        let Checked { ast, typing, .. } = self.program;
+        let mut cases = Vec::new();
+        let kind = match self.types.head(ty) {
+            Head::Void | Head::Error | Head::Var(_) | Head::Cell | Head::Mailbox | Head::HostTerm => HostKind::Void,
+            Head::Bool => HostKind::Bool,
+            Head::Int => HostKind::Int,
+            Head::Double => HostKind::Double,
+            Head::Str => HostKind::Str,
+            Head::Atom => HostKind::Atom,
+            Head::Tuple => HostKind::Tuple,
+            Head::Function => HostKind::Function,
+            Head::List | Head::Array => HostKind::List,
+            Head::Generic(_) => HostKind::Parameter,
+            Head::Data(_) if self.is_library_type(ty, "Dict") => HostKind::Dict,
+            Head::Data(_) if self.is_library_type(ty, "Set") => HostKind::Set,
+            Head::Data(data) if ast.data[data].is_class => {
+                for class in std::iter::once(data).chain(ast.data.indices().filter(|&other| other != data)) {
+                    if let Some(holder) = self.heir(class, ty, data) {
+                        let (name, span) = (self.host_name(class), ast.data[class].name.span);
+                        cases.push(Case {
+                            tag: class.index(),
+                            name,
+                            span,
+                            fields: typing.all_fields(ast, class),
+                            holder,
+                        });
+                    }
+                }
+                HostKind::Class
+            }
+            Head::Data(data) => {
+                let variants = ast.data[data].variants.iter().map(|&variant| &ast.variants[variant]);
+                cases.extend(variants.map(|case| Case {
+                    tag: case.position,
+                    name: case.name.text.to_string(),
+                    span: case.name.span,
+                    fields: case.fields.clone(),
+                    holder: ty,
+                }));
+                if self.is_library_type(ty, "Option") { HostKind::Option } else { HostKind::Enum }
+            }
+        };
+        Outline { kind, cases }
+    }
+
+    /// The type at which `class` is an `ancestor` of type `ty`, if there is one.
+    fn heir(&mut self, class: DataId, ty: Type, ancestor: DataId) -> Option<Type> {
+        let heir = self.class_under(class, ty, ancestor)?;
+        (self.lift(heir, ancestor) == ty).then_some(heir)
+    }
+
+    fn field_type(&mut self, field: FieldId, holder: Type) -> Type {
+        let Checked { ast, typing, .. } = self.program;
+        let owner = ast.fields[field].data;
+        let holder = self.lift(holder, owner);
+        let declared = typing.fields[field].unwrap_or(Type::VOID);
+        self.types.substitute(declared, &ast.data[owner].generics, &self.types.arguments(holder))
+    }
+
+    /// Types of several modules share one namespace on the host, in the order in which they are met.
+    fn host_name(&mut self, id: DataId) -> String {
+        let HostTypes { names, renamed, .. } = &mut self.host_types;
+        if let Some(name) = names.get(&id) {
+            return name.clone();
+        }
+        let mut name = self.program.ast.data[id].name.text.to_string();
+        let owner = |name: &str| names.iter().find(|(_, taken)| *taken == name).map(|(&other, _)| other);
+        renamed.extend(owner(&name).map(|other| (id, other)));
+        while owner(&name).is_some() {
+            name.push('_');
+        }
+        names.insert(id, name.clone());
+        name
+    }
+
+    /// Which of two types keeps their name depends on the order of the functions, which callers do not expect.
+    pub(super) fn warn_of_renamed_types(&self, diagnostics: &mut Vec<Diagnostic>) {
+        let ast = &self.program.ast;
+        for &(renamed, other) in &self.host_types.renamed {
+            let (name, new) = (&ast.data[renamed].name.text, &self.host_types.names[&renamed]);
+            let warning = Diagnostic::warning(format!("the library has two types named `{name}`, so one is `{new}`"));
+            let written = [renamed, other].into_iter().filter(|&id| !ast.scopes[ast.data[id].scope].is_library);
+            let warning = written.fold(warning, |warning, id| {
+                warning.label(ast.data[id].name.span, format!("this is `{}` to the host", self.host_types.names[&id]))
+            });
+            diagnostics.push(warning.help("rename one: a change in the order of the functions may swap them"));
+        }
+    }
+
+    /// Every type that a value of one of these may hold, these included.
+    pub(super) fn types_within(&mut self, types: &[Type]) -> Vec<Type> {
+        let (mut pending, mut seen, mut found) = (types.to_vec(), FxHashSet::default(), Vec::new());
+        while let Some(ty) = pending.pop() {
+            if !seen.insert(ty) {
+                continue;
+            }
+            found.push(ty);
+            pending.extend(self.types.arguments(ty).iter());
+            // The conversion of a class covers its whole family.
+            if let Head::Data(data) = self.types.head(ty) {
+                let root = self.program.typing.lineage(data).last().unwrap_or(data);
+                pending.push(self.lift(ty, root));
+            }
+            for Case { fields, holder, .. } in self.outline(ty).cases {
+                pending.extend(fields.into_iter().map(|field| self.field_type(field, holder)));
+            }
+        }
+        found
+    }
+
+    /// Why the parameters or the result of a function can cross to no host, if they cannot.
+    pub(super) fn obstacle(&mut self, id: FunctionId) -> Option<&'static str> {
+        const GENERIC: &str = "it is generic";
+        if !self.program.ast.functions[id].generics.is_empty() {
+            return Some(GENERIC);
+        }
+        let ty = self.heading(id).ty;
+        let ty = self.types.resolve(ty);
+        self.types_within(&self.types.arguments(ty)).into_iter().find_map(|ty| match self.types.head(ty) {
+            Head::Generic(_) => Some(GENERIC),
+            Head::Cell | Head::Mailbox => Some("a process cannot cross to the host"),
+            _ => None,
+        })
+    }
+
+    /// `FILE:LINE:COLUMN`
+    pub(super) fn place(&self, span: Span) -> String {
+        let source = &self.sources[span.file];
+        let column = source.text[..span.start as usize].chars().rev().take_while(|&c| c != '\n').count() + 1;
+        format!("{}:{}:{column}", source.path.display(), source.line(span.start))
+    }
+
+    fn describe(&mut self, ty: Type) -> HostTypeId {
+        let (ast, ty) = (&self.program.ast, self.types.resolve(ty));
+        if let Some(&known) = self.host_types.described.get(&ty) {
+            return known;
+        }
+        let (Outline { kind, cases }, head) = (self.outline(ty), self.types.head(ty));
+        let is_users = matches!(head, Head::Data(data) if !ast.scopes[ast.data[data].scope].is_library);
+        let place = |this: &Self, span| if is_users { this.place(span) } else { String::new() };
+        let mut described = match head {
+            Head::Data(data) => HostType::new(kind, self.host_name(data), place(self, ast.data[data].name.span)),
+            Head::Generic(generic) => HostType::new(kind, &*ast.generics[generic].name.text, String::new()),
+            _ => HostType::new(kind, "", String::new()),
+        };
+        let id = self.output.boundary.types.push(described.clone());
+        self.host_types.described.insert(ty, id);
+        described.arguments = self.types.arguments(ty).iter().map(|&part| deeper(|| self.describe(part))).collect();
+        if cases.is_empty() {
+            described.parts = described.arguments.iter().map(|&part| Part::new("item", part)).collect();
+        }
+        for Case { tag, name, span, fields, holder } in cases {
+            let mut case = HostType::new(HostKind::Case, name, place(self, span));
+            for field in fields {
+                let (Name { text, span }, ty) = (&ast.fields[field].name, self.field_type(field, holder));
+                let ty = deeper(|| self.describe(ty));
+                case.parts.push(Part { label: text.to_string(), place: place(self, *span), ty });
+            }
+            described.parts.push(Part::new(tag.to_string(), self.output.boundary.types.push(case)));
+            self.describe(holder);
+        }
+        if let (Head::Data(data), HostKind::Enum | HostKind::Class) = (head, kind) {
+            let generics = self.types.generics(&ast.data[data].generics);
+            let own = self.types.make(head, generics);
+            if own == ty {
+                described.parent = self.program.typing.parents[data].map(|parent| self.describe(parent));
+                self.output.boundary.declarations.push(id);
+            }
+            described.declaration = Some(self.describe(own));
+        }
+        self.output.boundary.types[id] = described;
+        id
+    }
+
+    pub(super) fn describe_function(&mut self, heading: &Heading) -> HostTypeId {
+        let mut function = HostType::new(HostKind::Function, &heading.name, self.place(heading.span));
+        function.arguments = self.types.arguments(heading.ty).iter().map(|&part| self.describe(part)).collect();
+        let labels = heading.parameters.iter().map(String::as_str).chain(["result"]);
+        function.parts = labels.zip(&function.arguments).map(|(label, &ty)| Part::new(label, ty)).collect();
+        self.output.boundary.types.push(function)
+    }
+
+    pub(super) fn heading(&mut self, id: FunctionId) -> Heading {
+        let Checked { ast, typing, .. } = self.program;
+        let function = &ast.functions[id];
+        let patterns = function.parameters.iter().map(|parameter| parameter.pattern);
+        let name = |(position, pattern)| {
+            ast.bound_name(pattern).map_or_else(|| format!("argument_{}", position + 1), |name| name.to_string())
+        };
+        let types: Vec<Type> = patterns.clone().map(|pattern| typing.of_pattern(pattern)).collect();
+        Heading {
+            name: function.name.text.to_string(),
+            span: function.name.span,
+            parameters: patterns.enumerate().map(name).collect(),
+            ty: self.types.function(&types, typing.results[id].unwrap_or(Type::VOID)),
+        }
+    }
+}
