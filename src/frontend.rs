@@ -3,7 +3,11 @@
 pub mod conversation;
 mod faults;
 mod flp;
+mod imports;
 mod msharp;
+mod nesting;
+mod stdlib;
+mod support;
 pub mod ted;
 mod ulan;
 

@@ -15,7 +15,7 @@ mod verify;
 mod visit;
 
 pub use boundary::{Boundary, Extern, HostBinding, HostKind, HostLimits, HostType, HostTypeId, Part, Platform};
-pub use builder::{FunctionBuilder, ProgramBuilder};
+pub use builder::{FunctionBuilder, Local, LocalValue, ProgramBuilder};
 pub use limits::Limits;
 pub use primitive::{Effect, Primitive, Shape, Signature};
 pub use tree::*;

@@ -5,8 +5,9 @@ use std::path::Path;
 
 /// For a folder of `src`, its modules from the bottom up. Each may use those on the lines above it, but not one on
 /// its own line. A module that is not listed is a helper for them all, and may use none of them.
-const LAYERS: [(&str, &[&str]); 5] = [
+const LAYERS: [(&str, &[&str]); 6] = [
     ("", &["source ir", "frontend passes backend", "driver", "differential", "tools", "cli", "lib main"]),
+    ("frontend/", &["ted ulan msharp flp"]),
     ("backend/", &["vm jvm beam"]),
     ("backend/vm/", &["bytecode", "compiler machine", "session"]),
     ("backend/vm/bytecode/", &["instruction", "module", "format listing validate"]),
@@ -29,6 +30,9 @@ const LAYERS: [(&str, &[&str]); 5] = [
     ),
 ];
 
+/// Helpers that stand for the modules beside them, and so may use them.
+const FACADES: [&str; 3] = ["frontend/support", "frontend/conversation", "frontend/repl"];
+
 /// These return data: they neither read the disk nor print.
 const PURE: [&str; 5] = ["source", "ir", "frontend", "passes", "backend"];
 const IMPURE_PART: &str = "backend/vm/machine";
@@ -45,7 +49,9 @@ fn faults(path: &str, source: &str) -> Vec<String> {
     let used = paths_named(path, &code);
     let mut broken = Vec::new();
     for (folder, layers) in LAYERS {
-        let Some(own) = module_in(folder, path) else { continue };
+        let Some(own) = module_in(folder, path).filter(|_| folder.is_empty() || !FACADES.contains(&path)) else {
+            continue;
+        };
         let layer = |module: &str| layers.iter().position(|layer| layer.split(' ').any(|name| name == module));
         let own_layer = layer(own).unwrap_or(0);
         let others = used.iter().filter_map(|used| module_in(folder, used)).filter(|other| *other != own);
@@ -126,6 +132,7 @@ fn each_way_of_breaking_a_rule_is_seen() {
         ("passes/inline", "use crate::{ir,\n driver};", "driver"),
         ("ir/tree", "use super::super::passes;", "passes"),
         ("backend/jvm/code", "crate::backend::beam::emit()", "beam"),
+        ("frontend/flp/lower", "use crate::frontend::ted::Linker;", "ted"),
         ("backend/jvm", "use super::{Backend, vm};", "vm"),
         ("backend/vm/compiler", "std::fs::write(path, bytes)", "std::fs"),
         ("backend/vm/compiler/fuse", "use crate::backend::{Unit, vm::{bytecode as b, machine::Image}};", "machine"),

@@ -9,7 +9,7 @@ mod typing;
 
 pub use conversation::CONVERSATION;
 
-use super::ted::Library;
+use super::support::Library;
 use super::{Outcome, Request};
 use crate::ir::Program;
 use crate::source::{Diagnostic, FileId, Sources};

@@ -10,7 +10,7 @@ mod syntax;
 mod terms;
 
 use super::conversation::{Compiled, Entries, Language, Turn};
-use super::ted::Library;
+use super::support::Library;
 use super::{Outcome, Request};
 use crate::ir::Program;
 use crate::source::{Diagnostic, FileId, Sources};

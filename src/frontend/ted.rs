@@ -17,8 +17,6 @@ mod syntax;
 mod types;
 mod typing;
 
-pub use ast::deeper;
-pub(super) use library::files as library_files;
 pub use lower::linker::{Library, Linked, Linker};
 
 pub use conversation::CONVERSATION;

@@ -12,7 +12,7 @@ mod resolve;
 mod syntax;
 
 use super::conversation::Language;
-use super::ted::Library;
+use super::support::Library;
 use super::{Outcome, Request};
 use crate::source::{Diagnostic, FileId, Sources};
 

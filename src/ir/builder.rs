@@ -1,9 +1,15 @@
 //! Builds programs and functions in the order in which they run.
 
+mod locals;
 mod sites;
+#[cfg(test)]
+mod tests;
+
+pub use locals::{Local, LocalValue};
 
 use super::*;
 use index_vec::IndexVec;
+use locals::Locals;
 use std::sync::Arc;
 
 /// A program whose functions can be named before they are written.
@@ -46,18 +52,36 @@ struct OpenBlock {
     end: Option<Terminator>,
     /// False for a block that was opened after its parent had ended.
     reachable: bool,
+    start: locals::Path,
 }
 
 /// Writes one function. Whatever is written after a block has ended is dropped, so a front end
 /// need not track which code is dead.
-pub struct FunctionBuilder {
+///
+/// A [`Local`] can be assigned and read freely, and the builder passes it along the jumps that need it. So a loop with
+/// `break` and `continue` is only its control flow:
+///
+/// ```text
+/// join Break { loop Again { if not condition { jump Break }; join Continue { body; jump Continue }; jump Again } }
+/// ```
+pub struct FunctionBuilder<V = Operand> {
     function: Function,
     open: Vec<OpenBlock>,
     jumped_to: IndexVec<Label, bool>,
+    /// The parameters and initial values that each open loop was given.
+    loops: Vec<(Vec<Var>, Vec<Operand>)>,
+    locals: Locals<V>,
 }
 
 impl FunctionBuilder {
     pub fn new(name: impl Into<String>, origin: Option<Location>, result: TypeId) -> Self {
+        Self::with_local_values(name, origin, result)
+    }
+}
+
+impl<V: LocalValue> FunctionBuilder<V> {
+    /// For a front end whose locals hold more than an operand.
+    pub fn with_local_values(name: impl Into<String>, origin: Option<Location>, result: TypeId) -> Self {
         let function = Function {
             name: name.into(),
             origin,
@@ -68,12 +92,13 @@ impl FunctionBuilder {
             inlining: Default::default(),
             body: Block::default(),
         };
-        let body = OpenBlock { statements: Vec::new(), end: None, reachable: true };
-        Self { function, open: vec![body], jumped_to: IndexVec::new() }
+        let body = OpenBlock { statements: Vec::new(), end: None, reachable: true, start: None };
+        Self { function, open: vec![body], jumped_to: IndexVec::new(), loops: Vec::new(), locals: Locals::new() }
     }
 
     pub fn finish(mut self) -> Function {
         self.function.body = self.close();
+        self.locals.finish(&mut self.function);
         self.function
     }
 
@@ -94,6 +119,26 @@ impl FunctionBuilder {
         }
     }
 
+    /// Gives the values of a local this name in listings.
+    pub fn name_local(&mut self, local: Local, name: &Arc<str>) {
+        self.locals.name(local, name);
+    }
+
+    /// The first assignment declares the local, which is then in scope to the end of the open block.
+    pub fn assign(&mut self, local: Local, value: V) {
+        self.locals.assign(local, value, &mut self.function);
+    }
+
+    /// The value of a local, if it is in scope.
+    pub fn read(&mut self, local: Local) -> Option<V> {
+        self.locals.read(local, &mut self.function)
+    }
+
+    /// The locals from outside an open join or loop that have been assigned on the way from its start to here.
+    pub fn assigned_since(&self, label: Label) -> Vec<Local> {
+        self.locals.assigned_since(label)
+    }
+
     pub fn bind(&mut self, ty: TypeId, value: Expression) -> Operand {
         let target = self.function.new_var(ty);
         self.push(Statement::Let { target, value });
@@ -104,10 +149,11 @@ impl FunctionBuilder {
         self.bind(ty, Expression::Primitive { primitive, arguments: arguments.into() })
     }
 
-    pub fn end(&mut self, end: Terminator) {
+    pub fn end(&mut self, mut end: Terminator) {
         if self.is_live() {
-            if let Terminator::Jump { label, .. } = end {
-                self.jumped_to[label] = true;
+            if let Terminator::Jump { label, arguments } = &mut end {
+                self.jumped_to[*label] = true;
+                self.locals.jump(*label, arguments);
             }
             self.current().end = Some(end);
         }
@@ -124,11 +170,14 @@ impl FunctionBuilder {
 
     /// Starts an inner block, which `close` or one of its kin ends.
     pub fn open(&mut self) {
-        self.open.push(OpenBlock { statements: Vec::new(), end: None, reachable: self.is_live() });
+        let (reachable, start) = (self.is_live(), self.locals.path());
+        self.open.push(OpenBlock { statements: Vec::new(), end: None, reachable, start });
     }
 
+    /// Its assignments reach only the code that it jumps to.
     pub fn close(&mut self) -> Block {
         let block = self.open.pop().expect("a block is open");
+        self.locals.rewind(block.start);
         Block { statements: block.statements, end: block.end.unwrap_or_default() }
     }
 
@@ -147,9 +196,9 @@ impl FunctionBuilder {
 
     /// Opens the body of a `Join`.
     pub fn open_join(&mut self) -> Label {
-        self.open();
-        self.function.new_label();
-        self.jumped_to.push(false)
+        let label = self.open_labelled();
+        self.locals.open_join(label);
+        label
     }
 
     /// Closes the body of a `Join`, and gives its results.
@@ -157,25 +206,42 @@ impl FunctionBuilder {
         let body = self.close();
         let results: Vec<Var> = types.iter().map(|&ty| self.function.new_var(ty)).collect();
         let operands = results.iter().map(|&var| var.into()).collect();
+        self.locals.close_join(label, &mut self.function);
         if self.jumped_to[label] {
             self.push(Statement::Join { label, results, body });
         } else if self.is_live() {
             self.current().statements.extend(body.statements);
-            self.end(body.end);
+            self.current().end = Some(body.end);
         }
         operands
     }
 
-    /// Opens the body of a `Loop`, and gives its parameters.
-    pub fn open_loop(&mut self, initial: &[Operand]) -> (Label, Vec<Var>) {
-        let parameters = initial.iter().map(|value| self.function.new_var(self.function.type_of(value))).collect();
-        (self.open_join(), parameters)
+    /// Opens the body of a `Loop`, and gives a parameter for each initial value.
+    pub fn open_loop(&mut self, initial: Vec<Operand>) -> (Label, Vec<Operand>) {
+        let parameters: Vec<Var> =
+            initial.iter().map(|value| self.function.new_var(self.function.type_of(value))).collect();
+        let (label, operands) = (self.open_labelled(), parameters.iter().map(|&var| var.into()).collect());
+        self.locals.open_loop(label);
+        self.loops.push((parameters, initial));
+        (label, operands)
+    }
+
+    /// Promises that the loop just opened assigns no other locals, so that reading those gives constants as constants.
+    pub fn seal_loop(&mut self, label: Label, assigned: impl IntoIterator<Item = Local>) {
+        self.locals.seal_loop(label, assigned, &mut self.function);
     }
 
     /// Closes the body of a `Loop`, which ends the block around it.
-    pub fn close_loop(&mut self, label: Label, parameters: Vec<Var>, initial: Vec<Operand>) {
-        let body = Box::new(self.close());
+    pub fn close_loop(&mut self, label: Label) {
+        let (body, (parameters, initial)) = (Box::new(self.close()), self.loops.pop().expect("a loop is open"));
+        self.locals.close_loop(label, &mut self.function);
         self.end(Terminator::Loop { label, parameters, initial, body });
+    }
+
+    fn open_labelled(&mut self) -> Label {
+        self.open();
+        self.function.new_label();
+        self.jumped_to.push(false)
     }
 
     fn push(&mut self, statement: Statement) {

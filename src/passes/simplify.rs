@@ -222,11 +222,11 @@ impl<'a> Simplifier<'a> {
                     self.define(parameters, initial);
                     return Some(Rest::of(body));
                 }
-                let (new, variables) = self.code.open_loop(&initial);
+                let (new, variables) = self.code.open_loop(initial);
                 self.targets.insert(*label, Target::Label(new));
-                self.define(parameters, variables.iter().map(|&var| var.into()).collect());
+                self.define(parameters, variables);
                 self.inner(body, None);
-                self.code.close_loop(new, variables, initial);
+                self.code.close_loop(new);
             }
             Terminator::Switch { value, arms, default } => {
                 return self.switch(self.operand(value), arms, default.as_deref());

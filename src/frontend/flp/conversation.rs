@@ -4,7 +4,7 @@ use super::ast::*;
 use super::resolve::Resolution;
 use super::{lower, resolve, syntax, typing};
 use crate::frontend::conversation::{Compiled, Entries, Language, Probe, Turn, ends_too_soon};
-use crate::frontend::ted::Library;
+use crate::frontend::support::Library;
 use crate::source::{Diagnostic, Sources};
 
 pub const CONVERSATION: Language = Language {

@@ -1,8 +1,9 @@
 //! Lowers resolved FLP to the IR. Every value is a `Flp.Value`, and every operation a small function of the library,
 //! which the optimiser inlines.
 //!
-//! A variable is its latest value, passed along at joins and loops; only one that is both captured and assigned lives
-//! in a cell. A function takes the variables that it captures as its first parameters.
+//! A variable is a local of the builder, which holds its value, or the identity of its known function. Only one that is
+//! both captured and assigned lives in a cell. A function takes the variables that it captures as its first
+//! parameters.
 
 mod control;
 mod functions;
@@ -12,7 +13,8 @@ use super::ast::{self, *};
 use super::conversation::Kept;
 use super::resolve::Resolution;
 use crate::frontend::conversation::{self, Turn};
-use crate::frontend::ted::{Linker, deeper};
+use crate::frontend::nesting::deeper;
+use crate::frontend::support::Linker;
 use crate::ir::{self, Call, Callee, Expression, FunctionBuilder, Location, Operand, Terminator, TypeId};
 use crate::source::Span;
 use rustc_hash::FxHashMap;
@@ -57,10 +59,7 @@ pub fn program(ast: &Ast, resolution: &Resolution, root: ExprId, linker: Linker)
 /// One entry of the REPL. A `let` is kept as its value, and a `var` as its cell.
 pub fn turn(ast: &Ast, resolution: &Resolution, root: ExprId, earlier: &[Kept], own: &[Kept], linker: Linker) -> Turn {
     Lowerer::new(ast, resolution, linker).turn(root, earlier, own, |body| {
-        let value = match &ast.exprs[root].kind {
-            ExprKind::Group { .. } if !own.is_empty() => body.form(root, Position::Inner),
-            _ => body.value(root),
-        };
+        let value = body.value(root);
         body.library("announce", [value]);
     })
 }
@@ -90,10 +89,10 @@ impl<'a, 'l> Lowerer<'a, 'l> {
         let mut body = self.body("main", self.ast.exprs[root].span, ty);
         for kept in earlier {
             let parameter = body.code.parameter(held(kept));
-            body.locals.insert(kept.0, parameter);
+            body.code.assign(local(kept.0), parameter);
         }
         run(&mut body);
-        let kept = all.iter().map(|&(name, is_var)| if is_var { body.locals[&name].clone() } else { body.read(name) });
+        let kept = all.iter().map(|&(name, is_var)| if is_var { body.held(name) } else { body.read(name) });
         let fields = kept.collect();
         let id = conversation::keep(body.lowerer.linker.program(), body.code, fields, ty);
         Turn::new(self.finish(id))
@@ -123,16 +122,7 @@ impl<'a, 'l> Lowerer<'a, 'l> {
     fn body(&mut self, name: &str, span: Span, result: TypeId) -> Body<'_, 'a, 'l> {
         let (at, Self { ast, resolution, types, .. }) = (Some(self.linker.location(span)), &*self);
         let code = FunctionBuilder::new(name, at, result);
-        Body {
-            ast,
-            resolution,
-            types: *types,
-            lowerer: self,
-            code,
-            at,
-            locals: FxHashMap::default(),
-            declared: Vec::new(),
-        }
+        Body { ast, resolution, types: *types, lowerer: self, code, at }
     }
 
     fn top_level(&mut self, root: ExprId) -> ir::Function {
@@ -163,10 +153,10 @@ struct Body<'b, 'a, 'l> {
     code: FunctionBuilder,
     /// The line of the expression being lowered.
     at: Option<Location>,
-    /// What each variable is now: its value, its cell, or the identity of its known function.
-    locals: FxHashMap<NameId, Operand>,
-    /// The variables that the open expressions have bound, in order.
-    declared: Vec<NameId>,
+}
+
+fn local(variable: NameId) -> ir::Local {
+    ir::Local::new(variable.index())
 }
 
 impl Body<'_, '_, '_> {
@@ -180,8 +170,7 @@ impl Body<'_, '_, '_> {
 
     fn expression(&mut self, expr: ExprId, position: Position) -> Operand {
         let outer = self.at.replace(self.lowerer.linker.location(self.ast.exprs[expr].span));
-        let (scope, value) = (self.declared.len(), deeper(|| self.form(expr, position)));
-        self.declared.drain(scope..).for_each(|variable| _ = self.locals.remove(&variable));
+        let value = deeper(|| self.form(expr, position));
         self.at = outer;
         value
     }
@@ -207,11 +196,11 @@ impl Body<'_, '_, '_> {
                 self.values(steps);
                 self.expression(*last, position)
             }
-            ExprKind::If { condition, then, otherwise } => self.choice(expr, *condition, *then, *otherwise, position),
-            ExprKind::Switch { subject, cases, default } => self.switch(expr, *subject, cases, *default, position),
-            ExprKind::Match { subject, arms } => self.inspect(expr, *subject, arms, position),
+            ExprKind::If { condition, then, otherwise } => self.choice(*condition, *then, *otherwise, position),
+            ExprKind::Switch { subject, cases, default } => self.switch(*subject, cases, *default, position),
+            ExprKind::Match { subject, arms } => self.inspect(*subject, arms, position),
             ExprKind::For { counter, range, body } => self.count(*counter, range, *body),
-            ExprKind::While { condition, body } => self.repeat(expr, *condition, *body),
+            ExprKind::While { condition, body } => self.repeat(*condition, *body),
             ExprKind::Func { .. } => {
                 let identity = self.new_identity();
                 self.closure(expr, identity)
@@ -270,7 +259,7 @@ impl Body<'_, '_, '_> {
             plan.into_iter().partition(|(name, ..)| variables[name].known_func().is_some());
         for (name, ..) in known {
             let identity = self.new_identity();
-            self.locals.insert(name, identity);
+            self.code.assign(local(name), identity);
         }
         for &(name, ..) in computed.iter().filter(|(.., is_prepared)| *is_prepared) {
             let unset = self.construct("Unset", []);
@@ -286,15 +275,19 @@ impl Body<'_, '_, '_> {
         if self.resolution.variables[&variable].needs_cell() {
             value = self.code.primitive(self.types.cell, ir::Primitive::CellNew, [value]);
         }
-        self.code.name(&value, &self.ast.names[variable].text);
-        if self.locals.insert(variable, value).is_none() {
-            self.declared.push(variable);
-        }
+        self.code.name_local(local(variable), &self.ast.names[variable].text);
+        self.code.assign(local(variable), value);
+    }
+
+    /// The variable's value, its cell, or the identity of its known function.
+    fn held(&mut self, variable: NameId) -> Operand {
+        self.code.read(local(variable)).expect("a variable is bound before it is read")
     }
 
     fn write(&mut self, variable: NameId, value: Operand) {
         if self.resolution.variables[&variable].needs_cell() {
-            self.code.primitive(TypeId::VOID, ir::Primitive::CellSet, [self.locals[&variable].clone(), value]);
+            let cell = self.held(variable);
+            self.code.primitive(TypeId::VOID, ir::Primitive::CellSet, [cell, value]);
         } else {
             self.bind(variable, value);
         }
@@ -308,10 +301,10 @@ impl Body<'_, '_, '_> {
         let variable = &self.resolution.variables[binding];
         if let Some(func) = variable.known_func() {
             let is_needed = self.resolution.compares_functions;
-            let identity = if is_needed { self.locals[binding].clone() } else { self.new_identity() };
+            let identity = if is_needed { self.held(*binding) } else { self.new_identity() };
             return self.closure(func, identity);
         }
-        let mut value = self.locals[binding].clone();
+        let mut value = self.held(*binding);
         if variable.needs_cell() {
             value = self.code.primitive(self.types.value, ir::Primitive::CellGet, [value]);
         }

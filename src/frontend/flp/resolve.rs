@@ -5,7 +5,7 @@
 use super::ast::*;
 use super::conversation::Kept;
 use crate::frontend::faults::counted;
-use crate::frontend::ted::deeper;
+use crate::frontend::nesting::deeper;
 use crate::source::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;

@@ -2,7 +2,7 @@
 
 use super::ast::*;
 use crate::frontend::faults::{Excerpt, Fault, counted};
-use crate::frontend::ted::deeper;
+use crate::frontend::nesting::deeper;
 use crate::source::{Diagnostic, FileId};
 use grammar::{Grammar, Rule};
 use num_bigint::BigInt;

@@ -2,7 +2,7 @@
 
 use super::ast::*;
 use super::resolve::Resolution;
-use crate::frontend::ted::deeper;
+use crate::frontend::nesting::deeper;
 use rustc_hash::FxHashMap;
 
 const ANY: &str = "any";

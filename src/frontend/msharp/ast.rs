@@ -6,6 +6,7 @@ use index_vec::{IndexVec, define_index_type};
 
 define_index_type! { pub struct ExprId = u32; }
 
+#[derive(Clone)]
 pub struct Name {
     pub text: String,
     pub span: Span,

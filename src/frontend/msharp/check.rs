@@ -4,11 +4,12 @@ use super::ast::{ExprId, ExprKind, Formula, Name, Statement, StatementKind};
 use super::derivative::{Differentiator, TooLarge};
 use super::operators::{self, Form, OPERATORS, Type};
 use super::terms::{Callee, FunctionId, Term, TermId, Terms, VariableId};
-use crate::frontend::ted::deeper;
+use crate::frontend::nesting::deeper;
 use crate::source::{Diagnostic, Span};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 pub struct Function {
     pub name: String,
@@ -65,7 +66,7 @@ pub struct Definitions {
 
 impl Definitions {
     /// Checks statements that follow those of earlier calls.
-    pub fn check(&mut self, statements: &[Statement]) -> Result<Vec<Step>, Vec<Diagnostic>> {
+    pub fn check(&mut self, statements: &[Rc<Statement>]) -> Result<Vec<Step>, Vec<Diagnostic>> {
         self.inherited = self.names.keys().cloned().collect();
         let mut checker = Checker { known: self, statements, diagnostics: Vec::new(), body: Body::default() };
         let steps = statements.iter().filter_map(|statement| checker.statement(statement)).collect();
@@ -102,7 +103,7 @@ struct Body<'a> {
 
 struct Checker<'a> {
     known: &'a mut Definitions,
-    statements: &'a [Statement],
+    statements: &'a [Rc<Statement>],
     diagnostics: Vec<Diagnostic>,
     body: Body<'a>,
 }
@@ -157,7 +158,9 @@ impl<'a> Checker<'a> {
             && !self.known.inherited.remove(text)
         {
             let help = match (earlier, meaning) {
-                _ if first.file != span.file => "modules share their names, and each `include` runs its module anew",
+                _ if first.file != span.file || first == *span => {
+                    "modules share their names, and each `include` runs its module anew"
+                }
                 (Meaning::Variable(_), Meaning::Variable(_)) => "`set` changes the value of a variable",
                 _ => "choose another name",
             };

@@ -5,7 +5,7 @@ use super::ast::{ExprId, ExprKind, Formula};
 use super::operators::{self, Operator};
 use super::syntax;
 use super::terms::{Callee, Term, TermId, Terms};
-use crate::frontend::ted::deeper;
+use crate::frontend::nesting::deeper;
 use rustc_hash::FxHashMap;
 
 const MOST_TERMS: usize = 500_000;

@@ -2,65 +2,104 @@
 
 use super::ast::{Name, Statement, StatementKind};
 use super::syntax;
-use crate::frontend::ted::deeper;
+use crate::frontend::imports::{self, Graph, ModuleId};
 use crate::source::{Diagnostic, FileId, Files, Sources};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 /// Modules that each include the next one twice would otherwise fill the memory.
 const MOST_INCLUDES: usize = 10_000;
 
-pub fn load(file: FileId, files: &dyn Files, sources: &mut Sources) -> Result<Vec<Statement>, Vec<Diagnostic>> {
-    let (chain, statements, diagnostics) = Default::default();
-    let mut loader = Loader { files, sources, chain, includes: 0, statements, diagnostics };
-    loader.module(file);
-    if loader.diagnostics.is_empty() { Ok(loader.statements) } else { Err(loader.diagnostics) }
+struct Module {
+    file: FileId,
+    statements: Vec<Rc<Statement>>,
 }
 
 struct Loader<'a> {
     files: &'a dyn Files,
     sources: &'a mut Sources,
-    /// The modules being read, outermost first, each with its absolute path.
-    chain: Vec<(FileId, Option<PathBuf>)>,
-    includes: usize,
-    statements: Vec<Statement>,
     diagnostics: Vec<Diagnostic>,
 }
 
-impl Loader<'_> {
-    fn module(&mut self, file: FileId) {
-        self.chain.push((file, self.files.locate(&self.sources[file].path)));
-        for statement in syntax::parse(file, &self.sources[file].text, &mut self.diagnostics) {
-            match &statement.kind {
-                StatementKind::Include(_) if self.includes > MOST_INCLUDES => {}
-                StatementKind::Include(name) => match self.find(name) {
-                    Ok(included) => deeper(|| self.module(included)),
-                    Err(refusal) => self.diagnostics.push(refusal.at(name.span)),
-                },
-                _ => self.statements.push(statement),
+pub fn load(file: FileId, files: &dyn Files, sources: &mut Sources) -> Result<Vec<Rc<Statement>>, Vec<Diagnostic>> {
+    let (key, mut graph, mut refusals) = (files.locate(&sources[file].path), Graph::new(), Vec::new());
+    let mut loader = Loader { files, sources, diagnostics: Vec::new() };
+    let root = loader.parse(file);
+    let root = graph.load(&mut loader, key, root, &mut refusals).pop();
+    let statements = expand(&graph, root).map_err(|refusal| refusals.push(refusal)).unwrap_or_default();
+    loader.diagnostics.append(&mut refusals);
+    if loader.diagnostics.is_empty() { Ok(statements) } else { Err(loader.diagnostics) }
+}
+
+/// A module is read once, but runs at each `include`.
+fn expand(graph: &Graph<PathBuf, Module>, root: Option<ModuleId>) -> Result<Vec<Rc<Statement>>, Diagnostic> {
+    let open = |id: ModuleId| (graph[id].statements.iter(), graph.imported(id).iter());
+    let (mut chain, mut expanded, mut includes) = (Vec::from_iter(root.map(open)), Vec::new(), 0);
+    while let Some((statements, included)) = chain.last_mut() {
+        match statements.next().map(|statement| (statement, &statement.kind)) {
+            Some((_, StatementKind::Include(name))) if includes == MOST_INCLUDES => {
+                let message = format!("modules are included more than {MOST_INCLUDES} times");
+                return Err(Diagnostic::error(message).at(name.span));
             }
+            Some((_, StatementKind::Include(_))) => {
+                let module = included.next().copied().flatten();
+                chain.extend(module.map(open));
+                includes += 1;
+            }
+            Some((statement, _)) => expanded.push(statement.clone()),
+            None => _ = chain.pop(),
         }
-        self.chain.pop();
+    }
+    Ok(expanded)
+}
+
+impl Loader<'_> {
+    fn parse(&mut self, file: FileId) -> Module {
+        let statements = syntax::parse(file, &self.sources[file].text, &mut self.diagnostics);
+        Module { file, statements: statements.into_iter().map(Rc::new).collect() }
     }
 
-    fn find(&mut self, name: &Name) -> Result<FileId, Diagnostic> {
-        self.includes += 1;
-        if self.includes > MOST_INCLUDES {
-            return Err(Diagnostic::error(format!("modules are included more than {MOST_INCLUDES} times")));
-        }
+    fn path(&self, name: &Name) -> PathBuf {
         let extension = if name.text.to_ascii_lowercase().ends_with(".mat") { "" } else { ".mat" };
         let folder = self.sources[name.span.file].path.parent().unwrap_or(Path::new(""));
-        let path = folder.join(format!("{}{extension}", name.text));
-        let Some(located) = self.files.locate(&path) else {
+        folder.join(format!("{}{extension}", name.text))
+    }
+}
+
+impl imports::Loader for Loader<'_> {
+    /// The absolute path.
+    type Key = PathBuf;
+    type Import = Name;
+    type Module = Module;
+
+    fn imports(&self, module: &Module) -> Vec<Name> {
+        let names = module.statements.iter().filter_map(|statement| match &statement.kind {
+            StatementKind::Include(name) => Some(name.clone()),
+            _ => None,
+        });
+        names.collect()
+    }
+
+    fn locate(&mut self, _: &Module, name: &Name) -> Result<PathBuf, Diagnostic> {
+        let path = self.path(name);
+        self.files.locate(&path).ok_or_else(|| {
             let refusal = Diagnostic::error(format!("cannot find the module `{}`", name.text));
-            return Err(refusal.help(format!("there is no file `{}`", path.display())));
-        };
-        let Some(start) = self.chain.iter().position(|(_, open)| open.as_ref() == Some(&located)) else {
-            return self.sources.load(self.files, &path);
-        };
-        let members = self.chain[start..].iter().chain([&self.chain[start]]);
-        let stem = |file: FileId| self.sources[file].path.file_stem().unwrap_or_default().to_string_lossy();
-        let names: Vec<_> = members.map(|(file, _)| stem(*file)).collect();
-        Err(Diagnostic::error(format!("the includes form a cycle: {}", names.join(" -> ")))
-            .help("move what these modules share into a new one that includes none of them"))
+            refusal.help(format!("there is no file `{}`", path.display())).at(name.span)
+        })
+    }
+
+    fn read(&mut self, _: &Module, name: &Name, _: &PathBuf) -> Result<Module, Diagnostic> {
+        let file = self.sources.load(self.files, &self.path(name)).map_err(|refusal| refusal.at(name.span))?;
+        Ok(self.parse(file))
+    }
+
+    fn name(&self, module: &Module) -> String {
+        self.sources[module.file].path.file_stem().unwrap_or_default().to_string_lossy().into()
+    }
+
+    fn cycle(&self, name: &Name, chain: &str) -> Diagnostic {
+        Diagnostic::error(format!("the includes form a cycle: {chain}"))
+            .help("move what these modules share into a new one that includes none of them")
+            .at(name.span)
     }
 }

@@ -4,7 +4,7 @@ use super::ast::*;
 use super::operators::{Form, OPERATORS, Operator};
 use crate::frontend::faults::MOST_FAULTS;
 use crate::frontend::faults::{Excerpt, Fault};
-use crate::frontend::ted::deeper;
+use crate::frontend::nesting::deeper;
 use crate::source::{Diagnostic, FileId, Span};
 use grammar::{Grammar, Rule};
 use index_vec::IndexVec;

@@ -1,6 +1,7 @@
 //! The syntax of a whole program, its imports included, in arenas. Later phases leave it as it is,
 //! and keep what they learn in tables beside it.
 
+pub use crate::frontend::nesting::deeper;
 use crate::source::{FileId, Span};
 use index_vec::{IndexVec, define_index_type};
 use num_bigint::BigInt;
@@ -396,9 +397,4 @@ impl Ast {
 /// The spans that start inside `span`, as a range for an ordered map.
 pub fn within(span: Span) -> Range<Span> {
     Span { end: span.start, ..span }..Span { start: span.end, ..span }
-}
-
-/// A chain of operators or of calls is a tree as deep as the chain is long, and no limit bounds it.
-pub fn deeper<T>(walk: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(1 << 20, 64 << 20, walk)
 }

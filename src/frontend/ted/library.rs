@@ -4,8 +4,7 @@ mod needed;
 
 pub use needed::needed;
 
-/// Each file's path from the root of the project, and its text.
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/stdlib.rs"));
+use crate::frontend::stdlib::FILES;
 
 /// These need no `import`.
 pub const ALWAYS_IN_SCOPE: &[&str] = &["Prelude", "List", "Str", "Dict", "Set", "Array", "Option", "Result"];
@@ -50,9 +49,4 @@ pub fn modules() -> impl Iterator<Item = Module> {
 
 pub fn find(name: &str) -> Option<Module> {
     modules().find(|module| module.name == name)
-}
-
-/// The name and the text of each file in a folder that has this ending.
-pub fn files(folder: &'static str, ending: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
-    FILES.iter().filter_map(move |&(path, text)| Some((path.strip_prefix(folder)?.strip_suffix(ending)?, text)))
 }

@@ -29,7 +29,7 @@ use crate::ir::{self, Operand, Primitive, Terminator, TypeId};
 use crate::source::{FileId, Sources, Span};
 use body::{Binding, Body, Instance};
 use closures::{Closure, ClosureId};
-use control::{Destination, Exit};
+use control::Destination;
 use index_vec::IndexVec;
 use layout::Layouts;
 use rustc_hash::{FxHashMap, FxHashSet};

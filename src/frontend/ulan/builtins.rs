@@ -7,7 +7,7 @@
 
 use super::ast::{Form, Selector};
 use super::class::Class;
-use crate::frontend::ted::library_files;
+use crate::frontend::stdlib;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -34,7 +34,7 @@ pub struct Row {
 
 pub static ROWS: LazyLock<Vec<Row>> = LazyLock::new(|| {
     let mut rows = Vec::new();
-    for (module, text) in library_files("stdlib/ulan/", ".ted") {
+    for (module, text) in stdlib::files("stdlib/ulan/", ".ted") {
         let mut waiting = Vec::new();
         for line in text.lines() {
             if let Some(row) = line.strip_prefix("// ulan: ") {

@@ -30,11 +30,11 @@ use super::builtins::Needs;
 use super::class::{Class, UserClassId};
 use super::overloads::Overloads;
 use super::resolve::Variables;
-use crate::frontend::ted::{Library, Linked, Linker};
+use crate::frontend::support::{Library, Linked, Linker};
 use crate::ir::{self, FunctionBuilder, Operand, Primitive, Terminator, TypeId};
 use crate::source::{Diagnostic, Sources, Span};
 use facts::{Facts, InstanceId, Job};
-use flow::{Meeting, Merge};
+use flow::{Meeting, Merge, local};
 use places::Argument;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -57,7 +57,7 @@ impl Input<'_> {
 }
 
 /// An operand, held as its class is held. Where there is no value, control does not get there.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 struct Value {
     operand: Operand,
     class: Class,
@@ -68,6 +68,16 @@ impl Value {
 
     fn new(operand: Operand, class: Class) -> Self {
         Self { operand, class }
+    }
+}
+
+impl ir::LocalValue for Value {
+    fn operand(&self) -> &Operand {
+        &self.operand
+    }
+
+    fn with_operand(&self, operand: Operand) -> Self {
+        Self::new(operand, self.class)
     }
 }
 
@@ -90,15 +100,13 @@ struct Walk<'a> {
 struct Body<'w, 'a> {
     walk: &'w mut Walk<'a>,
     input: &'a Input<'a>,
-    code: FunctionBuilder,
+    /// Its locals hold the value or the cell of each local variable.
+    code: FunctionBuilder<Value>,
     instance: InstanceId,
     /// What is being lowered. Generated functions are nowhere.
     here: Option<Span>,
     /// What a result is cast to.
     result: Class,
-    /// The value or the cell of each local variable, and what each assignment so far has replaced.
-    locals: FxHashMap<VariableId, Value>,
-    trail: Vec<(VariableId, Option<Value>)>,
     /// The parameters that came as cells.
     referenced: FxHashSet<VariableId>,
     /// Where each enclosing loop ends.
@@ -183,21 +191,11 @@ impl<'a> Walk<'a> {
         self.functions.insert(instance, id);
         loop {
             let (version, result) = (self.facts.version(), self.facts.result(instance));
-            let code = FunctionBuilder::new(name.replace('`', ""), self.location(here), self.type_of(result));
-            let (input, (locals, trail, referenced, exits, is_guessing)) = (self.input, Default::default());
-            let mut body = Body {
-                walk: self,
-                input,
-                code,
-                instance,
-                here,
-                result: Class::Any,
-                locals,
-                trail,
-                referenced,
-                exits,
-                is_guessing,
-            };
+            let code =
+                FunctionBuilder::with_local_values(name.replace('`', ""), self.location(here), self.type_of(result));
+            let (input, (referenced, exits, is_guessing)) = (self.input, Default::default());
+            let mut body =
+                Body { walk: self, input, code, instance, here, result: Class::Any, referenced, exits, is_guessing };
             // A chain of calls is as deep as the program is long.
             stacker::maybe_grow(64 << 20, 256 << 20, || write(&mut body));
             let mut function = body.code.finish();

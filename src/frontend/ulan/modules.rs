@@ -2,94 +2,106 @@
 
 use super::ast::{Ast, Module};
 use super::syntax::{self, Notation, Text};
-use crate::frontend::Request;
-use crate::frontend::ted::library_files;
+use crate::frontend::imports::{self, Graph, ModuleId};
+use crate::frontend::{Request, stdlib};
 use crate::source::{Diagnostic, FileId, Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
 
 const SHIPPED: &str = "stdlib/ulan/libraries/";
 
+/// A module whose headers have been read. The rest needs the operators and classes of its imports.
+struct Unparsed {
+    text: Text,
+    is_shipped: bool,
+}
+
 struct Loader<'a> {
     request: &'a Request<'a>,
     sources: &'a mut Sources,
-    ast: Ast,
-    notation: Notation,
     diagnostics: Vec<Diagnostic>,
-    /// For each module that has been read: its file, and those of all that it imports.
-    loaded: FxHashMap<String, FxHashSet<FileId>>,
-    /// The modules that wait for their imports.
-    waiting: Vec<String>,
-    /// The `Using` headers of the entries so far, which hold for the later ones.
-    using: Vec<(String, Span)>,
 }
 
 /// There are several entries only in the REPL, where each sees those before it.
 pub fn load(entries: &[FileId], request: &Request, sources: &mut Sources) -> Result<Ast, Vec<Diagnostic>> {
-    let (ast, notation, diagnostics, loaded, waiting, using) = Default::default();
-    let mut loader = Loader { request, sources, ast, notation, diagnostics, loaded, waiting, using };
-    loader.ast.entries = entries.into();
-    let mut earlier = FxHashSet::default();
+    let (mut loader, mut graph) = (Loader { request, sources, diagnostics: Vec::new() }, Graph::new());
+    let (mut ast, mut notation, mut refusals) = (Ast::default(), Notation::default(), Vec::new());
+    ast.entries = entries.into();
+    // For each parsed module: its file, and those of all that it imports.
+    let mut visible: FxHashMap<ModuleId, FxHashSet<FileId>> = FxHashMap::default();
+    // The `Using` headers of the entries so far hold for the later ones.
+    let (mut using, mut previous) = (Vec::<(String, Span)>::new(), None);
     for &entry in entries {
-        loader.ast.first_to_run = loader.ast.modules.len();
-        earlier = loader.module(entry, false, earlier).unwrap_or_default();
+        ast.first_to_run = ast.modules.len();
+        let mut root = loader.unparsed(entry, false);
+        let headers = &mut root.text.headers;
+        using.retain(|(name, _)| !(name.eq_ignore_ascii_case("no") && headers.uses("standard")));
+        using.append(&mut headers.using);
+        headers.using.clone_from(&using);
+        let name = headers.module.clone();
+        let order = graph.load(&mut loader, name.clone(), root, &mut refusals);
+        name.iter().for_each(|name| graph.forget(name));
+        loader.diagnostics.append(&mut refusals);
+        for &id in &order {
+            let Unparsed { text, is_shipped } = &graph[id];
+            let imported = graph.imported(id).iter().map(|&import| visible.get(&import?));
+            // Without an import's operators and classes, every later line could seem faulty.
+            let Some(imported) = imported.collect::<Option<Vec<_>>>() else { continue };
+            let earlier = previous.filter(|_| text.file == entry).and_then(|previous| visible.get(&previous));
+            let files = imported.into_iter().chain(earlier).flatten().copied().chain([text.file]).collect();
+            let statements = syntax::parse(text, &files, &mut notation, &mut ast, &mut loader.diagnostics);
+            ast.modules.push(Module { file: text.file, is_shipped: *is_shipped, statements });
+            visible.insert(id, files);
+        }
+        previous = order.last().copied();
     }
-    if loader.diagnostics.is_empty() { Ok(loader.ast) } else { Err(loader.diagnostics) }
+    if loader.diagnostics.is_empty() { Ok(ast) } else { Err(loader.diagnostics) }
+}
+
+impl imports::Loader for Loader<'_> {
+    type Key = String;
+    type Import = (String, Span);
+    type Module = Unparsed;
+
+    fn imports(&self, module: &Unparsed) -> Vec<Self::Import> {
+        module.text.headers.imports.clone()
+    }
+
+    fn locate(&mut self, _: &Unparsed, (name, _): &Self::Import) -> Result<String, Diagnostic> {
+        Ok(name.clone())
+    }
+
+    fn read(&mut self, importer: &Unparsed, (name, span): &Self::Import, _: &String) -> Result<Unparsed, Diagnostic> {
+        let own = if importer.is_shipped { None } else { self.search(name) };
+        let shipped = || stdlib::files(SHIPPED, ".ulan");
+        match (own, shipped().find(|(known, _)| known == name)) {
+            (Some(file), _) => Ok(self.unparsed(file, false)),
+            (None, Some((_, text))) => {
+                let file = self.sources.add(Path::new(&format!("{SHIPPED}{name}.ulan")), text);
+                Ok(self.unparsed(file, true))
+            }
+            (None, None) => {
+                let fault = Diagnostic::error(format!("cannot find the module `{name}`"));
+                let help =
+                    format!("no `.ulan` file beside the program or in a `-D` folder begins with `Module {name}`");
+                Err(fault.suggest(*span, name, shipped().map(|(known, _)| known)).help(help))
+            }
+        }
+    }
+
+    fn name(&self, module: &Unparsed) -> String {
+        module.text.headers.module.clone().unwrap_or_default()
+    }
+
+    fn cycle(&self, (_, span): &Self::Import, chain: &str) -> Diagnostic {
+        Diagnostic::error(format!("the imports form a cycle: {chain}")).at(*span)
+    }
 }
 
 impl Loader<'_> {
-    fn module(&mut self, file: FileId, is_shipped: bool, earlier: FxHashSet<FileId>) -> Option<FxHashSet<FileId>> {
+    fn unparsed(&mut self, file: FileId, is_shipped: bool) -> Unparsed {
         let tab_width = self.request.settings.tab_width as usize;
-        let mut text = Text::read(file, &self.sources[file].text, tab_width, &mut self.diagnostics);
-        if self.ast.entries.contains(&file) {
-            self.using.retain(|(name, _)| !(name.eq_ignore_ascii_case("no") && text.headers.uses("standard")));
-            self.using.append(&mut text.headers.using);
-            text.headers.using.clone_from(&self.using);
-        }
-        self.waiting.push(text.headers.module.clone().unwrap_or_default());
-        let imported: Vec<_> =
-            text.headers.imports.iter().map(|(name, span)| self.import(name, *span, is_shipped)).collect();
-        self.waiting.pop();
-        // Without an import's operators and classes, every later line could seem faulty.
-        let visible = imported
-            .into_iter()
-            .collect::<Option<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-            .chain([file])
-            .chain(earlier)
-            .collect();
-        let statements = syntax::parse(&text, &visible, &mut self.notation, &mut self.ast, &mut self.diagnostics);
-        self.ast.modules.push(Module { file, is_shipped, statements });
-        Some(visible)
-    }
-
-    fn import(&mut self, name: &str, span: Span, is_from_shipped: bool) -> Option<FxHashSet<FileId>> {
-        if let Some(first) = self.waiting.iter().position(|waiting| waiting == name) {
-            let message = format!("the imports form a cycle: {} -> {name}", self.waiting[first..].join(" -> "));
-            self.diagnostics.push(Diagnostic::error(message).at(span));
-            return None;
-        }
-        if !self.loaded.contains_key(name) {
-            let own = if is_from_shipped { None } else { self.search(name) };
-            let shipped = || library_files(SHIPPED, ".ulan");
-            let visible = match (own, shipped().find(|(known, _)| *known == name)) {
-                (Some(file), _) => self.module(file, false, FxHashSet::default()),
-                (None, Some((_, text))) => {
-                    let file = self.sources.add(Path::new(&format!("{SHIPPED}{name}.ulan")), text);
-                    self.module(file, true, FxHashSet::default())
-                }
-                (None, None) => {
-                    let fault = Diagnostic::error(format!("cannot find the module `{name}`"));
-                    let help =
-                        format!("no `.ulan` file beside the program or in a `-D` folder begins with `Module {name}`");
-                    self.diagnostics.push(fault.suggest(span, name, shipped().map(|(known, _)| known)).help(help));
-                    None
-                }
-            };
-            self.loaded.insert(name.to_owned(), visible.unwrap_or_default());
-        }
-        self.loaded.get(name).filter(|visible| !visible.is_empty()).cloned()
+        Unparsed { text: Text::read(file, &self.sources[file].text, tab_width, &mut self.diagnostics), is_shipped }
     }
 
     /// The first file whose header has this name. In each folder, the file of that name is tried first.

@@ -46,7 +46,7 @@ impl<'a, 'l> Lowerer<'a, 'l> {
                 _ => types.value,
             });
             body.code.name(&parameter, &ast.names[capture].text);
-            body.locals.insert(capture, parameter);
+            body.code.assign(local(capture), parameter);
         }
         body
     }
@@ -88,10 +88,11 @@ impl Body<'_, '_, '_> {
 
     fn call_directly(&mut self, func: ExprId, arguments: Vec<Operand>, position: Position) -> Operand {
         let function = self.lowerer.request(Job::Func(func));
-        self.invoke(function, [self.captures(func), arguments].concat(), self.types.value, position)
+        let arguments = [self.captures(func), arguments].concat();
+        self.invoke(function, arguments, self.types.value, position)
     }
 
-    fn captures(&self, func: ExprId) -> Vec<Operand> {
-        self.resolution.captures[&func].iter().map(|capture| self.locals[capture].clone()).collect()
+    fn captures(&mut self, func: ExprId) -> Vec<Operand> {
+        self.resolution.captures[&func].iter().map(|&capture| self.held(capture)).collect()
     }
 }

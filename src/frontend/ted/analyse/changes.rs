@@ -1,15 +1,13 @@
 //! Finds the methods that change their object, and every expression that changes a variable.
 
 use super::*;
-use std::collections::BTreeMap;
 
 pub struct Changes {
     /// The families of methods in which some override changes `this`.
     families: FxHashSet<FunctionId>,
     /// Each assignment and each changing call, with the variable that it changes.
     pub sites: FxHashMap<ExprId, PatternId>,
-    /// The same variables, by where the change is written.
-    by_place: BTreeMap<Span, PatternId>,
+    variables: FxHashSet<PatternId>,
 }
 
 impl Changes {
@@ -23,14 +21,9 @@ impl Changes {
         used.arguments.first().filter(|_| self.changes_this(program, method)).map(|argument| argument.0)
     }
 
-    /// The variables from outside a stretch of text that are changed inside it.
-    pub fn inside(&self, ast: &Ast, span: Span) -> Vec<PatternId> {
-        let changed = self.by_place.range(within(span)).map(|(_, &variable)| variable);
-        let mut changed: Vec<PatternId> =
-            changed.filter(|&variable| ast.patterns[variable].span < within(span).start).collect();
-        changed.sort();
-        changed.dedup();
-        changed
+    /// Whether anything changes the variable.
+    pub fn is_changed(&self, variable: PatternId) -> bool {
+        self.variables.contains(&variable)
     }
 }
 
@@ -55,14 +48,14 @@ pub fn find(program: &Checked, diagnostics: &mut Vec<Diagnostic>) -> Changes {
     }
 
     let mut changes =
-        Changes { families: FxHashSet::default(), sites: FxHashMap::default(), by_place: BTreeMap::new() };
+        Changes { families: FxHashSet::default(), sites: FxHashMap::default(), variables: FxHashSet::default() };
     while let Some((expr, root, variable)) = certain.pop() {
         if resolution.captured_uses.contains(&root) {
             diagnostics.push(captured(ast, root, variable));
             continue;
         }
         changes.sites.insert(expr, variable);
-        changes.by_place.insert(ast.exprs[root].span, variable);
+        changes.variables.insert(variable);
         if let Some(family) = methods.get(&variable).map(|&method| typing.family(method)) {
             changes.families.insert(family);
             certain.extend(waiting.remove(&family).unwrap_or_default());

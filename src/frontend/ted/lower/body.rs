@@ -43,9 +43,8 @@ pub struct Body<'l, 'a> {
     pub is_users: bool,
     /// `this`, in a method that gives its object back.
     pub changing: Option<PatternId>,
+    /// What never changes. A variable that does is a local of `code`.
     pub bindings: FxHashMap<PatternId, Binding>,
-    /// The earlier values of changed variables, to go back to when a branch ends.
-    pub history: Vec<(PatternId, Binding)>,
 }
 
 impl<'l, 'a> Body<'l, 'a> {
@@ -57,9 +56,8 @@ impl<'l, 'a> Body<'l, 'a> {
         outcome: Type,
     ) -> Self {
         let code = FunctionBuilder::new(&name, origin, lowerer.lower(outcome));
-        let (program, is_users, bindings, history) =
-            (lowerer.program, origin.is_some(), FxHashMap::default(), Vec::new());
-        Self { lowerer, program, code, name, instance, outcome, is_users, changing: None, bindings, history }
+        let (program, is_users, bindings) = (lowerer.program, origin.is_some(), FxHashMap::default());
+        Self { lowerer, program, code, name, instance, outcome, is_users, changing: None, bindings }
     }
 
     /// A function that no source stands behind.
@@ -143,13 +141,28 @@ impl<'l, 'a> Body<'l, 'a> {
     }
 
     pub fn bind(&mut self, variable: PatternId, value: Operand) {
-        self.program.ast.bound_name(variable).into_iter().for_each(|name| self.code.name(&value, name));
-        self.bindings.insert(variable, Binding::Value(value));
+        let name = self.program.ast.bound_name(variable);
+        if self.lowerer.changes.is_changed(variable) {
+            name.into_iter().for_each(|name| self.code.name_local(local(variable), name));
+            self.assign(variable, value);
+        } else {
+            name.into_iter().for_each(|name| self.code.name(&value, name));
+            self.bindings.insert(variable, Binding::Value(value));
+        }
     }
 
-    pub fn current(&self, variable: PatternId) -> Operand {
-        match &self.bindings[&variable] {
-            Binding::Value(value) => value.clone(),
+    pub fn assign(&mut self, variable: PatternId, value: Operand) {
+        self.code.assign(local(variable), value);
+    }
+
+    /// What a variable stands for at this point.
+    pub fn binding(&mut self, variable: PatternId) -> Option<Binding> {
+        self.code.read(local(variable)).map(Binding::Value).or_else(|| self.bindings.get(&variable).cloned())
+    }
+
+    pub fn current(&mut self, variable: PatternId) -> Operand {
+        match self.binding(variable).expect("a variable is bound before it is read") {
+            Binding::Value(value) => value,
             Binding::Function(..) => unreachable!("a `let fun` is reached as a callee"),
         }
     }
@@ -294,6 +307,10 @@ impl<'l, 'a> Body<'l, 'a> {
         let ty = self.lowerer.output.types[variant].fields[index];
         self.code.bind(ty, Expression::Field { value: value.clone(), variant, index: index as u32 })
     }
+}
+
+fn local(variable: PatternId) -> ir::Local {
+    ir::Local::new(variable.index())
 }
 
 pub fn constant(literal: &Literal) -> Operand {

@@ -101,9 +101,9 @@ impl Body<'_, '_> {
     }
 
     /// A `let fun` of an earlier entry of the REPL is only a value.
-    fn kept_closure(&self, used: &Use) -> Option<Operand> {
+    fn kept_closure(&mut self, used: &Use) -> Option<Operand> {
         let Callee::Local(name) = used.callee else { return None };
-        if let Binding::Value(closure) = &self.bindings[&name] { Some(closure.clone()) } else { None }
+        if let Binding::Value(closure) = self.binding(name)? { Some(closure) } else { None }
     }
 
     fn variant(&mut self, variant: VariantId, ty: Type) -> ir::VariantId {
@@ -213,9 +213,7 @@ impl Body<'_, '_> {
         let Checked { ast, resolution, typing, .. } = self.program;
         let mut report = self.concat(Operand::str(&format!("debug: in {} at ", self.name)), Operand::site(at));
         for &variable in &resolution.visible[&name] {
-            if let (Some(Binding::Value(value)), Some(name)) =
-                (self.bindings.get(&variable).cloned(), ast.bound_name(variable))
-            {
+            if let (Some(Binding::Value(value)), Some(name)) = (self.binding(variable), ast.bound_name(variable)) {
                 let ty = self.erase(typing.of_pattern(variable));
                 let (line, shown) =
                     (self.concat(report, Operand::str(&format!("\n  {name} = "))), self.quoted(value, ty, at));

@@ -37,7 +37,7 @@ impl Body<'_, '_> {
             .flatten()
             .filter(|&&variable| Some(variable) != name);
         let mut bindings: Vec<(PatternId, Binding)> =
-            variables.map(|&variable| (variable, self.bindings[&variable].clone())).collect();
+            variables.map(|&variable| (variable, self.binding(variable).expect("what is captured is bound"))).collect();
         let mut vars: Vec<ir::Var> = bindings
             .iter_mut()
             .flat_map(|(_, binding)| binding.operands())

@@ -101,10 +101,10 @@ impl Body<'_, '_> {
             Head::Str => self.call_library("Str", "_quote", &[], vec![value], at),
             Head::Atom => self.concat(Operand::str(":"), value),
             Head::Bool => {
-                let exit = self.open_exit(Vec::new());
-                self.branch(value, true, |this| this.leave(&exit, vec![Operand::str("TRUE")]));
-                self.leave(&exit, vec![Operand::str("FALSE")]);
-                self.close_exit(exit, &[TypeId::STR]).remove(0)
+                let exit = self.code.open_join();
+                self.branch(value, true, |this| this.code.jump(exit, [Operand::str("TRUE")]));
+                self.code.jump(exit, [Operand::str("FALSE")]);
+                self.code.close_join(exit, &[TypeId::STR]).remove(0)
             }
             Head::Function => Operand::str("<fun>"),
             Head::Cell => Operand::str("<cell>"),

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 /// What happens once a row has matched.
 #[derive(Clone, Copy)]
 enum Action<'m> {
-    Case(&'m Case, Destination<'m>),
+    Case(&'m Case, Destination),
     /// One alternative of `p | q` hands these variables to the code that both share.
-    Share(&'m Exit, &'m [PatternId]),
+    Share(ir::Label, &'m [PatternId]),
     /// A pattern that cannot fail binds its variables, and the block goes on.
     Continue,
 }
@@ -26,13 +26,8 @@ struct Row<'m> {
 /// Rows whose test has held, each with the patterns for the value's fields.
 type Passed<'m> = Vec<(Row<'m>, Vec<Part>)>;
 
-#[derive(Clone, Copy)]
-struct Fallback<'m> {
-    /// Where to go if no row matches. Nothing, where coverage has shown that one does.
-    exit: Option<&'m Exit>,
-    /// The variables that guards change.
-    carried: &'m [PatternId],
-}
+/// Where to go if no row matches. Nothing, where coverage has shown that one does.
+type Fallback = Option<ir::Label>;
 
 impl<'m> Row<'m> {
     fn new(pattern: PatternId, action: Action<'m>) -> Self {
@@ -50,22 +45,18 @@ impl Part {
 
 impl<'a> Body<'_, 'a> {
     pub fn destructure(&mut self, pattern: PatternId, value: Operand) {
-        self.rows(&[value], vec![Row::new(pattern, Action::Continue)], Fallback { exit: None, carried: &[] });
+        self.rows(&[value], vec![Row::new(pattern, Action::Continue)], None);
     }
 
-    pub fn matching(&mut self, expr: ExprId, subject: ExprId, cases: &[Case], destination: Destination) {
+    pub fn matching(&mut self, subject: ExprId, cases: &[Case], destination: Destination) {
         let value = self.value(subject);
-        let in_guards: FxHashSet<PatternId> =
-            cases.iter().filter_map(|case| case.guard).flat_map(|guard| self.changed_in(guard)).collect();
-        let carried: Vec<PatternId> =
-            self.changed_in(expr).into_iter().filter(|variable| in_guards.contains(variable)).collect();
         let rows = cases.iter().map(|case| Row::new(case.pattern, Action::Case(case, destination))).collect();
-        self.rows(&[value], rows, Fallback { exit: None, carried: &carried });
+        self.rows(&[value], rows, None);
     }
 
     fn give_up(&mut self, fallback: Fallback) {
-        match fallback.exit {
-            Some(exit) => self.leave(exit, Vec::new()),
+        match fallback {
+            Some(exit) => self.code.jump(exit, []),
             None => self.code.end(Terminator::Unreachable),
         }
     }
@@ -87,9 +78,9 @@ impl<'a> Body<'_, 'a> {
             if rows.peek().is_none() {
                 return deeper(|| self.group(values, group, leading, fallback));
             }
-            let next = self.open_exit(fallback.carried.to_vec());
-            deeper(|| self.group(values, group, leading, Fallback { exit: Some(&next), ..fallback }));
-            self.close_exit(next, &[]);
+            let next = self.code.open_join();
+            deeper(|| self.group(values, group, leading, Some(next)));
+            self.code.close_join(next, &[]);
         }
         self.give_up(fallback);
     }
@@ -135,7 +126,7 @@ impl<'a> Body<'_, 'a> {
     /// Tests a value, and goes on with the rows of the outcome.
     fn decide(&mut self, value: &Operand, others: &[Operand], mut outcomes: Vec<(Test, Passed)>, fallback: Fallback) {
         let kinds = outcomes[0].0.siblings(&self.program.ast).map(|all| all.len());
-        let is_complete = fallback.exit.is_none() || kinds == Some(outcomes.len());
+        let is_complete = fallback.is_none() || kinds == Some(outcomes.len());
         if matches!(outcomes[0].0, Test::Variant(_)) && !(is_complete && outcomes.len() == 1) {
             let arms = outcomes.into_iter().map(|(test, rows)| {
                 (self.variant_tested(value, test), self.block(|this| this.descend(value, others, test, rows, fallback)))
@@ -226,11 +217,11 @@ impl<'a> Body<'_, 'a> {
             .map(|name| self.program.resolution.variable(name))
             .collect();
         let types: Vec<TypeId> = variables.iter().map(|&variable| self.variable_type(variable)).collect();
-        let shared = self.open_exit(Vec::new());
+        let shared = self.code.open_join();
         let rows =
-            alternatives.iter().map(|&alternative| Row::new(alternative, Action::Share(&shared, &variables))).collect();
-        self.rows(&[value], rows, Fallback { carried: &[], ..fallback });
-        variables.iter().copied().zip(self.close_exit(shared, &types)).collect()
+            alternatives.iter().map(|&alternative| Row::new(alternative, Action::Share(shared, &variables))).collect();
+        self.rows(&[value], rows, fallback);
+        variables.iter().copied().zip(self.code.close_join(shared, &types)).collect()
     }
 
     fn matched(&mut self, values: &[Operand], row: Row, fallback: Fallback) {
@@ -242,7 +233,7 @@ impl<'a> Body<'_, 'a> {
             .for_each(|(name, value)| self.bind(program.resolution.variable(name), value));
         match row.action {
             Action::Case(case, destination) => {
-                match (case.guard, fallback.exit) {
+                match (case.guard, fallback) {
                     (Some(guard), Some(exit)) => self.require(guard, true, exit),
                     (Some(_), None) => self.give_up(fallback),
                     (None, _) => {}
@@ -250,7 +241,8 @@ impl<'a> Body<'_, 'a> {
                 self.deliver(case.body, destination);
             }
             Action::Share(exit, variables) => {
-                self.leave(exit, variables.iter().map(|&variable| self.current(variable)).collect())
+                let values: Vec<Operand> = variables.iter().map(|&variable| self.current(variable)).collect();
+                self.code.jump(exit, values);
             }
             Action::Continue => {}
         }

@@ -73,7 +73,7 @@ impl Body<'_, '_> {
                 Expression::WithField { value: object, variant, index, field: value },
             );
         }
-        self.change(variable, value);
+        self.assign(variable, value);
     }
 }
 

@@ -51,15 +51,15 @@ impl Body<'_, '_> {
         let variant = Some(&ast.variants[variant])
             .filter(|variant| variant.fields.is_empty() && self.hook(ty, "equal").is_none())?;
         let (variant, exit) =
-            (self.lowerer.variant_at(self.code.type_of(value), variant.position), self.open_exit(Vec::new()));
+            (self.lowerer.variant_at(self.code.type_of(value), variant.position), self.code.open_join());
         let [same, different] =
-            [true, false].map(|truth| self.block(|this| this.leave(&exit, vec![Operand::bool(truth)])));
+            [true, false].map(|truth| self.block(|this| this.code.jump(exit, [Operand::bool(truth)])));
         self.code.end(Terminator::Switch {
             value: value.clone(),
             arms: vec![(variant, same)],
             default: Some(Box::new(different)),
         });
-        self.close_exit(exit, &[TypeId::BOOL]).pop()
+        self.code.close_join(exit, &[TypeId::BOOL]).pop()
     }
 
     pub fn order(&mut self, a: Operand, b: Operand, ty: Type, is_strict: bool, at: At) -> Operand {

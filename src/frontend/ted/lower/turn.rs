@@ -49,8 +49,8 @@ impl Lowerer<'_> {
 impl<'a> Body<'_, 'a> {
     /// A `let fun` is kept as a closure.
     fn kept_value(&mut self, variable: PatternId) -> Operand {
-        if let Binding::Value(value) = &self.bindings[&variable] {
-            return value.clone();
+        if let Some(Binding::Value(value)) = self.binding(variable) {
+            return value;
         }
         let (ty, (function, captures, _)) =
             (self.lowerer.kept_type(variable), self.target(Callee::Local(variable), Vec::new()));

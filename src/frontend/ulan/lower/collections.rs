@@ -50,14 +50,15 @@ impl<'a> Body<'_, 'a> {
         let first = items[..at_once].iter().flat_map(|item| &item.values).map(|value| self.copy(value));
         let first = first.collect::<Option<Vec<_>>>()?;
         let vector = self.vector(&first);
-        self.set_local(*gathered, vector);
+        self.code.assign(local(*gathered), vector);
         for item in &items[at_once..] {
             match &item.generator {
                 Some(generator) => self.iterate(generator, &mut |this| this.gather_if(item, *gathered)),
                 None => self.gather(item, *gathered)?,
             }
         }
-        self.arrived(self.locals.get(gathered)?.clone()).map(|vector| vector.operand)
+        let vector = self.code.read(local(*gathered))?;
+        self.arrived(vector).map(|vector| vector.operand)
     }
 
     fn gather_if(&mut self, item: &'a Item, gathered: VariableId) {
@@ -74,9 +75,9 @@ impl<'a> Body<'_, 'a> {
     fn gather(&mut self, item: &'a Item, gathered: VariableId) -> Option<()> {
         for value in &item.values {
             let value = self.copy(value)?;
-            let arguments = [self.locals.get(&gathered)?.operand.clone(), self.boxed(&value)];
+            let arguments = [self.code.read(local(gathered))?.operand, self.boxed(&value)];
             let longer = self.library("UlanContainer", "push_back", arguments);
-            self.set_local(gathered, Value::new(longer, Class::Container));
+            self.code.assign(local(gathered), Value::new(longer, Class::Container));
         }
         Some(())
     }

@@ -1,7 +1,9 @@
-//! Branches and loops. An assigned variable is a new operand, and a parameter of the place where paths meet.
+//! Branches and loops. Paths may bring a variable with different classes, so each jump first converts it to the class
+//! that the facts give it there.
 
-use super::facts::{Arrivals, MergeKey};
+use super::facts::MergeKey;
 use super::*;
+use std::collections::BTreeSet;
 
 /// Tells apart the places where paths meet within one piece of source.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,37 +23,18 @@ pub enum Meeting {
 pub struct Merge {
     label: ir::Label,
     key: MergeKey,
-    /// The length of the trail when it was opened.
-    mark: usize,
+}
+
+pub fn local(id: VariableId) -> ir::Local {
+    ir::Local::new(id.index())
 }
 
 impl Body<'_, '_> {
-    pub fn set_local(&mut self, id: VariableId, value: Value) {
-        let replaced = self.locals.insert(id, value);
-        self.trail.push((id, replaced));
-    }
-
-    fn undo(&mut self, mark: usize) {
-        for (id, replaced) in self.trail.drain(mark..).rev() {
-            match replaced {
-                Some(value) => self.locals.insert(id, value),
-                None => self.locals.remove(&id),
-            };
-        }
-    }
-
-    /// Writes a path that does not come back, and then forgets its assignments.
-    pub fn aside<T>(&mut self, write: impl FnOnce(&mut Self) -> T) {
-        let mark = self.trail.len();
-        write(self);
-        self.undo(mark);
-    }
-
     /// Takes a path that does not come back if the condition is `when`. A path that is never taken is not written.
     pub fn branch<T>(&mut self, condition: Operand, when: bool, write: impl FnOnce(&mut Self) -> T) {
         if condition != Operand::bool(!when) {
             self.code.open();
-            self.aside(write);
+            write(self);
             self.code.close_if(condition.clone(), when);
         }
         if condition == Operand::bool(when) {
@@ -61,16 +44,12 @@ impl Body<'_, '_> {
 
     /// Writes paths that each end in `leave` or `leave_with`, and gives the value that they bring.
     pub fn merge<T>(&mut self, meeting: Meeting, write: impl FnOnce(&mut Self, Merge) -> T) -> Option<Value> {
-        let merge =
-            Merge { label: self.code.open_join(), key: (self.instance, self.here, meeting), mark: self.trail.len() };
-        self.aside(|this| write(this, merge));
-        let Arrivals { value, variables } = self.walk.facts.arrivals(merge.key);
-        let types: Vec<_> = variables.values().chain(&value).map(|&class| self.walk.type_of(class)).collect();
-        let mut results = self.code.close_join(merge.label, &types).into_iter();
-        for ((id, class), operand) in variables.into_iter().zip(&mut results) {
-            self.set_local(id, Value::new(operand, class));
-        }
-        self.arrived(value.zip(results.next()).map_or(Value::VOID, |(class, operand)| Value::new(operand, class)))
+        let merge = Merge { label: self.code.open_join(), key: (self.instance, self.here, meeting) };
+        write(self, merge);
+        let class = self.walk.facts.arrivals(merge.key).value;
+        let ty = class.map(|class| self.walk.type_of(class));
+        let result = self.code.close_join(merge.label, ty.as_slice()).pop();
+        self.arrived(result.zip(class).map_or(Value::VOID, |(operand, class)| Value::new(operand, class)))
     }
 
     pub fn leave(&mut self, merge: Merge) {
@@ -85,49 +64,41 @@ impl Body<'_, '_> {
         }
     }
 
-    pub fn jump(&mut self, merge: Merge, extra: impl IntoIterator<Item = Operand>) {
+    pub fn jump(&mut self, merge: Merge, arguments: impl Into<Vec<Operand>>) {
         if self.code.is_live() {
-            let mut seen = FxHashSet::default();
-            for (id, replaced) in &self.trail[merge.mark..] {
-                if seen.insert(*id) && replaced.is_some() {
-                    self.walk.facts.widen_arrival(merge.key, Some(*id), self.locals[id].class);
-                }
-            }
-            let arguments: Vec<_> =
-                self.carried(merge.key).into_iter().map(|(_, value)| value.operand).chain(extra).collect();
+            let assigned = self.code.assigned_since(merge.label);
+            self.convert_locals(merge.key, assigned.into_iter().map(|local| VariableId::new(local.index())));
             self.code.jump(merge.label, arguments);
         }
     }
 
-    /// The variables that go to a meeting, held as they are held there.
-    fn carried(&mut self, key: MergeKey) -> Vec<(VariableId, Value)> {
-        let variables = self.walk.facts.arrivals(key).variables;
-        let carry = |id: VariableId| {
+    /// Holds these variables, and those that other paths assign, as they are held where the paths meet. Gives them all.
+    fn convert_locals(&mut self, key: MergeKey, assigned: impl IntoIterator<Item = VariableId>) -> Vec<ir::Local> {
+        let ids: BTreeSet<VariableId> = self.walk.facts.arrivals(key).variables.into_keys().chain(assigned).collect();
+        for &id in &ids {
             // Only a statement with a fault leaves its variable without a value.
-            let value = self.locals.get(&id).cloned().unwrap_or(Value::new(Operand::VOID, Class::Never));
-            let class = self.walk.facts.widen_arrival(key, Some(id), value.class);
-            (id, Value::new(self.held_as(&value, class), class))
-        };
-        variables.into_keys().map(carry).collect()
+            if let Some(value) = self.code.read(local(id)) {
+                let class = self.walk.facts.widen_arrival(key, Some(id), value.class);
+                let operand = self.held_as(&value, class);
+                self.code.assign(local(id), Value::new(operand, class));
+            }
+        }
+        ids.into_iter().map(local).collect()
     }
 
-    /// A loop with some operands of its own. Each turn ends in a `jump` with their next values, or leaves.
+    /// A loop with some parameters of its own. Each iteration ends in a `jump` with their next values, or leaves.
     pub fn repeat<T>(
         &mut self,
         meeting: Meeting,
-        own: Vec<Operand>,
-        turn: impl FnOnce(&mut Self, Merge, Vec<Operand>) -> T,
+        initial: Vec<Operand>,
+        iteration: impl FnOnce(&mut Self, Merge, Vec<Operand>) -> T,
     ) {
         let key = (self.instance, self.here, meeting);
-        let carried = self.carried(key);
-        let initial: Vec<_> = carried.iter().map(|(_, value)| value.operand.clone()).chain(own).collect();
-        let (label, parameters) = self.code.open_loop(&initial);
-        let mut operands = parameters.iter().map(|&parameter| Operand::from(parameter));
-        for ((id, value), operand) in carried.into_iter().zip(&mut operands) {
-            self.set_local(id, Value { operand, ..value });
-        }
-        let mark = self.trail.len();
-        turn(self, Merge { label, key, mark }, operands.collect());
-        self.code.close_loop(label, parameters, initial);
+        let assigned = self.convert_locals(key, []);
+        let (label, parameters) = self.code.open_loop(initial);
+        // If the loop assigns another, that widens a fact, and this function is written again.
+        self.code.seal_loop(label, assigned);
+        iteration(self, Merge { label, key }, parameters);
+        self.code.close_loop(label);
     }
 }

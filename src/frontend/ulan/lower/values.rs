@@ -126,7 +126,7 @@ impl Body<'_, '_> {
         let default = Some(Box::new(self.jump_block(no)));
         self.code.end(Terminator::Switch { value: value.clone(), arms, default });
         self.code.close_join(yes, &[]);
-        self.aside(write);
+        write(self);
         self.code.close_join(no, &[]);
     }
 

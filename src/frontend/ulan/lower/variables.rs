@@ -27,7 +27,7 @@ impl Body<'_, '_> {
     pub fn content(&mut self, variable: &Mention) -> Option<Value> {
         let unset = format!("`{}` has no value yet", variable.name);
         if !self.input.variables[variable.id].is_global {
-            return self.locals.get(&variable.id).cloned().or_else(|| self.fail_unless_checking(&unset));
+            return self.code.read(local(variable.id)).or_else(|| self.fail_unless_checking(&unset));
         }
         let slot = self.slot(variable);
         let (value, is_set) = (self.library("UlanPlace", "read", [slot]), self.code.open_join());
@@ -53,8 +53,8 @@ impl Body<'_, '_> {
 
     fn set_content(&mut self, variable: &Mention, content: Value) {
         if !self.input.variables[variable.id].is_global {
-            self.code.name(&content.operand, &variable.name);
-            return self.set_local(variable.id, content);
+            self.code.name_local(local(variable.id), &variable.name);
+            return self.code.assign(local(variable.id), content);
         }
         let stored = if content.class == Class::Reference {
             self.library("UlanPlace", "link", [content.operand])
