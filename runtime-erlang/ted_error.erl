@@ -4,7 +4,7 @@
 %% trace. Library code, whose place is its caller's, leaves that under `ted_site` and has the file `(library)`.
 -module(ted_error).
 
--export([fail/2, not_finite/1, attempt/2, explain/2, report/1, report/3]).
+-export([fail/2, not_finite/1, attempt/2, explain/2, explain_exit/1, report/1, report/3]).
 -export_type([site/0]).
 
 %% `FILE:LINE`, or empty.
@@ -45,6 +45,15 @@ explain(system_limit, _) ->
     {<<"out of memory">>, <<>>};
 explain(Reason, _) ->
     {unicode:characters_to_binary(io_lib:format("the Erlang runtime failed: ~0tP", [Reason, 12])), <<>>}.
+
+%% The message for a process that an exit signal ended.
+-spec explain_exit(term()) -> binary().
+explain_exit(killed) ->
+    <<"the process was ended from outside">>;
+explain_exit({Reason, [{_, _, _, _} | _]}) ->
+    explain_exit(Reason);
+explain_exit(Reason) ->
+    unicode:characters_to_binary(io_lib:format("a linked Erlang process failed: ~0tP", [Reason, 12])).
 
 -spec report(binary()) -> nil.
 report(Message) ->

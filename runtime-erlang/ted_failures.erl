@@ -9,7 +9,7 @@
 -define(SLACK, 200000).
 
 -record(failures, {
-    errors = #{} :: #{pid() => {ted_tether:trace() | none, binary()}},
+    errors = #{} :: #{pid() => {ted_token:weak_ref() | none, binary()}},
     %% How much more may be added before the next sweep.
     room = ?SLACK :: integer()
 }).
@@ -19,10 +19,10 @@
 new() ->
     #failures{}.
 
-%% An error without a trace is kept for good.
--spec add(pid(), ted_tether:trace() | none, binary(), failures()) -> failures().
-add(Pid, Trace, Message, #failures{errors = Errors, room = Room}) ->
-    #failures{errors = Errors#{Pid => {Trace, binary:copy(Message)}}, room = Room - weight(Message)}.
+%% An error without a weak_ref is kept for good.
+-spec add(pid(), ted_token:weak_ref() | none, binary(), failures()) -> failures().
+add(Pid, WeakRef, Message, #failures{errors = Errors, room = Room}) ->
+    #failures{errors = Errors#{Pid => {WeakRef, binary:copy(Message)}}, room = Room - entry_bytes(Message)}.
 
 -spec find(pid(), failures()) -> [binary()].
 find(Pid, #failures{errors = Errors}) ->
@@ -34,9 +34,10 @@ sweep(#failures{room = Room} = Failures) when Room > 0 ->
     Failures;
 sweep(#failures{errors = Errors}) ->
     garbage_collect(),
-    Held = maps:filter(fun(_, {Trace, _}) -> Trace =:= none orelse ted_tether:is_held(Trace) end, Errors),
-    #failures{errors = Held, room = maps:fold(fun(_, {_, Message}, Sum) -> Sum + weight(Message) end, ?SLACK, Held)}.
+    Held = maps:filter(fun(_, {WeakRef, _}) -> WeakRef =:= none orelse ted_token:is_alive(WeakRef) end, Errors),
+    Room = maps:fold(fun(_, {_, Message}, Sum) -> Sum + entry_bytes(Message) end, ?SLACK, Held),
+    #failures{errors = Held, room = Room}.
 
--spec weight(binary()) -> pos_integer().
-weight(Message) ->
+-spec entry_bytes(binary()) -> pos_integer().
+entry_bytes(Message) ->
     ?ENTRY + byte_size(Message).

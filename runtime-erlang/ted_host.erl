@@ -44,6 +44,8 @@ find(Signature, _Site) ->
 -spec call_host(foreign(), [term()], binary()) -> term().
 call_host({Title, Function, {function, _, Parts}, Types}, Terms, Site) ->
     Arguments = all_to_erlang(lists:droplast(Parts), Terms, Types),
+    %% A library's functions run in the host's own processes.
+    _ = is_map(get(ted_run)) andalso ted_process:before_erlang_call(),
     try apply(Function, Arguments) of
         Result ->
             try

@@ -2,51 +2,66 @@
 %%
 %%   Number               a number for the first inbox. A small one travels without any heap
 %%   {Value}              anything else for the first inbox
-%%   {Key, Tether, Value} for another inbox
+%%   {Key, Token, Value}  for another inbox
 -module(ted_mailbox).
 
--export([first/3, new/0, compare/2, send/2, take/2, take_within/3, watch/1]).
+-export([next_serial/0, first/3, new/0, compare/2, send/2, take/2, take_within/3, watch/1]).
 -export_type([mailbox/0, key/0]).
 
-%% The owner, the key, the tether of the inbox, the warden who knows how the owner ended, and the owner's tether.
--type mailbox() :: {pid(), key(), ted_tether:tether() | none, pid(), ted_tether:tether()}.
+-record(mailbox, {
+    %% Inboxes are ordered by when they were made, as on the other targets. Two nodes may give the same number.
+    serial :: pos_integer(),
+    owner :: pid(),
+    key :: key(),
+    token :: ted_token:token() | none,
+    %% Who knows how the owner ended, for as long as the owner's token is held.
+    supervisor :: pid(),
+    owner_token :: ted_token:token()
+}).
+-opaque mailbox() :: #mailbox{}.
 -type key() :: non_neg_integer().
 
-%% The inbox that a process starts with.
--spec first(pid(), pid(), ted_tether:tether()) -> mailbox().
-first(Owner, Warden, Life) ->
-    {Owner, 0, none, Warden, Life}.
+-spec next_serial() -> pos_integer().
+next_serial() ->
+    erlang:unique_integer([positive, monotonic]).
+
+%% The inbox that a process of the caller's supervisor starts with.
+-spec first(pid(), pos_integer(), ted_token:token()) -> mailbox().
+first(Owner, Serial, Token) ->
+    #mailbox{serial = Serial, owner = Owner, key = 0, token = none, supervisor = group_leader(), owner_token = Token}.
 
 %% Only by making inboxes can a process abandon ever more of them, so this is where it clears them away.
 -spec new() -> mailbox().
 new() ->
-    _ = ted_aside:is_heavy() andalso begin
-        {_, Unseen} = process_info(self(), message_queue_len),
-        set_aside(Unseen),
-        ted_aside:sweep()
+    _ = ted_stash:is_sweep_due() andalso begin
+        {_, Unreceived} = process_info(self(), message_queue_len),
+        stash(Unreceived),
+        ted_stash:sweep()
     end,
-    {self(), erlang:unique_integer([positive, monotonic]), ted_tether:new(), group_leader(), get(ted_life)}.
+    Serial = next_serial(),
+    #mailbox{serial = Serial, owner = self(), key = Serial, token = ted_token:new(), supervisor = group_leader(),
+             owner_token = get(ted_token)}.
 
--spec set_aside(non_neg_integer()) -> ok.
-set_aside(0) ->
+-spec stash(non_neg_integer()) -> ok.
+stash(0) ->
     ok;
-set_aside(Count) ->
-    receive Message -> [] = sort(Message, none), set_aside(Count - 1) after 0 -> ok end.
+stash(Count) ->
+    receive Message -> [] = route(Message, none), stash(Count - 1) after 0 -> ok end.
 
 -spec compare(mailbox(), mailbox()) -> -1..1.
-compare({Owner, Key, _, _, _}, {Owner, Key, _, _, _}) -> 0;
+compare(#mailbox{serial = Serial, owner = Owner}, #mailbox{serial = Serial, owner = Owner}) -> 0;
 compare(Left, Right) when Left < Right -> -1;
 compare(_, _) -> 1.
 
 -spec send(mailbox(), term()) -> nil.
-send({Owner, 0, _, _, _}, Value) when is_number(Value) -> Owner ! Value, nil;
-send({Owner, 0, _, _, _}, Value) -> Owner ! {Value}, nil;
-send({Owner, Key, Tether, _, _}, Value) -> Owner ! {Key, Tether, Value}, nil.
+send(#mailbox{owner = Owner, key = 0}, Value) when is_number(Value) -> Owner ! Value, nil;
+send(#mailbox{owner = Owner, key = 0}, Value) -> Owner ! {Value}, nil;
+send(#mailbox{owner = Owner, key = Key, token = Token}, Value) -> Owner ! {Key, Token, Value}, nil.
 
 -spec take(mailbox(), ted_error:site()) -> term().
-take({Owner, Key, _, _, _}, _) when Owner =:= self() ->
-    case get(ted_aside) of
-        #{Key := _} = Queues -> ted_aside:take(Key, Queues);
+take(#mailbox{owner = Owner, key = Key}, _) when Owner =:= self() ->
+    case get(ted_stash) of
+        #{Key := _} = Queues -> ted_stash:take(Key, Queues);
         _ -> wait(Key)
     end;
 take(_, Site) ->
@@ -59,13 +74,13 @@ wait(Key) ->
         Number when is_number(Number), Key =:= 0 -> Number;
         {Value} when Key =:= 0 -> Value;
         {Key, _, Value} -> Value;
-        Other -> case sort(Other, Key) of [Value] -> Value; [] -> wait(Key) end
+        Other -> case route(Other, Key) of [Value] -> Value; [] -> wait(Key) end
     end.
 
 -spec take_within(mailbox(), non_neg_integer(), ted_error:site()) -> [term()].
-take_within({Owner, Key, _, _, _}, Milliseconds, _) when Owner =:= self() ->
-    case get(ted_aside) of
-        #{Key := _} = Queues -> [ted_aside:take(Key, Queues)];
+take_within(#mailbox{owner = Owner, key = Key}, Milliseconds, _) when Owner =:= self() ->
+    case get(ted_stash) of
+        #{Key := _} = Queues -> [ted_stash:take(Key, Queues)];
         _ -> wait_until(Key, erlang:monotonic_time(microsecond) + 1000 * Milliseconds)
     end;
 take_within(_, _, Site) ->
@@ -75,7 +90,7 @@ take_within(_, _, Site) ->
 wait_until(Key, Deadline) ->
     receive
         Message ->
-            case sort(Message, Key) of
+            case route(Message, Key) of
                 [] -> wait_until(Key, Deadline);
                 Found -> Found
             end
@@ -88,42 +103,41 @@ not_the_owner(Site) ->
     ted_error:fail(<<"only its owner may receive from an inbox">>, Site).
 
 %% The value, if the message is for the wanted inbox.
--spec sort(term(), key() | none) -> [term()].
-sort(Number, Wanted) when is_number(Number) ->
-    sort({0, none, Number}, Wanted);
-sort({Value}, Wanted) ->
-    sort({0, none, Value}, Wanted);
-sort({Key, _, Value}, Key) when is_integer(Key) ->
+-spec route(term(), key() | none) -> [term()].
+route(Number, Wanted) when is_number(Number) ->
+    route({0, none, Number}, Wanted);
+route({Value}, Wanted) ->
+    route({0, none, Value}, Wanted);
+route({Key, _, Value}, Key) when is_integer(Key) ->
     [Value];
-sort({Key, Tether, Value}, _) when is_integer(Key) ->
-    ted_aside:add(Key, Tether, Value),
+route({Key, Token, Value}, _) when is_integer(Key) ->
+    ted_stash:add(Key, Token, Value),
     [];
-sort({{ended, Key, Tether, Watched}, _, process, _, Reason}, Wanted) ->
-    sort({Key, Tether, ending(Reason, Watched)}, Wanted);
-sort(_, _) ->
+route({{ended, Key, Token, Watched}, _, process, _, Reason}, Wanted) ->
+    route({Key, Token, outcome(Reason, Watched)}, Wanted);
+route(_, _) ->
     [].
 
 -spec watch(mailbox()) -> mailbox().
-watch({Pid, _, _, _, _} = Watched) ->
-    {_, Key, Tether, _, _} = Mailbox = new(),
+watch(#mailbox{owner = Pid} = Watched) ->
+    #mailbox{key = Key, token = Token} = Mailbox = new(),
     _ = case node(Pid) =:= node() andalso not is_process_alive(Pid) of
-        true -> send(Mailbox, ending(noproc, Watched));
-        false -> monitor(process, Pid, [{tag, {ended, Key, Tether, Watched}}])
+        true -> send(Mailbox, outcome(noproc, Watched));
+        false -> monitor(process, Pid, [{tag, {ended, Key, Token, Watched}}])
     end,
     Mailbox.
 
--spec ending(term(), mailbox()) -> [binary()].
-ending(normal, _) ->
+-spec outcome(term(), mailbox()) -> [binary()].
+outcome(normal, _) ->
     [];
-ending({ted_failed, Message}, _) ->
+outcome({ted_failed, Message}, _) ->
     [Message];
-ending(noproc, {Pid, _, _, Warden, Life} = Watched) ->
-    %% The tether goes along so that it is held until the warden has answered.
-    case ted_run:call(Warden, {failure, Pid, Life}) of
-        {ok, Failure} -> Failure;
-        gone -> ending(noconnection, Watched)
-    end;
-ending(noconnection, {Pid, _, _, _, _}) ->
+outcome(noconnection, #mailbox{owner = Pid}) ->
     [<<"lost the connection to node ", (atom_to_binary(node(Pid)))/binary>>];
-ending(_, _) ->
-    [<<"the process was ended from outside">>].
+outcome(Reason, #mailbox{owner = Pid, supervisor = Supervisor, owner_token = Token} = Watched) ->
+    %% The token goes along so that it is held until the supervisor has answered.
+    case ted_run:call(Supervisor, {failure, Pid, Token}) of
+        {ok, []} when Reason =/= noproc -> [ted_error:explain_exit(Reason)];
+        {ok, Failure} -> Failure;
+        gone -> outcome(noconnection, Watched)
+    end.

@@ -1,12 +1,12 @@
 %% Processes on other nodes, over Erlang distribution. The code travels with them, so any `erl` can be a worker.
 -module(ted_node).
 
--export([join/1, spawn_on/3, outpost/2]).
+-export([join/1, spawn_on/3, supervisor_on/2]).
 
 %% All that a process of a program can call.
--define(RUNTIME, [ted_array, ted_aside, ted_cell, ted_deadlock, ted_error, ted_failures, ted_host, ted_input,
-                  ted_mailbox, ted_memory, ted_net, ted_node, ted_number, ted_output, ted_process, ted_run,
-                  ted_tether, ted_text, ted_world]).
+-define(RUNTIME, [ted_array, ted_cell, ted_deadlock, ted_environment, ted_error, ted_failures, ted_host, ted_input,
+                  ted_io, ted_mailbox, ted_memory, ted_net, ted_node, ted_number, ted_output, ted_process, ted_run,
+                  ted_socket, ted_stash, ted_supervisor, ted_text, ted_token, ted_world]).
 
 %% Makes this node part of a cluster. A host with a dot in it means long names, as with `erl -name`.
 -spec join(string()) -> ok.
@@ -55,10 +55,10 @@ spawn_on(Name, _, Site) when byte_size(Name) > 255 ->
     unreachable(Name, <<>>, Site);
 spawn_on(Name, Body, Site) ->
     Node = binary_to_atom(Name),
-    #{home := Home} = Run = get(ted_run),
+    #{root := Root} = Run = get(ted_run),
     try
-        Warden = erpc:call(node(Home), ?MODULE, outpost, [Node, Run]),
-        erpc:call(Node, ted_process, spawn_under, [Warden, Run, Body])
+        Supervisor = erpc:call(node(Root), ?MODULE, supervisor_on, [Node, Run]),
+        erpc:call(Node, ted_process, spawn_under, [Supervisor, Run, Body])
     catch
         throw:{cannot_load, Module} ->
             unreachable(Name, <<": it cannot load the module ", (atom_to_binary(Module))/binary>>, Site);
@@ -70,31 +70,31 @@ spawn_on(Name, Body, Site) ->
 unreachable(Name, Why, Site) ->
     ted_error:fail(<<"cannot reach node ", Name/binary, Why/binary>>, Site).
 
-%% The run's warden on a node, started if need be. This runs at home, where the code is.
--spec outpost(node(), ted_run:run()) -> pid().
-outpost(Node, #{home := Home}) when Node =:= node() ->
-    Home;
-outpost(Node, #{home := Home} = Run) ->
+%% The run's supervisor on a node, started if need be. This runs on the root's node, where the code is.
+-spec supervisor_on(node(), ted_run:run()) -> pid().
+supervisor_on(Node, #{root := Root}) when Node =:= node() ->
+    Root;
+supervisor_on(Node, #{root := Root} = Run) ->
     Find = fun() ->
-        {ok, Known} = ted_run:call(Home, {outpost, Node}),
-        [Warden || {ok, Warden} <- [Known], erpc:call(Node, erlang, is_process_alive, [Warden])]
+        {ok, Known} = ted_run:call(Root, {remote, Node}),
+        [Supervisor || {ok, Supervisor} <- [Known], erpc:call(Node, erlang, is_process_alive, [Supervisor])]
     end,
     case Find() of
-        [Warden] -> Warden;
+        [Supervisor] -> Supervisor;
         [] -> global:trans({{?MODULE, Node}, self()}, fun() -> found_or_new(Find(), Node, Run) end, [node()])
     end.
 
 -spec found_or_new([pid()], node(), ted_run:run()) -> pid().
-found_or_new([Warden], _, _) ->
-    Warden;
-found_or_new([], Node, #{home := Home, program := Program} = Run) ->
-    lists:foreach(fun(Module) -> ship(Module, Node) end, [Program | ?RUNTIME]),
-    Warden = spawn(Node, ted_run, outpost, [Run]),
-    {ok, ok} = ted_run:call(Home, {add_outpost, Warden}),
-    Warden.
+found_or_new([Supervisor], _, _) ->
+    Supervisor;
+found_or_new([], Node, #{root := Root, program := Program} = Run) ->
+    lists:foreach(fun(Module) -> load_on(Module, Node) end, [Program | ?RUNTIME]),
+    Supervisor = spawn(Node, ted_supervisor, remote, [Run]),
+    {ok, ok} = ted_run:call(Root, {add_remote, Supervisor}),
+    Supervisor.
 
--spec ship(module(), node()) -> ok.
-ship(Module, Node) ->
+-spec load_on(module(), node()) -> ok.
+load_on(Module, Node) ->
     Call = fun(Function, Arguments) -> erpc:call(Node, code, Function, Arguments) end,
     {Module, Code, File} = code:get_object_code(Module),
     IsThere = Call(is_loaded, [Module]) =/= false

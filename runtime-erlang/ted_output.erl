@@ -2,7 +2,7 @@
 %% It gathers what arrives within a moment into one write, so a prompt shows without anyone flushing it.
 -module(ted_output).
 
--export([start/1, finish/2, write/1, write_line/1, write_error_line/1, serve/2]).
+-export([start/1, finish/2, write/1, write_line/1, write_error_line/1, flush/0, serve/2]).
 -export_type([sink/0]).
 
 %% The node's own streams, or a process that is sent `{out | err, Bytes}`.
@@ -10,13 +10,13 @@
 -type stream() :: port() | {out | err, pid()}.
 
 %% The longest that output is held back, in milliseconds.
--define(MOMENT, 2).
+-define(DELAY, 2).
 %% After so many bytes a writer waits for them to be written, so that a slow reader cannot fill the memory.
 -define(BATCH, 65536).
 %% What a write counts for beside its bytes.
 -define(OVERHEAD, 16).
 
--record(streams, {warden :: pid(), out :: stream(), err :: stream(), failure = none :: none | byte()}).
+-record(streams, {supervisor :: pid(), out :: stream(), err :: stream(), failure = none :: none | byte()}).
 
 -spec start(sink()) -> pid().
 start(Sink) ->
@@ -38,18 +38,23 @@ write_line(Text) ->
 
 -spec post(iodata(), non_neg_integer()) -> nil.
 post(Text, Size) ->
-    Output = ted_run:get(output),
-    Output ! Text,
+    ted_run:get(output) ! Text,
     case get(ted_unwritten) of
         undefined when Size < ?BATCH ->
             put(ted_unwritten, Size);
         Unwritten when Unwritten + Size < ?BATCH ->
             put(ted_unwritten, Unwritten + Size + ?OVERHEAD);
         _ ->
-            _ = ted_run:call(Output, flush),
-            put(ted_unwritten, 0)
+            flush()
     end,
     nil.
+
+%% Returns when all that has been printed so far is written.
+-spec flush() -> ok.
+flush() ->
+    _ = ted_run:call(ted_run:get(output), flush),
+    put(ted_unwritten, 0),
+    ok.
 
 -spec write_error_line(iodata()) -> nil.
 write_error_line(Text) ->
@@ -57,33 +62,33 @@ write_error_line(Text) ->
     nil.
 
 -spec serve(sink(), pid()) -> ok.
-serve(descriptors, Warden) ->
+serve(descriptors, Supervisor) ->
     process_flag(trap_exit, true),
-    gather(#streams{warden = Warden, out = open(1), err = open(2)}, []);
-serve(Collector, Warden) ->
-    gather(#streams{warden = Warden, out = {out, Collector}, err = {err, Collector}}, []).
+    buffer(#streams{supervisor = Supervisor, out = open(1), err = open(2)}, []);
+serve(Collector, Supervisor) ->
+    buffer(#streams{supervisor = Supervisor, out = {out, Collector}, err = {err, Collector}}, []).
 
 -spec open(1 | 2) -> port().
 open(Descriptor) ->
     open_port({fd, Descriptor, Descriptor}, [out, binary, {busy_limits_port, {1, 1}}]).
 
--spec gather(#streams{}, iodata()) -> ok.
-gather(Streams, Pending) ->
+-spec buffer(#streams{}, iodata()) -> ok.
+buffer(Streams, Pending) ->
     receive
         Text when is_binary(Text); is_list(Text) ->
-            _ = Pending =:= [] andalso erlang:send_after(?MOMENT, self(), flush),
-            gather(Streams, [Pending, Text]);
+            _ = Pending =:= [] andalso erlang:send_after(?DELAY, self(), flush),
+            buffer(Streams, [Pending, Text]);
         flush ->
-            gather(flush(Streams, Pending), []);
+            buffer(flush(Streams, Pending), []);
         {Caller, flush} ->
             Flushed = flush(Streams, Pending),
             ted_run:reply(Caller, ok),
-            gather(Flushed, []);
+            buffer(Flushed, []);
         {Caller, {error_line, Text}} ->
             Flushed = flush(Streams, Pending),
             _ = Flushed#streams.failure =:= none andalso emit(Flushed#streams.err, [Text, $\n]),
             ted_run:reply(Caller, ok),
-            gather(Flushed, []);
+            buffer(Flushed, []);
         {Caller, {finish, Status}} ->
             #streams{failure = Failure} = flush(Streams, Pending),
             ted_run:reply(Caller, if Failure =:= none -> Status; true -> Failure end)
@@ -95,17 +100,17 @@ flush(#streams{failure = none, out = Out} = Streams, [_ | _] = Pending) ->
         true ->
             Streams;
         epipe ->
-            give_up(Streams, 141);
+            stop_run(Streams, 141);
         _ ->
             _ = emit(Streams#streams.err, <<"error: cannot write to standard output\n">>),
-            give_up(Streams, 1)
+            stop_run(Streams, 1)
     end;
 flush(Streams, _) ->
     Streams.
 
--spec give_up(#streams{}, byte()) -> #streams{}.
-give_up(Streams, Status) ->
-    Streams#streams.warden ! {stop, Status},
+-spec stop_run(#streams{}, byte()) -> #streams{}.
+stop_run(Streams, Status) ->
+    Streams#streams.supervisor ! {stop, Status},
     Streams#streams{failure = Status}.
 
 %% Whether the system has taken all the bytes.

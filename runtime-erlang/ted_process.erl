@@ -1,8 +1,8 @@
 %% TedLang's processes, which are Erlang's. The function that one starts in says how its error is reported.
 -module(ted_process).
 
--export([spawn/3, spawn_under/3, warden/1, sleep/1]).
--export([top_level/1, reporting/3, quiet/3]).
+-export([spawn/3, spawn_under/3, supervisor/1, before_erlang_call/0, sleep/1]).
+-export([top_level/1, reporting/4, quiet/4]).
 -export_type([body/0]).
 -compile({no_auto_import, [spawn/3]}).
 
@@ -17,24 +17,32 @@ spawn(Body, Reports, Site) ->
         error:system_limit -> ted_error:fail(<<"too many processes">>, Site)
     end.
 
-%% Starts a process of the run, on the node of this warden, for a caller on another node.
+%% Starts a process of the run, on the node of this supervisor, for a caller on another node.
 -spec spawn_under(pid(), ted_run:run(), body()) -> ted_mailbox:mailbox().
-spawn_under(Warden, Run, Body) ->
-    group_leader(Warden, self()),
+spawn_under(Supervisor, Run, Body) ->
+    group_leader(Supervisor, self()),
     start(reporting, Run, Body).
 
 -spec start(reporting | quiet, ted_run:run(), body()) -> ted_mailbox:mailbox().
 start(Kind, Run, Body) ->
-    Life = ted_tether:new(),
-    ted_mailbox:first(erlang:spawn(?MODULE, Kind, [Run, Life, Body]), group_leader(), Life).
+    {Serial, Token} = {ted_mailbox:next_serial(), ted_token:new()},
+    ted_mailbox:first(erlang:spawn(?MODULE, Kind, [Run, Serial, Token, Body]), Serial, Token).
 
-%% The warden of a TedLang process.
--spec warden(pid()) -> pid() | none.
-warden(Pid) ->
+%% The supervisor of a TedLang process.
+-spec supervisor(pid()) -> pid() | none.
+supervisor(Pid) ->
     case process_info(Pid, [initial_call, group_leader]) of
-        [{initial_call, {?MODULE, _, _}}, {group_leader, Warden}] -> Warden;
+        [{initial_call, {?MODULE, _, _}}, {group_leader, Supervisor}] -> Supervisor;
         _ -> none
     end.
+
+%% Erlang code may link the process, which can then die of an exit signal. So from its first call of such code on, its
+%% supervisor monitors it. Doing that for every process would slow every spawn.
+-spec before_erlang_call() -> ok.
+before_erlang_call() ->
+    _ = put(ted_monitored, true) =:= true
+        orelse ted_run:call(group_leader(), {monitor, self(), ted_token:weak_ref(get(ted_token))}),
+    ok.
 
 -spec sleep(non_neg_integer()) -> nil.
 sleep(Milliseconds) ->
@@ -42,7 +50,7 @@ sleep(Milliseconds) ->
 
 -spec top_level(ted_run:run()) -> term().
 top_level(#{program := Program} = Run) ->
-    live(Run, ted_tether:new(), true, fun(_) ->
+    run_body(Run, ted_mailbox:next_serial(), ted_token:new(), true, fun(_) ->
         case os:getenv("TED_NODE", "") of
             "" -> ok;
             Name -> ted_node:join(Name)
@@ -50,24 +58,24 @@ top_level(#{program := Program} = Run) ->
         Program:start()
     end).
 
--spec reporting(ted_run:run(), ted_tether:tether(), body()) -> term().
-reporting(Run, Life, Body) ->
-    live(Run, Life, true, Body).
+-spec reporting(ted_run:run(), pos_integer(), ted_token:token(), body()) -> term().
+reporting(Run, Serial, Token, Body) ->
+    run_body(Run, Serial, Token, true, Body).
 
--spec quiet(ted_run:run(), ted_tether:tether(), body()) -> term().
-quiet(Run, Life, Body) ->
-    live(Run, Life, false, Body).
+-spec quiet(ted_run:run(), pos_integer(), ted_token:token(), body()) -> term().
+quiet(Run, Serial, Token, Body) ->
+    run_body(Run, Serial, Token, false, Body).
 
--spec live(ted_run:run(), ted_tether:tether(), boolean(), body()) -> term().
-live(Run, Life, Reports, Body) ->
+-spec run_body(ted_run:run(), pos_integer(), ted_token:token(), boolean(), body()) -> term().
+run_body(Run, Serial, Token, Reports, Body) ->
     put(ted_run, Run),
-    put(ted_life, Life),
+    put(ted_token, Token),
     try
-        Body(ted_mailbox:first(self(), group_leader(), Life))
+        Body(ted_mailbox:first(self(), Serial, Token))
     catch
         _:Reason:Stack ->
             {Message, Site} = ted_error:explain(Reason, Stack),
             _ = Reports andalso ted_error:report(Message, Site, Stack),
-            _ = ted_run:call(group_leader(), {failed, self(), ted_tether:trace(Life), Message}),
+            _ = ted_run:call(group_leader(), {failed, self(), ted_token:weak_ref(Token), Message}),
             exit({ted_failed, Message})
     end.

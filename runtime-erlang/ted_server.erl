@@ -12,7 +12,7 @@
 
 -spec main() -> no_return().
 main() ->
-    ok = os:set_signal(sigterm, default),
+    ted_run:end_on_sigterm(),
     %% A crash of the compiler is printed, and must not land among the answers.
     group_leader(whereis(standard_error), self()),
     %% The compiler runs in this process, and a large heap spares it most collections.

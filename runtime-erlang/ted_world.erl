@@ -6,11 +6,11 @@
 
 -spec arguments() -> [binary()].
 arguments() ->
-    ted_run:ask(arguments).
+    ted_run:request(arguments).
 
 -spec env(binary()) -> [binary()].
 env(Name) ->
-    case os:getenv(unicode:characters_to_list(Name, file:native_name_encoding())) of
+    case ted_environment:find(unicode:characters_to_list(Name, file:native_name_encoding())) of
         false -> [];
         Value -> [ted_text:from_host(Value)]
     end.
@@ -36,6 +36,7 @@ shared(Name, Compute) ->
             Value
     end.
 
+%% A file or a command may see what was printed, as through `/dev/stdout`. So each use of one flushes the output first.
 -spec read_text(binary(), ted_error:site()) -> binary().
 read_text(Path, Site) ->
     Bytes = read(Path, Site),
@@ -51,6 +52,7 @@ read_bytes(Path, Site) ->
 %% `file:read_file/1` would hold up the node's one file server while a pipe has nothing to give.
 -spec read(binary(), ted_error:site()) -> binary().
 read(Path, Site) ->
+    ted_output:flush(),
     File = checked(file:open(Path, [read, raw, binary]), Site),
     try read_on(File, [], Site) after file:close(File) end.
 
@@ -63,6 +65,7 @@ read_on(File, Earlier, Site) ->
 
 -spec write_text(binary(), binary(), boolean(), ted_error:site()) -> nil.
 write_text(Path, Text, Appends, Site) ->
+    ted_output:flush(),
     checked(file:write_file(Path, Text, [raw | [append || Appends]]), Site).
 
 -spec write_bytes(binary(), [byte()], ted_error:site()) -> nil.
@@ -91,7 +94,9 @@ shell(Command, Site) ->
             {unix, _} -> {"/bin/sh", ["-c", <<"exec </dev/null; ", Command/binary>>]};
             _ -> {os:getenv("COMSPEC", "cmd"), ["/c", Command]}
         end,
-    try open_port({spawn_executable, Shell}, [{args, Arguments}, binary, exit_status]) of
+    ted_output:flush(),
+    Environment = maps:to_list(ted_environment:corrections()),
+    try open_port({spawn_executable, Shell}, [{args, Arguments}, {env, Environment}, binary, exit_status]) of
         Port -> shell_output(Port, [])
     catch
         error:_ -> ted_error:fail(<<"other">>, Site)

@@ -15,6 +15,8 @@ mod cli {
     mod lsp;
     mod repl;
     mod running;
+    mod sockets;
+    mod system;
     mod tools;
     mod ulan;
 }
@@ -73,6 +75,13 @@ impl Folder {
         command
     }
 
+    /// A `java` that has virtual threads.
+    fn newer_java(&self) -> PathBuf {
+        let home = self.command(Path::new(env!("CARGO_MANIFEST_DIR")).join("ci/newer-java")).finish();
+        home.assert_says(0, "/");
+        Path::new(home.output.trim_end()).join("bin/java")
+    }
+
     fn run(&self, target: &str) -> Command {
         self.ted(&format!("run -t {target} main.ted"))
     }
@@ -111,5 +120,29 @@ trait Finish {
 impl Finish for Command {
     fn finish(&mut self) -> Ended {
         self.output().expect("the command starts").into()
+    }
+}
+
+/// A process that is stopped when the test ends, however it ends.
+struct Running(std::process::Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+impl Running {
+    fn start(command: &mut Command) -> Self {
+        Self(command.spawn().expect("the command starts"))
+    }
+
+    fn line(&mut self) -> String {
+        let mut line = String::new();
+        let output = self.0.stdout.as_mut().expect("its output is a pipe");
+        std::io::BufRead::read_line(&mut std::io::BufReader::with_capacity(1, output), &mut line)
+            .expect("its output is text");
+        line
     }
 }

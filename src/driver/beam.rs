@@ -1,6 +1,7 @@
 //! Takes Core Erlang through `erlc`, and then to `erl` or into an escript.
 
 mod conventions;
+mod environment;
 pub(super) mod library;
 #[cfg(test)]
 mod tests;
@@ -24,9 +25,9 @@ macro_rules! runtime {
 }
 
 const RUNTIME: &[(&str, &[u8])] = &runtime! {
-    "ted_array" "ted_aside" "ted_cell" "ted_deadlock" "ted_error" "ted_failures" "ted_host" "ted_input" "ted_mailbox"
-    "ted_memory" "ted_net" "ted_node" "ted_number" "ted_output" "ted_process" "ted_run" "ted_server" "ted_tether"
-    "ted_text" "ted_world"
+    "ted_array" "ted_cell" "ted_deadlock" "ted_environment" "ted_error" "ted_failures" "ted_host" "ted_input" "ted_io"
+    "ted_mailbox" "ted_memory" "ted_net" "ted_node" "ted_number" "ted_output" "ted_process" "ted_run" "ted_server"
+    "ted_socket" "ted_stash" "ted_supervisor" "ted_text" "ted_token" "ted_world"
 };
 
 /// The runtime owns the streams, Ctrl-C ends the program, arguments and paths are bytes in every locale, the clock
@@ -79,6 +80,7 @@ impl Host for BeamHost {
 
     fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
         let mut command = node(cache)?;
+        environment::save(&mut command);
         command.arg("-pa").arg(program(&units[0], cache)?);
         if units.len() > 1 {
             command.arg("-pz").arg(foreign(&units[1..], cache)?);

@@ -214,7 +214,7 @@ primitives! {
 
     /// A new mailbox of the calling process.
     MailboxNew "mailbox_new" () -> Mailbox(&T), World;
-    /// -1, 0 or 1, in an order that is fixed for the run.
+    /// -1, 0 or 1, in the order in which they were made.
     MailboxCompare "mailbox_compare" (Mailbox(&T), Mailbox(&T)) -> Int, Pure;
     /// Starts a process with a new mailbox, which is also the result. The flag says whether an
     /// error that ends it is written to standard error. Fails when the host has no room for it.

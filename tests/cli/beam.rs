@@ -1,32 +1,8 @@
 //! What only the BEAM has: the escript, Core Erlang, and processes on other nodes.
 
 use crate::*;
-use std::io::{BufRead, BufReader, Read};
+use std::io::Read;
 use std::net::TcpListener;
-use std::process::Child;
-
-/// A process that is stopped when the test ends, however it ends.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-impl Running {
-    fn start(command: &mut Command) -> Self {
-        Self(command.spawn().expect("the command starts"))
-    }
-
-    fn line(&mut self) -> String {
-        let mut line = String::new();
-        let output = self.0.stdout.as_mut().expect("its output is a pipe");
-        BufReader::with_capacity(1, output).read_line(&mut line).expect("its output is text");
-        line
-    }
-}
 
 /// A plain `erl` called `worker@127.0.0.1`, with a port mapper and a cookie that no other test shares.
 struct Cluster {
@@ -151,13 +127,13 @@ fn what_only_another_node_holds_is_not_forgotten() {
         "import Process;
         let home: Inbox<Task<int>> = Process.inbox() in
         let reply = home.pid() in
-        let keeper = Process.spawn_on(args().first().unwrap(), fun(inbox: Inbox<Task<int>>):
+        let holder = Process.spawn_on(args().first().unwrap(), fun(inbox: Inbox<Task<int>>):
             let first = inbox.receive() in
             inbox.receive(); reply.send(first)
         endfun).unwrap() in
-        keeper.send(Process.async(fun(): 42 endfun));
+        holder.send(Process.async(fun(): 42 endfun));
         List.range(0, 200).each(fun(n): Process.async(fun(): List.range(0, 5000) endfun).await() endfun);
-        keeper.send(Process.async(fun(): 0 endfun));
+        holder.send(Process.async(fun(): 0 endfun));
         print(home.receive().await())",
     );
     assert_eq!(cluster.run().finish(), ended(0, "42\n", ""));
@@ -205,4 +181,40 @@ fn the_listing_is_core_erlang() {
     for text in ["module 'ted_program'", "'half#", "call 'erlang':'/'(X_", "-| [2, {'file', \"main.ted\"}]"] {
         listing.assert_says(0, text);
     }
+}
+
+/// Runs a program beside an Erlang module `helper` with these functions.
+fn with_erlang(functions: &str, source: &str) -> Ended {
+    let folder = Folder::with(source);
+    let module = folder.write("code/helper.erl", format!("-module(helper).\n-compile(export_all).\n{functions}"));
+    folder.command("erlc").args(["-o", "code"]).arg(module).finish().assert_says(0, "");
+    let input = fs::File::open(folder.write("input", "one\ntwo\n")).expect("it was written");
+    folder.ted("run -t beam --erl-path code main.ted").stdin(input).finish()
+}
+
+#[test]
+fn erlang_code_prints_and_reads_on_the_programs_streams() {
+    let functions = r#"talk(Text) ->
+        io:format("~ts ~b~n", [Text, 1]),
+        {_, Child} = spawn_monitor(fun() -> io:put_chars("child\n") end),
+        receive {'DOWN', Child, _, _, _} -> ok end,
+        {'EXIT', {badarg, _}} = (catch io:format("~b", [text])),
+        list_to_binary(io:get_line("> "))."#;
+    let source = "extern fun talk(text: str) str: beam 'helper:talk' endfun
+        print('before'); write(talk('año')); print(read_line())";
+    assert_eq!(with_erlang(functions, source), ended(0, "before\naño 1\nchild\n> one\nSome('two')\n", ""));
+}
+
+#[test]
+fn the_crash_of_a_linked_erlang_process_is_an_error() {
+    let functions = "crash() -> spawn_link(fun() -> error(boom) end), receive after infinity -> ok end.";
+    let source = "import Process;
+        extern fun crash() void: beam 'helper:crash' endfun
+        let child = Process.spawn(fun(_: Inbox<int>): crash() endfun) in
+        print((Process.watch(child).receive(), Process.watch(child).receive()));
+        print(attempt(fun(): Process.async(crash).await() endfun));
+        crash()";
+    let message = "a linked Erlang process failed: boom";
+    let output = format!("(Err('{message}'), Err('{message}'))\nErr('{message}')\n");
+    assert_eq!(with_erlang(functions, source), ended(1, &output, &format!("error: {message}\n").repeat(2)));
 }

@@ -6,10 +6,7 @@ use crate::*;
 fn on_both_javas(source: &str) -> [Ended; 2] {
     let folder = Folder::with(source);
     folder.ted("build -t jvm -o . main.ted").finish().assert_says(0, "main.jar");
-    let newer = folder.command(Path::new(env!("CARGO_MANIFEST_DIR")).join("ci/newer-java")).finish();
-    newer.assert_says(0, "/");
-    let newer = Path::new(newer.output.trim_end()).join("bin/java");
-    [Path::new("java"), &newer].map(|java| folder.command(java).args(["-jar", "main.jar"]).finish())
+    [Path::new("java"), &folder.newer_java()].map(|java| folder.command(java).args(["-jar", "main.jar"]).finish())
 }
 
 #[track_caller]
@@ -111,4 +108,15 @@ fn sockets_work_on_both_kinds_of_thread() {
     let source = include_str!("../programs/processes/sockets.ted");
     let lines = source.lines().filter_map(|line| line.split_once("// prints: "));
     assert_prints(source, &lines.map(|(_, line)| format!("{line}\n")).collect::<String>());
+}
+
+#[test]
+fn what_java_code_prints_keeps_its_place() {
+    let folder = Folder::with(
+        "extern fun say(text: str) void: jvm 'Helper.say' endfun\nprint('before'); say('hello'); print('after')",
+    );
+    folder.write("Helper.java", "public class Helper { public static void say(String s) { System.out.println(s); } }");
+    folder.command("javac").args(["-d", "code", "Helper.java"]).finish().assert_says(0, "");
+    let run = folder.ted("run -t jvm --classpath code main.ted").finish();
+    assert_eq!(run, ended(0, "before\nhello\nafter\n", ""));
 }

@@ -15,7 +15,7 @@ final class Actor implements Runnable {
     boolean onLargeStack;
     /** See {@link Stack#deeper}. */
     boolean inReserve;
-    Set<Class<?>> briefCalls = Set.of();
+    Set<Class<?>> shortCalls = Set.of();
     final AtomicReference<Mailbox.Wait> waiting = new AtomicReference<>();
     volatile boolean ended;
 
@@ -36,8 +36,16 @@ final class Actor implements Runnable {
         return CURRENT.get();
     }
 
+    /** For use before whatever may see or add to the output, such as a file that is /dev/stdout, or Java code. */
+    static void flushOutput() {
+        Actor actor = current();
+        if (actor != null) {
+            actor.run.output.flush();
+        }
+    }
+
     /** Makes the calling thread act for a process, or for none. */
-    static void become(Actor actor) {
+    static void setCurrent(Actor actor) {
         CURRENT.set(actor);
     }
 
@@ -51,7 +59,7 @@ final class Actor implements Runnable {
     @Override
     public void run() {
         thread = Thread.currentThread();
-        become(this);
+        setCurrent(this);
         Throwable cause = null;
         try {
             callBody();
@@ -59,7 +67,7 @@ final class Actor implements Runnable {
             cause = thrown;
         }
         end(cause);
-        become(null);
+        setCurrent(null);
     }
 
     /** Ends the process, normally if the cause is null. Only the first call counts. */
@@ -94,7 +102,7 @@ final class Actor implements Runnable {
             if (cause != null && reportsError) {
                 run.output.writeErrorLine(TedError.report(cause));
             }
-            announce(cause == null ? null : RefList.cons(Text.of(TedError.message(cause)), null));
+            notifyWatchers(cause == null ? null : RefList.cons(Text.of(TedError.message(cause)), null));
         } catch (Stopped over) {
             // The run has ended, so nobody is left to tell.
         } finally {
@@ -103,7 +111,7 @@ final class Actor implements Runnable {
         }
     }
 
-    private void announce(RefList result) {
+    private void notifyWatchers(RefList result) {
         List<Mailbox> interested;
         synchronized (this) {
             ended = true;

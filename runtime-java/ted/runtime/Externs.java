@@ -43,6 +43,7 @@ public final class Externs {
 
     public static HostTerm apply(HostTerm function, HostTerm arguments, Text site) {
         Foreign foreign = (Foreign) HostTerm.unwrap(function);
+        Actor.flushOutput();
         String fault = " cannot take its arguments: ";
         try {
             Object[] values = Terms.toJava(foreign.hostType.parts, Terms.items(arguments), foreign.functions);

@@ -18,7 +18,7 @@ public final class Launcher {
 
     private Launcher() {}
 
-    public static void launch(Closure program, String[] arguments) throws InterruptedException {
+    public static void launch(Closure program, String[] arguments) {
         Run run = new Run(
             decode(arguments),
             new FileInputStream(FileDescriptor.in),
@@ -28,7 +28,6 @@ public final class Launcher {
         Runtime.getRuntime().halt(run.execute(program));
     }
 
-    /** The JVM decodes arguments by the locale, so whatever is not ASCII is read again as UTF-8 where it can be. */
     private static Text[] decode(String[] arguments) {
         Text[] texts = new Text[arguments.length];
         boolean ascii = true;
@@ -37,8 +36,8 @@ public final class Launcher {
             ascii &= texts[i].size == texts[i].length;
         }
         Text[] command = ascii ? null : processStrings("cmdline");
-        if (command != null && command.length > texts.length) {
-            System.arraycopy(command, command.length - texts.length, texts, 0, texts.length);
+        if (command != null) {
+            CommandLine.restore(texts, command);
         }
         return texts;
     }

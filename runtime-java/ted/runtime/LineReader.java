@@ -18,6 +18,8 @@ final class LineReader {
     private byte[] buffer = new byte[1 << 13];
     private int start;
     private int end;
+    /** What every read throws from now on. */
+    private IOException failure;
 
     LineReader(InputStream stream) {
         this.stream = stream;
@@ -27,6 +29,9 @@ final class LineReader {
     RefList next(long limit) throws IOException {
         lock.lock();
         try {
+            if (failure != null) {
+                throw failure;
+            }
             for (int size = 0; size <= limit; size++) {
                 if (start + size == end && !fill()) {
                     return size == 0 ? null : take(size, size);
@@ -36,6 +41,9 @@ final class LineReader {
                 }
             }
             throw new TooLong();
+        } catch (IOException error) {
+            failure = error;
+            throw error;
         } finally {
             lock.unlock();
         }

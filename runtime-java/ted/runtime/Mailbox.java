@@ -10,8 +10,8 @@ import java.util.concurrent.locks.LockSupport;
  * its message and then looks for a wait.
  */
 public final class Mailbox {
-    /** One wait of one process. Whoever takes it away ends it. Without a time limit it is stuck. */
-    record Wait(Mailbox mailbox, boolean stuck) {}
+    /** One wait of one process. Whoever takes it away ends it. Only an untimed one can be part of a deadlock. */
+    record Wait(Mailbox mailbox, boolean untimed) {}
 
     private static final long FOREVER = -1;
 
@@ -58,13 +58,13 @@ public final class Mailbox {
             return;
         }
         // The owner counts as active before it can go on, or its next wait might look like a deadlock.
-        if (wait.stuck) {
-            owner.run.scheduler().unstick();
+        if (wait.untimed) {
+            owner.run.scheduler().markActive();
         }
         if (owner.waiting.compareAndSet(wait, null)) {
             LockSupport.unpark(owner.thread);
-        } else if (wait.stuck) {
-            owner.run.scheduler().stick();
+        } else if (wait.untimed) {
+            owner.run.scheduler().markBlocked();
         }
     }
 
@@ -82,13 +82,13 @@ public final class Mailbox {
             return message;
         }
         owner.run.output.flush();
-        boolean stuck = milliseconds == FOREVER;
-        long deadline = stuck ? 0 : System.nanoTime() + milliseconds * 1_000_000;
-        while (message == null && (stuck || deadline - System.nanoTime() > 0)) {
-            Wait wait = new Wait(mailbox, stuck);
+        boolean untimed = milliseconds == FOREVER;
+        long deadline = untimed ? 0 : System.nanoTime() + milliseconds * 1_000_000;
+        while (message == null && (untimed || deadline - System.nanoTime() > 0)) {
+            Wait wait = new Wait(mailbox, untimed);
             owner.waiting.set(wait);
             if (mailbox.messages.isEmpty() || !owner.waiting.compareAndSet(wait, null)) {
-                if (stuck) {
+                if (untimed) {
                     owner.run.scheduler().waitForever(owner);
                 } else {
                     owner.run.scheduler().waitUntil(owner, deadline);

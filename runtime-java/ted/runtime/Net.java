@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.net.BindException;
 import java.net.ConnectException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
@@ -13,19 +12,10 @@ import java.net.UnknownHostException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 
 /** The TCP sockets of one run, by number. A failure is one word, which the library turns into a sentence. */
 public final class Net implements Closeable {
     private static final int BACKLOG = 1024;
-
-    private record Connection(Socket socket, LineReader lines, Lock writing) implements Closeable {
-        @Override
-        public void close() throws IOException {
-            socket.close();
-        }
-    }
 
     private final Map<Long, Closeable> sockets = new ConcurrentHashMap<>();
     private final AtomicLong numbers = new AtomicLong();
@@ -44,7 +34,7 @@ public final class Net implements Closeable {
 
     public static long listen(Text address, long port, Text site) {
         try {
-            return current().add(new ServerSocket((int) port, BACKLOG, resolve(address)));
+            return current().add(new ServerSocket((int) port, BACKLOG, resolve(address)[0]));
         } catch (IOException error) {
             throw failure(error, site);
         }
@@ -53,10 +43,7 @@ public final class Net implements Closeable {
     public static long connect(Text address, long port, Text site) {
         Net net = current();
         try {
-            InetSocketAddress peer = new InetSocketAddress(resolve(address), (int) port);
-            Socket socket = new Socket();
-            socket.connect(peer);
-            return net.connected(socket);
+            return net.add(new Connection(connectAny(resolve(address), (int) port)));
         } catch (IOException error) {
             throw failure(error, site);
         }
@@ -65,7 +52,7 @@ public final class Net implements Closeable {
     public static long accept(long listener, Text site) {
         Net net = current();
         try {
-            return net.connected(net.find(listener, ServerSocket.class, site).accept());
+            return net.add(new Connection(net.find(listener, ServerSocket.class, site).accept()));
         } catch (IOException error) {
             throw failure(error, site);
         }
@@ -73,27 +60,22 @@ public final class Net implements Closeable {
 
     public static long port(long number, Text site) {
         Closeable socket = current().find(number, Closeable.class, site);
-        return socket instanceof Connection open ? open.socket.getLocalPort() : ((ServerSocket) socket).getLocalPort();
+        return socket instanceof Connection open ? open.port() : ((ServerSocket) socket).getLocalPort();
     }
 
     public static RefList readLine(long number, long limit, Text site) {
-        Connection connection = current().find(number, Connection.class, site);
         try {
-            return connection.lines.next(limit);
+            return current().find(number, Connection.class, site).readLine(limit);
         } catch (IOException error) {
             throw failure(error, site);
         }
     }
 
     public static void write(long number, Text text, Text site) {
-        Connection connection = current().find(number, Connection.class, site);
-        connection.writing.lock();
         try {
-            connection.socket.getOutputStream().write(text.bytes, 0, text.size);
+            current().find(number, Connection.class, site).write(text);
         } catch (IOException error) {
             throw failure(error, site);
-        } finally {
-            connection.writing.unlock();
         }
     }
 
@@ -117,16 +99,24 @@ public final class Net implements Closeable {
     }
 
     /** Java would take the empty name for the loopback address. */
-    private static InetAddress resolve(Text address) throws UnknownHostException {
+    private static InetAddress[] resolve(Text address) throws UnknownHostException {
         if (address.size == 0) {
             throw new UnknownHostException();
         }
-        return InetAddress.getByName(address.toString());
+        return InetAddress.getAllByName(address.toString());
     }
 
-    private long connected(Socket socket) throws IOException {
-        socket.setTcpNoDelay(true);
-        return add(new Connection(socket, new LineReader(socket.getInputStream()), new ReentrantLock()));
+    /** If no address answers, the first one's error counts. */
+    private static Socket connectAny(InetAddress[] addresses, int port) throws IOException {
+        IOException first = null;
+        for (InetAddress address : addresses) {
+            try {
+                return new Socket(address, port);
+            } catch (IOException error) {
+                first = first == null ? error : first;
+            }
+        }
+        throw first;
     }
 
     private long add(Closeable socket) {

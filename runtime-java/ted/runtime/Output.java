@@ -2,10 +2,12 @@ package ted.runtime;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.concurrent.locks.LockSupport;
 
 /** Standard output, buffered, and standard error. One lock keeps whole writes together and in order. */
 final class Output {
     private static final int CLOSED_PIPE_STATUS = 141;
+    private static final long STALE_NANOSECONDS = 20_000_000;
 
     private final Run run;
     private final OutputStream stdout;
@@ -14,6 +16,8 @@ final class Output {
     private final byte[] buffer = new byte[1 << 15];
     private int filled;
     private IOException failure;
+    /** The thread that is to be woken by the next write, as it has found nothing to flush. */
+    private Thread idleFlusher;
 
     Output(Run run, OutputStream stdout, OutputStream stderr, boolean lineBuffered) {
         this.run = run;
@@ -38,7 +42,33 @@ final class Output {
         if (lineBuffered && (newline || Text.find(text, Text.of("\n")) >= 0)) {
             drain();
         }
+        if (idleFlusher != null && filled > 0) {
+            LockSupport.unpark(idleFlusher);
+            idleFlusher = null;
+        }
         stopIfOver();
+    }
+
+    /** Sees to it that a busy program's output does not stay unseen. Returns when the run has ended. */
+    void flushUntilEnd() {
+        while (!run.hasEnded()) {
+            if (flushOrIdle()) {
+                LockSupport.park();
+            }
+            if (!run.hasEnded()) {
+                LockSupport.parkNanos(STALE_NANOSECONDS);
+            }
+        }
+    }
+
+    /** Tells whether there was nothing to flush. */
+    private synchronized boolean flushOrIdle() {
+        idleFlusher = filled == 0 ? Thread.currentThread() : null;
+        drain();
+        if (failure != null) {
+            run.end(1, null);
+        }
+        return idleFlusher != null;
     }
 
     synchronized void writeErrorLine(String line) {

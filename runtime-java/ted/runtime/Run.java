@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 
 /** One run of one program: its streams, its processes and how it ended. Many can share a JVM. */
 final class Run {
@@ -17,6 +18,8 @@ final class Run {
     final Actor main = new Actor(this, true);
     final long started = System.nanoTime();
 
+    /** The thread that makes the run, and then waits in {@link #execute}. */
+    private final Thread caller = Thread.currentThread();
     private final List<Closeable> resources = new ArrayList<>();
     private volatile Scheduler scheduler;
     private volatile int status = RUNNING;
@@ -29,7 +32,7 @@ final class Run {
     }
 
     /** Runs the program on a thread with a large stack, and gives its status. Other threads may still be going. */
-    int execute(Closure program) throws InterruptedException {
+    int execute(Closure program) {
         for (long bytes = Stack.LARGE_BYTES; ; bytes /= 2) {
             try {
                 main.prepare(program, null, Stack.room(bytes), true);
@@ -43,11 +46,7 @@ final class Run {
                 }
             }
         }
-        synchronized (this) {
-            while (status == RUNNING) {
-                wait();
-            }
-        }
+        output.flushUntilEnd();
         return status;
     }
 
@@ -55,15 +54,12 @@ final class Run {
         return status != RUNNING;
     }
 
-    /** Ends the run, unless it has ended, with a last word on standard error or null. */
+    /** Ends the run, unless it has ended, with a report for standard error or null. */
     Error end(int newStatus, String report) {
         synchronized (output) {
             if (!hasEnded()) {
-                int finalStatus = output.close(newStatus, report);
-                synchronized (this) {
-                    status = finalStatus;
-                    notifyAll();
-                }
+                status = output.close(newStatus, report);
+                LockSupport.unpark(caller);
             }
         }
         return new Stopped();

@@ -18,7 +18,7 @@ import java.util.concurrent.locks.LockSupport;
  * The processes of one run: virtual threads where the JVM has them, else platform threads.
  *
  * <p>Nothing pre-empts a virtual thread. So programs that spawn call {@link #poll} in every loop and recursion, and
- * while all the cores are taken a timer asks whichever process polls next to step aside.
+ * while all the cores are taken a timer asks whichever process polls next to yield.
  */
 public final class Scheduler implements Closeable {
     /** Beyond this, threads start ever more slowly, and then the JVM writes warnings to standard output. */
@@ -27,8 +27,8 @@ public final class Scheduler implements Closeable {
     private static final int CORES = Runtime.getRuntime().availableProcessors();
     private static final ThreadFactory VIRTUAL = virtualThreads();
 
-    /** Shared by all the runs in a JVM, since a needless pause does no harm. */
-    private static volatile boolean pauseWanted;
+    /** Shared by all the runs in a JVM, since a needless yield does no harm. */
+    private static volatile boolean yieldWanted;
 
     private final Run run;
     private final Set<Actor> actors = ConcurrentHashMap.newKeySet();
@@ -36,11 +36,11 @@ public final class Scheduler implements Closeable {
     /** The processes that are not waiting for a message without a time limit. None is a deadlock. */
     private final AtomicInteger active = new AtomicInteger(1);
     /** Those of the active ones that are known to need no carrier thread now. */
-    private final AtomicInteger resting = new AtomicInteger();
+    private final AtomicInteger offCarrier = new AtomicInteger();
     private ExecutorService smallStacks;
     private ExecutorService largeStacks;
     private boolean timerStarted;
-    private int pauses;
+    private int yields;
 
     Scheduler(Run run) {
         this.run = run;
@@ -57,18 +57,18 @@ public final class Scheduler implements Closeable {
     }
 
     public static void poll() {
-        if (pauseWanted) {
+        if (yieldWanted) {
             Actor actor = Actor.current();
-            actor.run.scheduler().pause(actor);
+            actor.run.scheduler().yieldNow(actor);
         }
     }
 
-    private void pause(Actor actor) {
+    private void yieldNow(Actor actor) {
         stopIfEnded();
         if (VIRTUAL != null && !actor.onLargeStack) {
-            pauseWanted = false;
+            yieldWanted = false;
             // A yield may go no further than the carrier's own queue; a timed wait also lets the shared one move.
-            if (pauses++ % 4 == 0) {
+            if (yields++ % 4 == 0) {
                 LockSupport.parkNanos(1000);
             } else {
                 Thread.yield();
@@ -76,10 +76,10 @@ public final class Scheduler implements Closeable {
         }
     }
 
-    private void keepTime() {
+    private void runTimer() {
         while (!run.hasEnded()) {
             LockSupport.parkNanos(SLICE_NANOSECONDS);
-            pauseWanted = active.get() - resting.get() >= CORES;
+            yieldWanted = active.get() - offCarrier.get() >= CORES;
         }
     }
 
@@ -95,7 +95,7 @@ public final class Scheduler implements Closeable {
         // The main process spawns first, so this needs no lock.
         if (VIRTUAL != null && !timerStarted) {
             timerStarted = true;
-            daemon(this::keepTime, Stack.SMALL_BYTES).start();
+            daemon(this::runTimer, Stack.SMALL_BYTES).start();
         }
         actors.add(actor);
         active.incrementAndGet();
@@ -124,17 +124,17 @@ public final class Scheduler implements Closeable {
 
     void remove(Actor actor) {
         actors.remove(actor);
-        if (stick()) {
+        if (markBlocked()) {
             deadlock();
         }
     }
 
     /** One more process can do nothing by itself. Tells whether it was the last that could. */
-    boolean stick() {
+    boolean markBlocked() {
         return active.decrementAndGet() == 0;
     }
 
-    void unstick() {
+    void markActive() {
         active.incrementAndGet();
     }
 
@@ -149,7 +149,7 @@ public final class Scheduler implements Closeable {
     }
 
     void waitForever(Actor actor) {
-        if (stick()) {
+        if (markBlocked()) {
             throw deadlock();
         }
         while (actor.waiting.get() != null) {
@@ -159,28 +159,28 @@ public final class Scheduler implements Closeable {
     }
 
     void waitUntil(Actor actor, long deadline) {
-        resting.incrementAndGet();
+        offCarrier.incrementAndGet();
         for (long left; actor.waiting.get() != null && (left = deadline - System.nanoTime()) > 0; ) {
             LockSupport.parkNanos(left);
             stopIfEnded();
         }
         actor.waiting.set(null);
-        resting.decrementAndGet();
+        offCarrier.decrementAndGet();
     }
 
     /** Makes the call on a platform thread with a large stack, while the process's own thread waits. */
     Object onLargeStack(Actor actor, Thunk call) {
         Thread own = actor.thread;
         actor.onLargeStack = true;
-        resting.incrementAndGet();
+        offCarrier.incrementAndGet();
         try {
             Future<Object> result = largeStacks().submit(() -> {
                 actor.thread = Thread.currentThread();
-                Actor.become(actor);
+                Actor.setCurrent(actor);
                 try {
                     return Thunk.finish(call, Stack.room(Stack.LARGE_BYTES));
                 } finally {
-                    Actor.become(null);
+                    Actor.setCurrent(null);
                 }
             });
             return result.get();
@@ -192,7 +192,7 @@ public final class Scheduler implements Closeable {
         } catch (InterruptedException interrupted) {
             throw new Stopped();
         } finally {
-            resting.decrementAndGet();
+            offCarrier.decrementAndGet();
             actor.onLargeStack = false;
             actor.thread = own;
         }
@@ -230,14 +230,14 @@ public final class Scheduler implements Closeable {
     @Override
     public void close() {
         for (int tries = 0; tries < 1000 && (!actors.isEmpty() || run.main.thread.isAlive()); tries++) {
-            pauseWanted = true;
+            yieldWanted = true;
             LockSupport.unpark(run.main.thread);
             for (Actor actor : actors) {
                 LockSupport.unpark(actor.thread);
             }
             LockSupport.parkNanos(1_000_000);
         }
-        pauseWanted = false;
+        yieldWanted = false;
         smallStacks().shutdown();
     }
 }

@@ -39,7 +39,7 @@ public final class Server {
     private Server() {}
 
     /** Takes the name of the programs' main class, and serves until its input ends. */
-    public static void main(String[] arguments) throws IOException, InterruptedException {
+    public static void main(String[] arguments) throws IOException {
         DataInputStream requests = new DataInputStream(new BufferedInputStream(System.in));
         DataOutputStream answers = new DataOutputStream(new BufferedOutputStream(System.out));
         try {
@@ -52,7 +52,7 @@ public final class Server {
     }
 
     private static void serve(String mainClass, DataInputStream requests, DataOutputStream answers)
-            throws IOException, InterruptedException {
+            throws IOException {
         Loader loader = new Loader();
         for (int left = requests.readInt(); left > 0; left--) {
             loader.classes.put(text(requests).toString(), blob(requests));

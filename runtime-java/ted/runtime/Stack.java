@@ -20,7 +20,7 @@ public final class Stack {
     private static final int RESERVE_ROOM = 4 << 10;
     /** The lowest bit of the room, which no frame changes: there is none beyond this. */
     private static final int LAST = 1;
-    private static final long BRIEF_NANOSECONDS = 1_000_000;
+    private static final long SHORT_NANOSECONDS = 1_000_000;
 
     private Stack() {}
 
@@ -74,7 +74,7 @@ public final class Stack {
         if (actor.onLargeStack) {
             return Thunk.finish(call, more(room));
         }
-        if (!actor.inReserve && actor.briefCalls.contains(call.getClass())) {
+        if (!actor.inReserve && actor.shortCalls.contains(call.getClass())) {
             actor.inReserve = true;
             try {
                 return Thunk.finish(call, RESERVE_ROOM);
@@ -84,9 +84,9 @@ public final class Stack {
         }
         long start = System.nanoTime();
         Object result = actor.run.scheduler().onLargeStack(actor, call);
-        if (System.nanoTime() - start < BRIEF_NANOSECONDS) {
-            actor.briefCalls = new HashSet<>(actor.briefCalls);
-            actor.briefCalls.add(call.getClass());
+        if (System.nanoTime() - start < SHORT_NANOSECONDS) {
+            actor.shortCalls = new HashSet<>(actor.shortCalls);
+            actor.shortCalls.add(call.getClass());
         }
         return result;
     }
