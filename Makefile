@@ -2,7 +2,7 @@ CARGO ?= cargo
 TED := target/release/ted
 DEMO ?= examples/shapes.ted
 
-.PHONY: test-install help setup build demo shared-rules test lint bench
+.PHONY: test-install help setup build demo shared-rules quick test lint bench
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -24,6 +24,11 @@ demo: setup build ## Compile one program for the VM, the JVM and the BEAM, and r
 
 shared-rules: build ## Call one library from Java, Erlang and Elixir (needs elixir)
 	$(MAKE) -C examples/shared-rules TED=$(abspath $(TED))
+
+quick: ## Run the tests that take about a minute: every program on the VM, and the core of TedLang on the hosts
+	$(CARGO) test --locked --quiet --test layers --test diagnostics
+	$(CARGO) test --locked --quiet --test programs -- --skip jvm:: --skip beam:: --skip reference::
+	$(CARGO) test --locked --quiet --test programs -- ted/core/
 
 test: ## Run every test, on all three backends
 	@ci/setup --test

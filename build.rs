@@ -1,4 +1,6 @@
 //! Embeds the files of `stdlib/` and `examples/` in the compiler, so that adding one needs no list.
+//!
+//! Only a release build holds the examples. Any other reads them from the source, so editing one rebuilds nothing.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -7,7 +9,12 @@ const EXTENSIONS: [&str; 4] = ["ted", "ulan", "mat", "flp"];
 
 fn main() -> io::Result<()> {
     embed("stdlib", &EXTENSIONS[..2])?;
-    embed("examples", &EXTENSIONS)
+    println!("cargo::rustc-check-cfg=cfg(embeds_examples)");
+    if env::var("PROFILE").is_ok_and(|profile| profile == "release") {
+        println!("cargo::rustc-cfg=embeds_examples");
+        embed("examples", &EXTENSIONS)?;
+    }
+    Ok(())
 }
 
 /// Writes `FOLDER.rs`, a list of each file's path and text.

@@ -8,6 +8,8 @@ mod frontend;
 mod ir;
 mod passes;
 mod source;
+#[doc(hidden)]
+pub mod testing;
 mod tools;
 
 pub use cli::main;

@@ -8,28 +8,45 @@
 //! print(1 / 0)     // error: division by zero
 //! ```
 //!
-//! `// stdin: LINE` gives it input, and `// status: N` names a status other than 0, or 1 after an error. With status
-//! 2 the program must not compile, and the diagnostics must hold each `error:` text. A file that expects nothing
-//! must be one that another imports. `// target: beam` marks a program that the other targets refuse.
+//! | Comment | Meaning |
+//! |---|---|
+//! | `prints: LINE` | The next line of the output |
+//! | `stdin: LINE` | The next line of the input |
+//! | `error: MESSAGE` | The next error. With status 2 the program must not compile, and a part of the text is enough |
+//! | `stderr: TEXT` | Standard error holds this, be it a warning, a place, or a part of an error that has no `error:` |
+//! | `status: N` | A status other than 0, or than 1 after an `error:` |
+//! | `target: beam` | The other targets refuse the program |
+//! | `host: own` | It is about how a host starts or ends, so it does not share one |
+//!
+//! Bytes that no comment can hold go in `NAME.in` and `NAME.out`. A file that expects nothing must be one that another
+//! imports.
+//!
+//! Most programs run on JVMs and nodes that stay up. The VM, the examples, and any program that uses files or host
+//! code go through `ted run`, in an empty folder.
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
+use tedlang::testing::{Answer, HostPool};
 
 const EXTENSIONS: [&str; 4] = ["ted", "flp", "mat", "ulan"];
-const BUILDS: [(&str, [&str; 2]); 4] =
-    [("reference", ["-tvm", "-O0"]), ("vm", ["-tvm", "-O1"]), ("jvm", ["-tjvm", "-O1"]), ("beam", ["-tbeam", "-O1"])];
-const DOES_NOT_COMPILE: i32 = 2;
+const KEYS: [&str; 5] = ["prints", "stdin", "error", "stderr", "status"];
+/// A name, a target and a level of optimisation.
+type Build = (&'static str, &'static str, &'static str);
+const BUILDS: [Build; 4] = [("reference", "vm", "0"), ("vm", "vm", "1"), ("jvm", "jvm", "1"), ("beam", "beam", "1")];
+const DOES_NOT_COMPILE: u8 = 2;
 /// Only so that a hang fails one test, rather than stopping them all.
-const PATIENCE: Duration = Duration::from_secs(300);
+const TIMEOUT: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Default, PartialEq)]
 struct Expectation {
-    input: String,
-    output: String,
+    input: Vec<u8>,
+    output: Vec<u8>,
     errors: Vec<String>,
-    status: Option<i32>,
+    excerpts: Vec<String>,
+    status: Option<u8>,
 }
 
 impl Expectation {
@@ -37,57 +54,78 @@ impl Expectation {
         let mut expectation = Self::default();
         for line in source.lines() {
             let mut comments = line.match_indices("// ").filter_map(|(at, _)| line[at + 3..].split_once(':'));
-            let Some((key, text)) = comments.find(|(key, _)| ["prints", "error", "stdin", "status"].contains(key))
-            else {
-                continue;
-            };
+            let Some((key, text)) = comments.find(|(key, _)| KEYS.contains(key)) else { continue };
             let text = text.strip_prefix(' ').unwrap_or(text);
             match key {
-                "prints" => expectation.output += &format!("{text}\n"),
-                "stdin" => expectation.input += &format!("{text}\n"),
+                "prints" => expectation.output.extend(format!("{text}\n").bytes()),
+                "stdin" => expectation.input.extend(format!("{text}\n").bytes()),
                 "error" => expectation.errors.push(text.into()),
+                "stderr" => expectation.excerpts.push(text.into()),
                 _ => expectation.status = Some(text.trim().parse().expect("a status is a number")),
             }
         }
         expectation
     }
 
-    fn status(&self) -> i32 {
+    fn of(program: &Path, source: &str) -> Self {
+        let mut expectation = Self::read(source);
+        expectation.input.extend(fs::read(program.with_extension("in")).unwrap_or_default());
+        expectation.output.extend(fs::read(program.with_extension("out")).unwrap_or_default());
+        expectation
+    }
+
+    fn status(&self) -> u8 {
         self.status.unwrap_or((!self.errors.is_empty()).into())
     }
 
-    fn check(&self, program: &Path, options: [&str; 2]) -> Result<(), Failed> {
-        let folder = tempfile::tempdir()?;
-        let run = duct::cmd!(env!("CARGO_BIN_EXE_ted"), "run", options[0], options[1], program)
-            .dir(folder.path())
-            .env("TED_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"))
-            .env_remove("TED_TRACE")
-            .stdin_bytes(self.input.as_str())
-            .stdout_capture()
-            .stderr_capture()
-            .unchecked()
-            .start()?;
-        let Some(result) = run.wait_timeout(PATIENCE)? else {
-            run.kill()?;
-            return Err("it did not end".into());
-        };
-        let (output, errors) = (String::from_utf8_lossy(&result.stdout), String::from_utf8_lossy(&result.stderr));
-        let reported: Vec<&str> = errors.lines().filter_map(|line| line.strip_prefix("error: ")).collect();
-        let fault = if result.status.code() != Some(self.status()) {
-            format!("expected status {}, but got {}", self.status(), result.status)
-        } else if result.stdout != self.output.as_bytes() {
-            let same = output.lines().zip(self.output.lines()).take_while(|(got, wanted)| got == wanted).count();
-            let [wanted, got] = [&*self.output, &*output].map(|text| text.split_inclusive('\n').nth(same));
-            format!("line {} of the output differs\nwanted {wanted:?}\n   got {got:?}", same + 1)
-        } else if self.status() == DOES_NOT_COMPILE && self.errors.iter().all(|text| errors.contains(text))
-            || reported == self.errors
-        {
-            return Ok(());
-        } else {
-            format!("expected the errors {:?}", self.errors)
-        };
-        Err(format!("{fault}\nstandard error:\n{errors}").into())
+    fn check(&self, program: &Path, build: Build, hosts: Option<&HostPool>) -> Result<(), Failed> {
+        let shared = hosts.map(|hosts| hosts.run(program, build.1, &self.input, TIMEOUT)).transpose()?.flatten();
+        let answer = shared.map_or_else(|| run_alone(program, build, &self.input), Ok)?;
+        let errors = String::from_utf8_lossy(&answer.errors);
+        self.fault(&answer, &errors).map_or(Ok(()), |fault| Err(format!("{fault}\nstandard error:\n{errors}").into()))
     }
+
+    fn fault(&self, answer: &Answer, errors: &str) -> Option<String> {
+        if answer.status != self.status() {
+            return Some(format!("expected status {}, but got {}", self.status(), answer.status));
+        }
+        if answer.output != self.output {
+            let [wanted, got] = [&self.output, &answer.output].map(|bytes| String::from_utf8_lossy(bytes));
+            let same = got.lines().zip(wanted.lines()).take_while(|(got, wanted)| got == wanted).count();
+            let [wanted, got] = [&wanted, &got].map(|text| text.split_inclusive('\n').nth(same));
+            return Some(format!("line {} of the output differs\nwanted {wanted:?}\n   got {got:?}", same + 1));
+        }
+        if let Some(missing) = self.excerpts.iter().find(|text| !errors.contains(*text)) {
+            return Some(format!("expected {missing:?} on standard error"));
+        }
+        let reported: Vec<&str> = errors.lines().filter_map(|line| line.strip_prefix("error: ")).collect();
+        let agrees = match self.status() {
+            DOES_NOT_COMPILE => self.errors.iter().all(|text| errors.contains(text)),
+            1 if self.errors.is_empty() && !self.excerpts.is_empty() => {
+                matches!(reported[..], [only] if self.excerpts.iter().all(|text| only.contains(text)))
+            }
+            _ => reported == self.errors,
+        };
+        (!agrees).then(|| format!("expected the errors {:?}", self.errors))
+    }
+}
+
+fn run_alone(program: &Path, (_, target, level): Build, input: &[u8]) -> Result<Answer, Failed> {
+    let folder = tempfile::tempdir()?;
+    let run = duct::cmd!(env!("CARGO_BIN_EXE_ted"), "run", "-t", target, "-O", level, program)
+        .dir(folder.path())
+        .stdin_bytes(input)
+        .stdout_capture()
+        .stderr_capture()
+        .unchecked()
+        .start()?;
+    if run.wait_timeout(TIMEOUT)?.is_none() {
+        run.kill()?;
+        return Err("it did not end".into());
+    }
+    let result = run.into_output()?;
+    let status = result.status.code().ok_or_else(|| format!("it ended with {}", result.status))?;
+    Ok(Answer { status: status.try_into()?, output: result.stdout, errors: result.stderr })
 }
 
 fn sources(folder: &Path, found: &mut Vec<(PathBuf, String)>) {
@@ -129,14 +167,26 @@ fn blocks_of_the_manual(root: &Path, found: &mut Vec<(PathBuf, String)>) {
 fn is_imported(path: &Path, all: &[(PathBuf, String)]) -> bool {
     let plain = |name: &str| name.replace('_', "").to_lowercase();
     let name = plain(&path.file_stem().unwrap_or_default().to_string_lossy());
-    let imports = all.iter().flat_map(|(_, text)| text.split("import ").skip(1));
-    let imports = imports.chain(all.iter().flat_map(|(_, text)| text.split("Import <").skip(1)));
-    imports
-        .filter_map(|rest| rest.split([';', '\n', '>']).next()?.rsplit('.').next())
+    let rests = |word| all.iter().flat_map(move |(_, text)| text.split(word).skip(1));
+    ["import ", "Import <", "include \""]
+        .into_iter()
+        .flat_map(rests)
+        .filter_map(|rest| rest.split([';', '\n', '>', '"']).next()?.rsplit(['.', '/']).next())
         .any(|module| plain(module) == name)
 }
 
+#[allow(unsafe_code)]
+fn set_environment() {
+    // SAFETY: it is called before there is a second thread.
+    unsafe {
+        std::env::set_var("TED_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+        std::env::remove_var("TED_TRACE");
+    }
+}
+
 fn main() -> std::process::ExitCode {
+    set_environment();
+    let hosts = Arc::new(HostPool::open());
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut all = Vec::new();
     ["tests/programs", "examples"].iter().for_each(|folder| sources(&root.join(folder), &mut all));
@@ -147,7 +197,7 @@ fn main() -> std::process::ExitCode {
     let mut trials = Vec::new();
     for (path, text) in &all {
         let name = path.strip_prefix(root).unwrap_or(path).display();
-        let expectation = Expectation::read(text);
+        let expectation = Expectation::of(path, text);
         if expectation == Expectation::default() {
             if !is_imported(path, &all) {
                 trials.push(Trial::test(name.to_string(), || Err("no comment says what it prints".into())));
@@ -157,12 +207,16 @@ fn main() -> std::process::ExitCode {
         let stored = path.with_extension("tbc");
         if stored.exists() {
             let expectation = expectation.clone();
-            trials.push(Trial::test(format!("stored::{name}"), move || expectation.check(&stored, BUILDS[0].1)));
+            trials.push(Trial::test(format!("stored::{name}"), move || expectation.check(&stored, BUILDS[0], None)));
         }
         let only = text.lines().find_map(|line| line.strip_prefix("// target: "));
-        for (build, options) in BUILDS.into_iter().filter(|(build, _)| only.is_none_or(|only| only == *build)) {
+        let shares = !path.starts_with(root.join("examples")) && !text.lines().any(|line| line == "// host: own");
+        for build in BUILDS.into_iter().filter(|(build, ..)| only.is_none_or(|only| only == *build)) {
             let (path, expectation) = (path.clone(), expectation.clone());
-            trials.push(Trial::test(format!("{build}::{name}"), move || expectation.check(&path, options)));
+            let hosts = (shares && build.1 != "vm").then(|| hosts.clone());
+            trials.push(Trial::test(format!("{}::{name}", build.0), move || {
+                expectation.check(&path, build, hosts.as_deref())
+            }));
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()

@@ -3,6 +3,7 @@
 //! The page can run code, so only its owner may reach it: the server listens on loopback, every request but those for
 //! the page's own scripts needs the token of the printed address, and a foreign `Host` or `Origin` is refused.
 
+mod examples;
 mod folder;
 mod http;
 mod runs;
@@ -13,6 +14,7 @@ use crate::frontend::{self, Request};
 use crate::ir::Program;
 use crate::passes::Level;
 use crate::source::Sources;
+use examples::EXAMPLES;
 use folder::Folder;
 use http::{Exchange, Refusal};
 use runs::Runs;
@@ -22,7 +24,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 const PAGE: &str = include_str!("../../ide/index.html");
 const ASSETS: &[(&str, &str, &str)] = &[
     ("/style.css", "text/css", include_str!("../../ide/style.css")),

@@ -136,3 +136,15 @@ fn a_missing_or_old_tool_comes_with_the_way_to_install_it() {
     let old = folder.java_home("echo 'openjdk version \"11.0.2\"'");
     folder.run("jvm").env("JAVA_HOME", old).finish().assert_says(2, "is version 11, but 17 or later is needed");
 }
+
+#[test]
+fn exit_is_not_caught_and_waits_for_more_output_than_a_pipe_holds() {
+    let folder = Folder::with(
+        "List.range(0, 15000).each(fun(i): print(i) endfun); write('no line end');
+        let _: Result<void, str> = attempt(fun(): exit(3) endfun) in print('not reached')",
+    );
+    let output = (0..15_000).map(|i| format!("{i}\n")).collect::<String>() + "no line end";
+    for target in TARGETS {
+        assert!(folder.run(target).finish() == ended(3, &output, ""), "{target}");
+    }
+}
