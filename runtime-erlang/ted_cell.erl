@@ -13,7 +13,7 @@
 %% The fewest cells made between two collections.
 -define(MIN_PAUSE, 20000).
 %% How many terms may be looked at, for each word of the heap, before sharing is blamed.
--define(PATIENCE, 8).
+-define(VISITS_PER_WORD, 8).
 
 -spec new(term(), list()) -> cell().
 new(Value, Roots) ->
@@ -32,7 +32,7 @@ new(Value, Roots) ->
 collect(Roots) ->
     Keys = get_keys(),
     {total_heap_size, Words} = process_info(self(), total_heap_size),
-    Budget = ?PATIENCE * Words,
+    Budget = ?VISITS_PER_WORD * Words,
     case mark([Roots | [get(Key) || Key <- Keys, is_atom(Key)]], #{}, Budget) of
         {Marks, Left} ->
             _ = [erase(Key) || Key <- Keys, is_integer(Key), not is_map_key(Key, Marks)],

@@ -162,7 +162,7 @@ final class Store {
     }
 
     /** Ends the writing in place, and tells whether this thread could still do it. */
-    boolean retire() {
+    boolean freeze() {
         boolean owned = owner == Thread.currentThread();
         if (owned) {
             owner = null;
@@ -171,7 +171,7 @@ final class Store {
     }
 
     /** Counts slow work, and tells whether there has been enough to pay for a copy of this length. */
-    boolean earn(int cost, int length) {
+    boolean isCopyAmortised(int cost, int length) {
         Store account = overlay == null ? this : overlay.under;
         account.credit += cost + READ_COST;
         if (account.credit < length) {
@@ -182,7 +182,7 @@ final class Store {
     }
 
     /** Starts the versions of a fresh copy anew, so that they never overflow. */
-    void renew(int length) {
+    void resetVersions(int length) {
         version = 0;
         firstVersion = 0;
         used = length;

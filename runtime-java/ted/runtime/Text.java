@@ -24,7 +24,7 @@ public final class Text {
     private final long head;
     private boolean roomClaimed;
     /** Where every {@link #STRIDE}th scalar value starts; made when a position far from both ends is needed. */
-    private volatile int[] landmarks;
+    private volatile int[] strideOffsets;
 
     Text(byte[] bytes, int size, int length) {
         this.bytes = bytes;
@@ -143,17 +143,17 @@ public final class Text {
             }
             return offset;
         }
-        return skip(landmarks()[position / STRIDE], position % STRIDE);
+        return skip(strideOffsets()[position / STRIDE], position % STRIDE);
     }
 
-    private int[] landmarks() {
-        int[] known = landmarks;
+    private int[] strideOffsets() {
+        int[] known = strideOffsets;
         if (known == null) {
             known = new int[length / STRIDE];
             for (int i = 1; i < known.length; i++) {
                 known[i] = skip(known[i - 1], STRIDE);
             }
-            landmarks = known;
+            strideOffsets = known;
         }
         return known;
     }

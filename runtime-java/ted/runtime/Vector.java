@@ -27,7 +27,7 @@ public final class Vector extends Value {
     }
 
     /** A version that has its store, or the elements under it, in common with another. */
-    private static Vector later(Store store, int length) {
+    private static Vector nextVersion(Store store, int length) {
         Vector vector = new Vector(store, length);
         vector.shared = true;
         return vector;
@@ -170,7 +170,7 @@ public final class Vector extends Value {
 
     private Store.Element element(int index) {
         Store store = this.store;
-        if (store.earn(1, length)) {
+        if (store.isCopyAmortised(1, length)) {
             store = store.copy(version, length, length);
             VarHandle.releaseFence();
             this.store = store;
@@ -221,7 +221,7 @@ public final class Vector extends Value {
     private Vector set(int index, long word, Object ref) {
         Store store = this.store;
         if (store.isWritable(version) && store.overwrite(index, word, ref)) {
-            return later(store, length);
+            return nextVersion(store, length);
         }
         return branch(index, word, ref, length, length);
     }
@@ -249,7 +249,7 @@ public final class Vector extends Value {
             return this;
         }
         if (store.isWritable(version) && store.append(length, word, ref)) {
-            return later(store, length + 1);
+            return nextVersion(store, length + 1);
         }
         return branch(length, word, ref, length + 1, (int) Math.min(2L * length + 4, Integer.MAX_VALUE));
     }
@@ -257,11 +257,11 @@ public final class Vector extends Value {
     /** A change that cannot be made in place. Each store pays for one copy; further ones need credit. */
     private Vector branch(int index, long word, Object ref, int newLength, int capacity) {
         Store store = this.store;
-        if (shared && !store.retire() && !store.earn(Store.PATCH_COST, length)) {
-            return later(store.patched(version, length, index, new Store.Element(word, ref)), newLength);
+        if (shared && !store.freeze() && !store.isCopyAmortised(Store.PATCH_COST, length)) {
+            return nextVersion(store.patched(version, length, index, new Store.Element(word, ref)), newLength);
         }
         Store copy = store.copy(version, length, capacity);
-        copy.renew(newLength);
+        copy.resetVersions(newLength);
         if (shared) {
             for (Object element : copy.refs) {
                 shareAny(element);

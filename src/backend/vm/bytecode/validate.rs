@@ -28,13 +28,13 @@ pub fn validate(module: &Module) -> Result<(), String> {
         if !fits || !last.is_some_and(|last| last.parts().0.is_terminal()) {
             return Err(format!("function {index} is malformed"));
         }
-        let mut place = Place { module, registers: function.registers, position: 0, extent: extent.clone() };
+        let mut context = Context { module, registers: function.registers, position: 0, extent: extent.clone() };
         for position in extent {
-            place.position = position;
+            context.position = position;
             let (opcode, words) = module.code[position].parts();
             for (role, word) in opcode.roles().iter().zip(words) {
                 let is_list = role.element().is_some();
-                if is_list && word != next_list || !place.allows(*role, word) {
+                if is_list && word != next_list || !context.allows(*role, word) {
                     return Err(format!("instruction {position} has an operand that is out of range"));
                 }
                 if is_list {
@@ -47,14 +47,14 @@ pub fn validate(module: &Module) -> Result<(), String> {
 }
 
 /// Where an operand stands.
-struct Place<'a> {
+struct Context<'a> {
     module: &'a Module,
     registers: u32,
     position: usize,
     extent: Range<usize>,
 }
 
-impl Place<'_> {
+impl Context<'_> {
     fn allows(&self, role: Role, word: u32) -> bool {
         let (kind, index) = (word & KIND_MASK, word >> KIND_BITS);
         let all = |role| self.module.list(word).is_some_and(|list| list.iter().all(|word| self.allows(role, *word)));

@@ -21,7 +21,7 @@ enum Hint {
 struct Allocator<'a> {
     body: &'a Body,
     out: &'a mut Assembler,
-    homes: IndexVec<Var, Option<Register>>,
+    assigned: IndexVec<Var, Option<Register>>,
     hints: IndexVec<Var, Option<Hint>>,
     /// The position of the last step that reads each variable.
     ends: IndexVec<Var, usize>,
@@ -38,7 +38,7 @@ pub fn allocate(body: &Body, out: &mut Assembler) -> u32 {
     let mut allocator = Allocator {
         body,
         out,
-        homes: index_vec![None; count],
+        assigned: index_vec![None; count],
         hints: index_vec![None; count],
         ends: index_vec![0; count],
         holders: Vec::new(),
@@ -47,8 +47,8 @@ pub fn allocate(body: &Body, out: &mut Assembler) -> u32 {
         frame: 0,
     };
     allocator.gather_hints();
-    for (home, parameter) in (0..).zip(&body.sections[body.order[0]].parameters) {
-        allocator.homes[*parameter] = Some(home);
+    for (register_of, parameter) in (0..).zip(&body.sections[body.order[0]].parameters) {
+        allocator.assigned[*parameter] = Some(register_of);
     }
     body.order.iter().for_each(|mark| allocator.section(*mark));
     allocator.frame
@@ -81,7 +81,7 @@ impl Allocator<'_> {
         self.placed[mark] = true;
         self.out.place(mark, section.is_loop);
         self.hold_only(section.live.vars().chain(section.parameters.iter().copied()));
-        self.let_go(&section.dying, section.plain);
+        self.release(&section.dying, section.plain);
         for step in &section.steps {
             match step.opcode {
                 Opcode::Jump => self.jump(step),
@@ -90,7 +90,7 @@ impl Allocator<'_> {
                 _ => self.instruction(step),
             }
             if !step.opcode.is_terminal() {
-                self.let_go(&step.dying, step.plain);
+                self.release(&step.dying, step.plain);
             }
         }
     }
@@ -103,9 +103,9 @@ impl Allocator<'_> {
                 .iter()
                 .filter(|dead| **dead != var && !self.body.counted[**dead])
                 .for_each(|dead| self.free(*dead));
-            let home = self.choose(var, None);
-            self.hold(var, home);
-            words[0] = register(home);
+            let register_of = self.choose(var, None);
+            self.hold(var, register_of);
+            words[0] = register(register_of);
         }
         self.out.push(step.opcode, words);
     }
@@ -114,25 +114,25 @@ impl Allocator<'_> {
         let mark = step.marks().next().expect("a jump has a mark");
         let section = &self.body.sections[mark];
         let spare = self.holders.len() as Register;
-        if section.parameters.first().is_some_and(|first| self.homes[*first].is_none()) {
+        if section.parameters.first().is_some_and(|first| self.assigned[*first].is_none()) {
             self.hold_only(section.live.vars());
             // Arguments that can stay where they are choose first.
             let pairs = section.parameters.iter().zip(&step.passed);
             let (staying, moving): (Vec<_>, Vec<_>) = pairs.partition(|(_, argument)| argument.last_use().is_some());
             for (parameter, argument) in staying.into_iter().chain(moving) {
-                let home = self.choose(*parameter, argument.last_use().map(|var| self.home(var)));
-                self.hold(*parameter, home);
+                let register_of = self.choose(*parameter, argument.last_use().map(|var| self.register_of(var)));
+                self.hold(*parameter, register_of);
             }
         }
-        let homes: Vec<Register> = section.parameters.iter().map(|parameter| self.home(*parameter)).collect();
-        self.shuffle(homes.into_iter().zip(&step.passed), spare);
+        let assigned: Vec<Register> = section.parameters.iter().map(|parameter| self.register_of(*parameter)).collect();
+        self.shuffle(assigned.into_iter().zip(&step.passed), spare);
         self.out.push(if self.placed[mark] { Opcode::Loop } else { Opcode::Jump }, vec![Word::Mark(mark)]);
     }
 
     fn tail_call(&mut self, step: &Step) {
         let mut words = self.words(&step.arguments);
         let count = step.passed.len() as Register;
-        let closure = self.set_closure_aside(&step.arguments[0], 0..count, count, &step.passed, &mut words[0]);
+        let closure = self.save_closure(&step.arguments[0], 0..count, count, &step.passed, &mut words[0]);
         self.shuffle((0..).zip(&step.passed).chain(closure), self.holders.len() as Register);
         self.out.push(step.opcode, words);
     }
@@ -144,10 +144,12 @@ impl Allocator<'_> {
         let result = step.defined().expect("a call has a result");
         // The callee takes every register above the window, so it must lie above all that outlives the call.
         let lowest = self.holders.len() as Register;
-        let settled = (1..).zip(&step.passed).find_map(|(offset, it)| self.home(it.last_use()?).checked_sub(offset));
-        let window = [settled, self.wish(result)].into_iter().flatten().find(|it| *it >= lowest).unwrap_or(lowest);
+        let settled =
+            (1..).zip(&step.passed).find_map(|(offset, it)| self.register_of(it.last_use()?).checked_sub(offset));
+        let window =
+            [settled, self.preferred_register(result)].into_iter().flatten().find(|it| *it >= lowest).unwrap_or(lowest);
         let places = window + 1..window + 1 + step.passed.len() as Register;
-        let closure = self.set_closure_aside(&step.arguments[1], places.clone(), window, &step.passed, &mut words[1]);
+        let closure = self.save_closure(&step.arguments[1], places.clone(), window, &step.passed, &mut words[1]);
         self.shuffle(places.zip(&step.passed).chain(closure), spare);
         self.hold(result, window);
         words[0] = register(window);
@@ -155,7 +157,7 @@ impl Allocator<'_> {
     }
 
     /// The move that saves the closure of a call from its own arguments, if they would overwrite it or take it.
-    fn set_closure_aside<'s>(
+    fn save_closure<'s>(
         &self,
         closure: &'s Argument,
         places: std::ops::Range<Register>,
@@ -164,7 +166,8 @@ impl Allocator<'_> {
         word: &mut Word,
     ) -> Option<(Register, &'s Argument)> {
         let var = closure.last_use()?;
-        let is_at_risk = places.contains(&self.home(var)) || passed.iter().any(|argument| argument.var() == Some(var));
+        let is_at_risk =
+            places.contains(&self.register_of(var)) || passed.iter().any(|argument| argument.var() == Some(var));
         is_at_risk.then(|| {
             *word = Word::Plain(aside << KIND_BITS | LAST);
             (aside, closure)
@@ -177,19 +180,19 @@ impl Allocator<'_> {
         for (to, argument) in places {
             spare = spare.max(to + 1);
             match argument.var() {
-                Some(var) => moves.between.push((to, self.home(var))),
+                Some(var) => moves.between.push((to, self.register_of(var))),
                 None => moves.constants.push((to, self.word(argument))),
             }
-            moves.dying.extend(argument.last_use().map(|var| self.home(var)));
+            moves.dying.extend(argument.last_use().map(|var| self.register_of(var)));
         }
         let used_spare = moves.emit(spare, self.out);
         self.frame = self.frame.max(spare + u32::from(used_spare));
     }
 
-    fn let_go(&mut self, dying: &[Var], plain: Option<Var>) {
+    fn release(&mut self, dying: &[Var], plain: Option<Var>) {
         for &var in dying {
             if self.body.counted[var] && plain != Some(var) {
-                self.out.push(Opcode::Drop, vec![register(self.home(var))]);
+                self.out.push(Opcode::Drop, vec![register(self.register_of(var))]);
             }
             self.free(var);
         }
@@ -203,7 +206,9 @@ impl Allocator<'_> {
         match argument {
             // The caller fills it in, once it has chosen the register.
             Argument::Define(_) => Word::Plain(0),
-            Argument::Use { var, last } => Word::Plain(self.home(*var) << KIND_BITS | if *last { LAST } else { 0 }),
+            Argument::Use { var, last } => {
+                Word::Plain(self.register_of(*var) << KIND_BITS | if *last { LAST } else { 0 })
+            }
             Argument::Constant(constant) => self.out.constant(constant),
             Argument::Number(number) => Word::Plain(*number),
             Argument::Primitive(primitive) => self.out.primitive(*primitive),
@@ -211,17 +216,17 @@ impl Allocator<'_> {
         }
     }
 
-    fn home(&self, var: Var) -> Register {
-        self.homes[var].expect("a variable is defined before it is used")
+    fn register_of(&self, var: Var) -> Register {
+        self.assigned[var].expect("a variable is defined before it is used")
     }
 
     /// The register that would save a move later on.
-    fn wish(&self, var: Var) -> Option<Register> {
+    fn preferred_register(&self, var: Var) -> Option<Register> {
         /// Bounds the search for a call's window, so that wide calls stay linear.
         const REACH: usize = 32;
         match self.hints[var]? {
-            Hint::Register(home) => Some(home),
-            Hint::Parameter(parameter) => self.homes[parameter],
+            Hint::Register(register_of) => Some(register_of),
+            Hint::Parameter(parameter) => self.assigned[parameter],
             Hint::Argument { call, index } => {
                 let outlives = |holder: &Option<Var>| holder.is_some_and(|holder| self.ends[holder] > call);
                 let reached = self.holders.len().min(REACH);
@@ -232,38 +237,42 @@ impl Allocator<'_> {
     }
 
     fn choose(&self, var: Var, preferred: Option<Register>) -> Register {
-        let is_free = |home: &Register| self.holders.get(*home as usize).is_none_or(Option::is_none);
-        let wished = preferred.into_iter().chain(self.wish(var)).find(is_free);
+        let is_free = |register_of: &Register| self.holders.get(*register_of as usize).is_none_or(Option::is_none);
+        let wished = preferred.into_iter().chain(self.preferred_register(var)).find(is_free);
         wished.or(self.holes.first().copied()).unwrap_or(self.holders.len() as Register)
     }
 
     fn hold_only(&mut self, vars: impl Iterator<Item = Var>) {
         self.holders.clear();
         for var in vars {
-            let home = self.home(var) as usize;
-            self.holders.resize(self.holders.len().max(home + 1), None);
-            self.holders[home] = Some(var);
+            let register_of = self.register_of(var) as usize;
+            self.holders.resize(self.holders.len().max(register_of + 1), None);
+            self.holders[register_of] = Some(var);
         }
-        self.holes = (0..).zip(&self.holders).filter(|(_, holder)| holder.is_none()).map(|(home, _)| home).collect();
+        self.holes = (0..)
+            .zip(&self.holders)
+            .filter(|(_, holder)| holder.is_none())
+            .map(|(register_of, _)| register_of)
+            .collect();
         self.frame = self.frame.max(self.holders.len() as u32);
     }
 
-    fn hold(&mut self, var: Var, home: Register) {
-        while self.holders.len() <= home as usize {
+    fn hold(&mut self, var: Var, register_of: Register) {
+        while self.holders.len() <= register_of as usize {
             self.holes.insert(self.holders.len() as Register);
             self.holders.push(None);
         }
-        self.holes.remove(&home);
-        self.holders[home as usize] = Some(var);
-        self.homes[var] = Some(home);
-        self.frame = self.frame.max(home + 1);
+        self.holes.remove(&register_of);
+        self.holders[register_of as usize] = Some(var);
+        self.assigned[var] = Some(register_of);
+        self.frame = self.frame.max(register_of + 1);
     }
 
     fn free(&mut self, var: Var) {
-        let home = self.home(var);
-        if self.holders.get(home as usize) == Some(&Some(var)) {
-            self.holders[home as usize] = None;
-            self.holes.insert(home);
+        let register_of = self.register_of(var);
+        if self.holders.get(register_of as usize) == Some(&Some(var)) {
+            self.holders[register_of as usize] = None;
+            self.holes.insert(register_of);
             while self.holders.pop_if(|holder| holder.is_none()).is_some() {
                 self.holes.pop_last();
             }

@@ -13,7 +13,7 @@ impl Selector<'_> {
         if commutes && arguments[0].var().is_none() || matches!(primitive, IntLessOrEqual | DoubleLessOrEqual) {
             arguments.swap(0, 1);
         }
-        if let Some((opcode, operands)) = self.absorb(primitive, &arguments) {
+        if let Some((opcode, operands)) = self.fuse_operand(primitive, &arguments) {
             return self.emit(opcode, [&[to], &operands[..]].concat());
         }
         let opcode = match primitive {
@@ -40,7 +40,7 @@ impl Selector<'_> {
     }
 
     /// The instruction for arithmetic on doubles that also makes the product or reads the field that it is given.
-    fn absorb(&mut self, primitive: Primitive, arguments: &[Argument]) -> Option<(Opcode, [Argument; 4])> {
+    fn fuse_operand(&mut self, primitive: Primitive, arguments: &[Argument]) -> Option<(Opcode, [Argument; 4])> {
         let with_field = match primitive {
             Primitive::DoubleAdd => Opcode::DoubleAddField,
             Primitive::DoubleSubtract => Opcode::DoubleSubtractField,

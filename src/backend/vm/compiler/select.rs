@@ -74,14 +74,14 @@ impl<'a> Selector<'a> {
         let [whole, pair, gap] = [(); 3].map(|()| self.temporary(true));
         let parameters = self.body.sections[self.current].parameters.iter_mut();
         parameters.filter(|var| **var == search.tree).for_each(|var| *var = whole);
-        self.run_ahead(Opcode::Detach, pair, Argument::of(whole), search);
+        self.emit_search(Opcode::Detach, pair, Argument::of(whole), search);
         for (index, var) in (0..).zip([gap, search.tree]) {
             self.emit(Opcode::Field, [Argument::Define(var), Argument::of(pair), Argument::Number(index)]);
         }
         gap
     }
 
-    fn run_ahead(&mut self, opcode: Opcode, to: Var, tree: Argument, search: &Search) {
+    fn emit_search(&mut self, opcode: Opcode, to: Var, tree: Argument, search: &Search) {
         let [own_key, lower, higher] = search.fields;
         let fields = Argument::Number(u32::from_le_bytes([own_key, lower, higher, 0]));
         self.emit(opcode, [Argument::Define(to), tree, self.operand(search.key), fields]);
@@ -149,7 +149,7 @@ impl<'a> Selector<'a> {
                 if let Some(search) = search::lookup(&self.program.types, *label, parameters, body) {
                     let subtree = self.temporary(true);
                     let tree = std::mem::replace(&mut initial[0], Argument::of(subtree));
-                    self.run_ahead(Opcode::Descend, subtree, tree, &search);
+                    self.emit_search(Opcode::Descend, subtree, tree, &search);
                 }
                 self.jump(top, initial);
                 self.start(top);

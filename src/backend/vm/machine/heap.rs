@@ -104,14 +104,14 @@ impl Heap {
     /// Takes a value, and lets go of it.
     #[inline(always)]
     pub fn release(&mut self, value: Value) {
-        if value.is_counted() && self.disown(value) {
+        if value.is_counted() && self.drop_owner(value) {
             self.destroy(value);
         }
     }
 
     /// Says whether that was the last owner.
     #[inline(always)]
-    fn disown(&mut self, value: Value) -> bool {
+    fn drop_owner(&mut self, value: Value) -> bool {
         let count = &mut self.cells[value.address()].tag;
         *count -= 1;
         *count == 0
@@ -130,7 +130,7 @@ impl Heap {
             if value.kind() == RECORD {
                 for address in value.address() + 1..value.address() + 1 + value.record_length() {
                     let field = self.cells[address];
-                    if field.is_counted() && self.disown(field) {
+                    if field.is_counted() && self.drop_owner(field) {
                         self.dead.extend(next.replace(field));
                     }
                 }
@@ -152,7 +152,7 @@ impl Heap {
             Object::Vacant | Object::Big(_) | Object::Text(_) | Object::Mailbox(_) => &[],
         };
         for &part in parts {
-            if part.is_counted() && self.disown(part) {
+            if part.is_counted() && self.drop_owner(part) {
                 self.dead.push(part);
             }
         }
@@ -271,7 +271,7 @@ impl Heap {
     #[inline(always)]
     pub fn unpack_all(&mut self, record: Value, mask: u32, mut give: impl FnMut(&mut Self, Value)) -> Result<(), Stop> {
         self.field(record, (mask | 1).ilog2() as usize)?;
-        let (is_unique, mut mask) = (self.disown(record), mask);
+        let (is_unique, mut mask) = (self.drop_owner(record), mask);
         for address in record.address() + 1..record.address() + 1 + record.record_length() {
             let field = self.cells[address];
             if mask & 1 != 0 {
@@ -292,7 +292,7 @@ impl Heap {
     #[inline(always)]
     pub fn with_field(&mut self, record: Value, index: usize, field: Value) -> Result<Value, Stop> {
         self.field(record, index)?;
-        let record = self.own(record);
+        let record = self.make_unique(record);
         self.set_field(record, index, field)?;
         Ok(record)
     }
@@ -308,7 +308,7 @@ impl Heap {
 
     /// Takes a record, and gives an equal one with no other owner.
     #[inline(always)]
-    fn own(&mut self, record: Value) -> Value {
+    fn make_unique(&mut self, record: Value) -> Value {
         if self.is_unique(record) { record } else { self.duplicate(record) }
     }
 
@@ -319,7 +319,7 @@ impl Heap {
             let field = self.share(self.cells[record.address() + 1 + index]);
             self.initialise(copy, index, field);
         }
-        self.disown(record);
+        self.drop_owner(record);
         copy
     }
 

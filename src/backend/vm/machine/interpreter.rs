@@ -79,7 +79,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
             }};
         }
         /// Most loops that count begin by comparing with their limit, which is done here without a dispatch.
-        macro_rules! count_on {
+        macro_rules! loop_counting {
             ($position:expr) => {{
                 restart!($position);
                 if let [JumpIfLess(left, right, to), ..] = *rest.as_slice()
@@ -174,7 +174,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
                 put!($second, b);
             }};
         }
-        macro_rules! give_back {
+        macro_rules! return_value {
             ($result:expr) => {{
                 let result = $result;
                 let caller = check!(process.callers.pop().ok_or(Stop::Damaged));
@@ -248,7 +248,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
             Loop(to) => restart!(to.0),
             AddAndLoop(to, left, right, top) => {
                 integer!(to, left, right, Add);
-                count_on!(top.0);
+                loop_counting!(top.0);
             }
             MoveAndLoop(to, from, top) => {
                 put!(to, take!(from));
@@ -289,7 +289,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
                 let closure = take!(closure);
                 call_closure!(closure, arguments.0);
             }
-            Return(value) => give_back!(take!(value)),
+            Return(value) => return_value!(take!(value)),
             Attempt(window, closure) => {
                 let closure = take!(closure);
                 descend!(window);
@@ -426,11 +426,11 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
             }
             AddAndReturn(to, left, right) => {
                 match small_pair(&frame, left, right).and_then(|(a, b)| a.checked_add(b)) {
-                    Some(sum) => give_back!(Value::int(sum)),
+                    Some(sum) => return_value!(Value::int(sum)),
                     None => {
                         cold_path();
                         integer!(to, left, right, Add);
-                        give_back!(frame.remove(to));
+                        return_value!(frame.remove(to));
                     }
                 }
             }
@@ -441,7 +441,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
             }
             SumAndLoop(to, left, right, top) => {
                 integer!(to, left, right, Add);
-                count_on!(top.0);
+                loop_counting!(top.0);
             }
             FieldAndLoop(to, record, index, top) => {
                 read_field!(to, record, index);
@@ -482,7 +482,7 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
             AddMoveAndLoop(sum, left, right, to, from, top) => {
                 integer!(sum, left, right, Add);
                 put!(to, take!(from));
-                count_on!(top.0);
+                loop_counting!(top.0);
             }
             DoubleSubtractAndAdd(to, left, right, addend, site) => {
                 put_finite!(to, double!(left) - double!(right) + double!(addend), site);

@@ -122,7 +122,7 @@ impl Process {
     }
 
     /// Between two instructions, every value is in a register or a global.
-    pub fn tidy_heap(&mut self, stack: &mut Stack) -> Result<(), Stop> {
+    pub fn collect_if_due(&mut self, stack: &mut Stack) -> Result<(), Stop> {
         if self.heap.wants_collection() {
             self.heap.collect(|copy| {
                 stack.replace_each(copy);

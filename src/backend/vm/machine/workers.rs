@@ -98,7 +98,7 @@ impl Workers<'_> {
                 Stop::Raised if process.catch(stack, &run.image) => {}
                 Stop::Preempted => {
                     *fuel = TIME_SLICE;
-                    match run.check_interrupt().and(run.console.flush_if_stale()).and(process.tidy_heap(stack)) {
+                    match run.check_interrupt().and(run.console.flush_if_stale()).and(process.collect_if_due(stack)) {
                         Ok(()) if !run.scheduler.is_contended() => {}
                         Ok(()) => break Stop::Preempted,
                         Err(stop) => break stop,

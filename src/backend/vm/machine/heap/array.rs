@@ -93,7 +93,7 @@ impl Heap {
         if index > self.array_length(array)? {
             return Err(Stop::Damaged);
         }
-        let array = if self.is_unique(array) { array } else { self.branch_off(array)? };
+        let array = if self.is_unique(array) { array } else { self.make_array_unique(array)? };
         match &mut self.objects[array.slot()] {
             Object::Flat(elements) if index == elements.len() => {
                 elements.push(element);
@@ -115,7 +115,7 @@ impl Heap {
     }
 
     /// Takes a shared array, and gives an equal one with no other owner.
-    fn branch_off(&mut self, array: Value) -> Result<Value, Stop> {
+    fn make_array_unique(&mut self, array: Value) -> Result<Value, Stop> {
         let object = match &mut self.objects[array.slot()] {
             Object::Flat(elements) if elements.len() <= COPIED => {
                 let elements = elements.clone();
@@ -125,18 +125,18 @@ impl Heap {
             Object::Flat(elements) => {
                 let elements = std::mem::take(elements);
                 self.outside -= size_of_val(&elements[..]);
-                let tree = self.plant(elements);
+                let tree = self.build_tree(elements);
                 self.objects[array.slot()] = Object::Tree(tree);
                 Object::Tree(Tree { root: self.share(tree.root), ..tree })
             }
             &mut Object::Tree(tree) => Object::Tree(Tree { root: self.share(tree.root), streak: 0, ..tree }),
             _ => return Err(Stop::Damaged),
         };
-        self.disown(array);
+        self.drop_owner(array);
         Ok(self.add(object))
     }
 
-    fn plant(&mut self, mut level: Vec<Value>) -> Tree {
+    fn build_tree(&mut self, mut level: Vec<Value>) -> Tree {
         let length = level.len() as u32;
         while level.len() > 1 {
             level = level.chunks(WIDTH).map(|children| self.node(children)).collect();
@@ -159,12 +159,12 @@ impl Heap {
 
     fn store_in_tree(&mut self, old: Tree, index: usize, element: Value) -> Result<Tree, Stop> {
         let mut tree = Tree { length: old.length.max(index as u32 + 1), streak: old.streak + 1, ..old };
-        tree.root = if tree.shift() > old.shift() { self.node(&[old.root]) } else { self.own(old.root) };
+        tree.root = if tree.shift() > old.shift() { self.node(&[old.root]) } else { self.make_unique(old.root) };
         let mut node = tree.root;
         for level in (1..=tree.shift() / BITS).rev() {
             let place = (index >> (level * BITS)) % WIDTH;
             let child = self.field(node, place)?;
-            let child = if child.is_zero() { self.node(&[]) } else { self.own(child) };
+            let child = if child.is_zero() { self.node(&[]) } else { self.make_unique(child) };
             self.initialise(node, place, child);
             node = child;
         }

@@ -70,7 +70,7 @@ impl<'a> Copier<'a> {
     }
 
     fn copy(&mut self, value: Value) -> Value {
-        let copy = self.shell(value);
+        let copy = self.shallow_copy(value);
         while let Some((original, copy)) = self.unfilled.pop() {
             self.fill(original, copy);
         }
@@ -78,7 +78,7 @@ impl<'a> Copier<'a> {
     }
 
     /// The copy of a value, whose parts may be filled in later.
-    fn shell(&mut self, value: Value) -> Value {
+    fn shallow_copy(&mut self, value: Value) -> Value {
         if !value.is_counted() {
             return value;
         }
@@ -104,15 +104,15 @@ impl<'a> Copier<'a> {
     fn fill(&mut self, original: Value, copy: Value) {
         if original.kind() == RECORD {
             for index in 0..original.record_length() {
-                let field = self.shell(self.from.cells[original.address() + 1 + index]);
+                let field = self.shallow_copy(self.from.cells[original.address() + 1 + index]);
                 self.to.initialise(copy, index, field);
             }
             return;
         }
         let mut object = std::mem::take(&mut self.to.objects[copy.slot()]);
         match &mut object {
-            Object::Flat(elements) => elements.iter_mut().for_each(|element| *element = self.shell(*element)),
-            Object::Tree(tree) => tree.root = self.shell(tree.root),
+            Object::Flat(elements) => elements.iter_mut().for_each(|element| *element = self.shallow_copy(*element)),
+            Object::Tree(tree) => tree.root = self.shallow_copy(tree.root),
             Object::Vacant | Object::Big(_) | Object::Text(_) | Object::Mailbox(_) => {}
         }
         self.to.objects[copy.slot()] = object;

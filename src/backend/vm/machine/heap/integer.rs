@@ -64,8 +64,8 @@ impl Heap {
     /// Takes both operands. The digits of one with no other owner are used again.
     #[cold]
     pub fn calculate(&mut self, operation: Operation, left: Value, right: Value) -> Result<Value, Stop> {
-        let (left, left_digits) = self.claim(left);
-        let (right, right_digits) = self.claim(right);
+        let (left, left_digits) = self.take_digits(left);
+        let (right, right_digits) = self.take_digits(right);
         let a = left_digits.map_or_else(|| self.integer(left), |digits| Ok(Cow::Owned(digits)))?;
         let b = right_digits.map_or_else(|| self.integer(right), |digits| Ok(Cow::Owned(digits)))?;
         macro_rules! apply {
@@ -101,7 +101,7 @@ impl Heap {
     }
 
     /// Takes a value, and gives either it or, if it has no other owner, its digits.
-    fn claim(&mut self, value: Value) -> (Value, Option<BigInt>) {
+    fn take_digits(&mut self, value: Value) -> (Value, Option<BigInt>) {
         if matches!(self.object(value), Object::Big(_))
             && self.is_unique(value)
             && let Object::Big(number) = self.remove(value)

@@ -13,10 +13,10 @@ pub struct Identity {
     pub number: u64,
     /// It was woken while it was not parked. Used only under the scheduler's lock.
     pub is_woken: AtomicBool,
-    life: Mutex<Life>,
+    status: Mutex<Status>,
 }
 
-enum Life {
+enum Status {
     Alive { mailboxes: WeakMailboxes, watchers: WeakMailboxes },
     Ended { error: Option<String> },
 }
@@ -41,16 +41,16 @@ impl WeakMailboxes {
 
 impl Identity {
     pub fn new(number: u64) -> Arc<Self> {
-        let life = Life::Alive { mailboxes: WeakMailboxes::default(), watchers: WeakMailboxes::default() };
-        Arc::new(Self { number, is_woken: AtomicBool::new(false), life: Mutex::new(life) })
+        let status = Status::Alive { mailboxes: WeakMailboxes::default(), watchers: WeakMailboxes::default() };
+        Arc::new(Self { number, is_woken: AtomicBool::new(false), status: Mutex::new(status) })
     }
 
     /// Adds a watcher, or says how the process has already ended.
     #[must_use]
     pub fn watch(&self, watcher: &Arc<Mailbox>) -> Option<Result<(), String>> {
-        match &mut *lock(&self.life) {
-            Life::Alive { watchers, .. } => watchers.add(watcher),
-            Life::Ended { error } => return Some(error.clone().map_or(Ok(()), Err)),
+        match &mut *lock(&self.status) {
+            Status::Alive { watchers, .. } => watchers.add(watcher),
+            Status::Ended { error } => return Some(error.clone().map_or(Ok(()), Err)),
         }
         None
     }
@@ -58,8 +58,8 @@ impl Identity {
     /// Drops the messages of an ended process, and gives the watchers that are to be told.
     #[must_use]
     pub fn end(&self, error: Option<&str>) -> Vec<Arc<Mailbox>> {
-        let life = std::mem::replace(&mut *lock(&self.life), Life::Ended { error: error.map(String::from) });
-        let Life::Alive { mailboxes, watchers } = life else { return Vec::new() };
+        let status = std::mem::replace(&mut *lock(&self.status), Status::Ended { error: error.map(String::from) });
+        let Status::Alive { mailboxes, watchers } = status else { return Vec::new() };
         for mailbox in mailboxes.held() {
             let closed = Queue { messages: VecDeque::new(), is_awaited: false, is_closed: true };
             let unread = std::mem::replace(&mut *lock(&mailbox.queue), closed);
@@ -86,7 +86,7 @@ struct Queue {
 impl Mailbox {
     pub fn new(owner: &Arc<Identity>, number: u64) -> Arc<Self> {
         let mailbox = Arc::new(Self { number, owner: owner.clone(), queue: Mutex::default() });
-        if let Life::Alive { mailboxes, .. } = &mut *lock(&owner.life) {
+        if let Status::Alive { mailboxes, .. } = &mut *lock(&owner.status) {
             mailboxes.add(&mailbox);
         }
         mailbox

@@ -12,13 +12,13 @@ pub struct Buffer {
     pub text: String,
     is_ascii: bool,
     /// Where the latest count ended and the latest slice began, so that a loop over positions takes linear time.
-    counted: Cell<Place>,
-    sliced: Cell<Place>,
+    counted: Cell<Cursor>,
+    sliced: Cell<Cursor>,
 }
 
 /// A boundary between characters, by how many of them and how many bytes stand before it.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Cursor {
     position: usize,
     offset: usize,
 }
@@ -31,7 +31,7 @@ impl Buffer {
             None if offset < known.offset / 2 => self.text[..offset].chars().count(),
             None => known.position - self.text[offset..known.offset].chars().count(),
         };
-        self.counted.set(Place { position, offset });
+        self.counted.set(Cursor { position, offset });
         position
     }
 
@@ -41,7 +41,7 @@ impl Buffer {
             Some(further) => known.offset + offset(&self.text[known.offset..], further)?,
             None => self.text[..known.offset].char_indices().nth_back(known.position - position - 1)?.0,
         };
-        self.sliced.set(Place { position, offset });
+        self.sliced.set(Cursor { position, offset });
         Some(offset)
     }
 }
