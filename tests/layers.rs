@@ -5,7 +5,7 @@ use std::path::Path;
 
 /// For a folder of `src`, its modules from the bottom up. Each may use those on the lines above it, but not one on
 /// its own line. A module that is not listed is a helper for them all, and may use none of them.
-const LAYERS: [(&str, &[&str]); 5] = [
+const LAYERS: &[(&str, &[&str])] = &[
     ("", &["source ir", "frontend passes backend", "driver", "differential", "tools", "cli testing", "lib main"]),
     ("frontend/", &["ted ulan msharp flp"]),
     ("backend/", &["vm jvm beam"]),
@@ -33,9 +33,6 @@ const LAYERS: [(&str, &[&str]); 5] = [
 /// Helpers that stand for the modules beside them, and so may use them.
 const FACADES: [&str; 3] = ["frontend/support", "frontend/conversation", "frontend/repl"];
 
-/// No front end names another. What they share stands beside them, and `support` links the library for all.
-const FRONT_ENDS: [&str; 4] = ["ted", "ulan", "msharp", "flp"];
-
 /// These return data: they neither read the disk nor print.
 const PURE: [&str; 5] = ["source", "ir", "frontend", "passes", "backend"];
 const IMPURE_PART: &str = "backend/vm/machine";
@@ -59,10 +56,6 @@ fn faults(path: &str, source: &str) -> Vec<String> {
         let own_layer = layer(own).unwrap_or(0);
         let others = used.iter().filter_map(|used| module_in(folder, used)).filter(|other| *other != own);
         broken.extend(others.filter(|other| layer(other).is_some_and(|layer| layer >= own_layer)));
-    }
-    if let Some(own) = module_in("frontend/", path).filter(|own| FRONT_ENDS.contains(own)) {
-        let others = used.iter().filter_map(|used| module_in("frontend/", used));
-        broken.extend(others.filter(|other| *other != own && FRONT_ENDS.contains(other)));
     }
     if module_in("", path).is_some_and(|module| PURE.contains(&module)) && !path.starts_with(IMPURE_PART) {
         broken.extend(WORLD.into_iter().filter(|word| code.contains(word)));
