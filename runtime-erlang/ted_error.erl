@@ -38,7 +38,7 @@ explain({ted_error, Message, Site}, _) ->
     {Message, Site};
 explain(badarith, Stack) ->
     case frames(Stack) of
-        [{_, File, Line} | _] when File =/= ?LIBRARY -> {?NOT_FINITE, place(File, Line)};
+        [{_, _, File, Line} | _] when File =/= ?LIBRARY -> {?NOT_FINITE, place(File, Line)};
         _ -> {?NOT_FINITE, case get(ted_site) of undefined -> <<>>; Site -> Site end}
     end;
 explain(system_limit, _) ->
@@ -66,21 +66,21 @@ report(Message, Site, Stack) ->
 
 -spec calls(stack()) -> [iodata()].
 calls(Stack) ->
-    Names = (ted_run:get(program)):names(),
     [[<<"\n  in ">>, Name, <<" (">>, place(File, Line), $)]
-     || {Function, File, Line} <- frames(Stack), File =/= ?LIBRARY,
-        {_, Name} <- [lists:keyfind(number(Function), 1, Names)]].
+     || {Module, Function, File, Line} <- frames(Stack), File =/= ?LIBRARY,
+        {_, Name} <- [lists:keyfind(number(Function), 1, Module:names())]].
 
 %% A function is called `name#number`, and erlc builds the names of the functions inside it on that.
 -spec number(atom()) -> integer() | error.
 number(Function) ->
     element(1, string:to_integer(lists:last(string:split(atom_to_list(Function), "#")))).
 
--spec frames(stack()) -> [{atom(), string(), integer()}].
+%% Those of the program. The further modules of a large one have its name, and then an `@`.
+-spec frames(stack()) -> [{module(), atom(), string(), integer()}].
 frames(Stack) ->
-    Program = ted_run:get(program),
-    [{Function, proplists:get_value(file, Place, ?LIBRARY), proplists:get_value(line, Place, 0)}
-     || {Module, Function, _, Place} <- Stack, Module =:= Program].
+    Program = atom_to_list(ted_run:get(program)),
+    [{Module, Function, proplists:get_value(file, Place, ?LIBRARY), proplists:get_value(line, Place, 0)}
+     || {Module, Function, _, Place} <- Stack, hd(string:split(atom_to_list(Module), "@")) =:= Program].
 
 -spec place(string(), integer()) -> site().
 place(File, Line) ->

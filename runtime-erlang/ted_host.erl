@@ -4,7 +4,7 @@
 %% is the list of its tag and its fields. A signature has a line `KIND NAME LABEL:LINE ...` for each type.
 -module(ted_host).
 
--export([find/2, call_host/3, export/1, reject/2, serve/4]).
+-export([find/2, call_host/3, export/1, reject/2, serve/4, report_unbound/0]).
 
 %% A tuple of types, the function first. The parts of a type are positions in it.
 -type host_types() :: tuple().
@@ -40,6 +40,23 @@ find(Signature, _Site) ->
     [Module, Name] = binary:split(atom_to_binary(Target), <<":">>),
     Function = erlang:make_fun(binary_to_atom(Module), binary_to_atom(Name), length(Parts) - 1),
     {<<$`, (atom_to_binary(Target))/binary, $`>>, Function, Type, Types}.
+
+%% For the compiler: prints the position of the first argument, `ARITY:MODULE:NAME`, that names no function.
+-spec report_unbound() -> no_return().
+report_unbound() ->
+    Arguments = lists:enumerate(0, init:get_plain_arguments()),
+    case [Position || {Position, Argument} <- Arguments, not is_bound(list_to_binary(Argument))] of
+        [First | _] -> io:format("unbound ~b~n", [First]);
+        [] -> ok
+    end,
+    halt().
+
+-spec is_bound(binary()) -> boolean().
+is_bound(Argument) ->
+    [Arity, Target] = binary:split(Argument, <<":">>),
+    [Module, Name] = [binary_to_atom(Part) || Part <- binary:split(Target, <<":">>)],
+    _ = code:ensure_loaded(Module),
+    erlang:function_exported(Module, Name, binary_to_integer(Arity)).
 
 -spec call_host(foreign(), [term()], binary()) -> term().
 call_host({Title, Function, {function, _, Parts}, Types}, Terms, Site) ->

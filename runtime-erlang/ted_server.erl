@@ -1,8 +1,8 @@
 %% Compiles and runs one program after another on one node, until its input ends.
 %%
-%% Numbers are 32 bits, big-endian, and a blob is its size and its bytes. A request is the number of modules, which
-%% is one, its name and its Core Erlang text, the number of arguments, a blob for each, and standard input. The
-%% answer is the status, standard output and standard error.
+%% Numbers are 32 bits, big-endian, and a blob is its size and its bytes. A request is the number of modules, the
+%% name and the Core Erlang text of each, the number of arguments, a blob for each, and standard input. The first
+%% module starts the program. The answer is the status, standard output and standard error.
 -module(ted_server).
 
 -export([main/0]).
@@ -21,25 +21,39 @@ main() ->
 
 -spec serve(port(), binary()) -> no_return().
 serve(Port, Unread) ->
-    {[_Name, Core], AfterCode} = blobs(Port, 2, Unread),
+    {Modules, AfterCode} = blobs(Port, 2, Unread),
     {Arguments, AfterArguments} = blobs(Port, 1, AfterCode),
     {Input, Rest} = blob(Port, AfterArguments),
-    {Status, Out, Err} = run(Core, [ted_text:lenient(Argument) || Argument <- Arguments], Input),
+    {Status, Out, Err} = run(Modules, [ted_text:lenient(Argument) || Argument <- Arguments], Input),
     port_command(Port, [<<Status:32, (iolist_size(Out)):32>>, Out, <<(iolist_size(Err)):32>>, Err]),
     serve(Port, Rest).
 
--spec run(binary(), [binary()], binary()) -> {byte(), iodata(), iodata()}.
-run(Core, Arguments, Input) ->
+-spec run([binary()], [binary()], binary()) -> {byte(), iodata(), iodata()}.
+run(Modules, Arguments, Input) ->
+    try load(Modules) of
+        [Program | _] = Loaded ->
+            Status = ted_run:execute(Program, Arguments, Input, self()),
+            lists:foreach(fun forget/1, Loaded),
+            {Status, written(out), written(err)}
+    catch
+        throw:{refused, Why} ->
+            {?REFUSED, [], unicode:characters_to_binary(io_lib:format("error: erlc failed: ~tP~n", [Why, 40]))}
+    end.
+
+%% Takes names and texts in turn. It loads nothing unless all compile.
+-spec load([binary()]) -> [module()].
+load([]) ->
+    [];
+load([_Name, Core | Others]) ->
     {ok, Tokens, _} = core_scan:string(binary_to_list(Core)),
     {ok, Tree} = core_parse:parse(Tokens),
     case compile:noenv_forms(Tree, [from_core, clint, no_spawn_compiler_process, return_errors]) of
-        {ok, Program, Code} ->
-            {module, Program} = code:load_binary(Program, "", Code),
-            Status = ted_run:execute(Program, Arguments, Input, self()),
-            forget(Program),
-            {Status, written(out), written(err)};
+        {ok, Module, Code} ->
+            Loaded = load(Others),
+            {module, Module} = code:load_binary(Module, "", Code),
+            [Module | Loaded];
         Refusal ->
-            {?REFUSED, [], unicode:characters_to_binary(io_lib:format("error: erlc failed: ~tP~n", [Refusal, 40]))}
+            throw({refused, Refusal})
     end.
 
 -spec forget(module()) -> ok.

@@ -96,24 +96,32 @@ pub fn main() -> ExitCode {
     std::panic::set_hook(Box::new(output::report_panic));
     let cli = Cli::parse();
     let reporter = Reporter::new(cli.message_format);
-    let outcome = driver::on_big_stack(|| match cli.command {
-        Command::Run(command) => command.execute(&reporter),
-        Command::Build(command) => command.execute(&reporter),
-        Command::Check(command) => command.execute(&reporter),
-        Command::Emit(command) => command.execute(&reporter),
-        Command::Diff(command) => command.execute(&reporter),
+    let outcome = driver::on_big_stack(|| execute(cli.command, &reporter));
+    ExitCode::from(outcome.unwrap_or_else(|failure| reporter.failure(failure)))
+}
+
+fn execute(command: Command, reporter: &Reporter) -> Outcome {
+    // `run` decides by its target, and `ide` ends in its own way. No other command starts a host.
+    if matches!(command, Command::Build(_) | Command::Diff(_) | Command::Fuzz(_) | Command::Test(_) | Command::Doctor) {
+        driver::clean_up_on_signals()?;
+    }
+    match command {
+        Command::Run(command) => command.execute(reporter),
+        Command::Build(command) => command.execute(reporter),
+        Command::Check(command) => command.execute(reporter),
+        Command::Emit(command) => command.execute(reporter),
+        Command::Diff(command) => command.execute(reporter),
         Command::Fuzz(command) => command.execute(),
         Command::Ide(command) => command.execute(),
-        Command::Repl(command) => command.execute(&reporter),
-        Command::Test(command) => command.execute(&reporter),
-        Command::Fmt(command) => command.execute(&reporter),
-        Command::Doc(command) => command.execute(&reporter),
+        Command::Repl(command) => command.execute(reporter),
+        Command::Test(command) => command.execute(reporter),
+        Command::Fmt(command) => command.execute(reporter),
+        Command::Doc(command) => command.execute(reporter),
         Command::New(command) => command.execute(),
         Command::Lsp { .. } => Ok(crate::tools::lsp::serve()?),
         Command::Completions { shell } => completions(shell),
         Command::Doctor => doctor::execute(),
-    });
-    ExitCode::from(outcome.unwrap_or_else(|failure| reporter.failure(failure)))
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Outcome {

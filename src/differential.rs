@@ -10,7 +10,7 @@ mod tree;
 pub use compare::Difference;
 pub use observe::{Ending, observe};
 
-use crate::driver::{self, Cache, Error, Target};
+use crate::driver::{Cache, Error, HostCode, Target};
 use crate::ir::Program;
 use crate::passes::Level;
 use observe::Observation;
@@ -34,9 +34,14 @@ pub enum Verdict {
 }
 
 /// A verdict for each target. It is an error when the reference gives nothing to compare with.
-pub fn judge(program: &Program, conditions: &Conditions, cache: &Cache) -> Result<Vec<(Target, Verdict)>, Error> {
+pub fn judge(
+    program: &Program,
+    host_code: &HostCode,
+    conditions: &Conditions,
+    cache: &Cache,
+) -> Result<Vec<(Target, Verdict)>, Error> {
     let observe = |target: Target, level| -> Result<Observation, Error> {
-        let units = driver::emit(program.clone(), target, level)?;
+        let units = host_code.emit_unchecked(program.clone(), target, level)?;
         observe::observe(target.host().command(&units, &conditions.arguments, cache)?, conditions)
     };
     let reference = observe(Target::Vm, Level::Plain)?;
@@ -45,7 +50,12 @@ pub fn judge(program: &Program, conditions: &Conditions, cache: &Cache) -> Resul
     }
     // One after another, since they may use the same files or ports.
     let verdict = |target| match observe(target, Level::Optimised) {
-        Ok(observed) => compare::first_difference(&reference, &observed).map_or(Verdict::Agrees, Verdict::Differs),
+        Ok(observed) => compare::first_difference(&reference, &observed).map_or(Verdict::Agrees, |difference| {
+            // A backend is not at fault for host code that is not there.
+            host_code
+                .check_strictly(program, target, cache)
+                .map_or_else(Verdict::Trouble, |()| Verdict::Differs(difference))
+        }),
         Err(error) => Verdict::Trouble(error),
     };
     Ok(Target::ALL.into_iter().map(|target| (target, verdict(target))).collect())

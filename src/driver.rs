@@ -2,6 +2,7 @@
 
 mod beam;
 mod cache;
+mod cleanup;
 mod conventions;
 mod disk;
 mod error;
@@ -14,6 +15,7 @@ mod toolchain;
 pub mod vm;
 
 pub use cache::{Cache, Key};
+pub use cleanup::{Child, TemporaryFolder, clean_up, clean_up_on_signals, uninterrupted};
 pub use disk::{Disk, programs_in, save, tedlang_files, write_artifacts};
 pub use error::Error;
 pub use externs::HostCode;

@@ -3,6 +3,7 @@
 
 mod cli {
     mod beam;
+    mod beam_modules;
     mod browser;
     mod building;
     mod cache;
@@ -15,6 +16,7 @@ mod cli {
     mod lsp;
     mod repl;
     mod running;
+    mod signals;
     mod sockets;
     mod system;
     mod tools;
@@ -59,6 +61,16 @@ impl Folder {
         let path = self.write("jdk/bin/java", format!("#!/bin/sh\njava='{real}'\n{script}\n"));
         fs::set_permissions(path, fs::Permissions::from_mode(0o755)).expect("it can be made executable");
         self.path("jdk")
+    }
+
+    /// A `PATH` on which a tool is this shell script, in which `$real` is the tool itself.
+    fn shim(&self, tool: &str, script: &str) -> std::ffi::OsString {
+        let real = which::which(tool).expect("the tool is installed");
+        let path = self.write(&format!("shims/{tool}"), format!("#!/bin/sh\nreal='{}'\n{script}\n", real.display()));
+        fs::set_permissions(path, fs::Permissions::from_mode(0o755)).expect("it can be made executable");
+        let rest = std::env::var_os("PATH").unwrap_or_default();
+        std::env::join_paths([self.path("shims")].into_iter().chain(std::env::split_paths(&rest)))
+            .expect("it is a path")
     }
 
     fn command(&self, program: impl AsRef<OsStr>) -> Command {

@@ -1,10 +1,14 @@
-//! The BEAM backend: a program becomes one module of Core Erlang, with an Erlang function for each of its own.
+//! The BEAM backend: a program becomes Core Erlang, with an Erlang function for each of its own. A large program is
+//! several modules, of which the first starts it.
 
 mod control;
 mod doubles;
+mod fingerprint;
 mod function;
 mod header;
 mod layout;
+mod link;
+mod partition;
 mod primitives;
 mod recursion;
 mod roots;
@@ -17,9 +21,14 @@ use crate::ir::{Expression, FunctionId, GlobalId, Limits, Primitive, Program};
 use function::Emitter;
 use index_vec::IndexVec;
 use layout::Layouts;
+use link::{Definition, DefinitionId, Kind, MAIN, Mention};
 use roots::Cells;
 use std::hash::BuildHasher;
-use syntax::{Writer, atom, binary, commas, identifier};
+use syntax::{Writer, commas};
+
+/// As [`Limits::function_size`] counts: about a megabyte of Core Erlang. A smaller program is one module, as erlc
+/// optimises calls only within a module.
+const LARGE_PROGRAM: usize = 40_000;
 
 pub struct Beam;
 
@@ -42,14 +51,31 @@ impl Backend for Beam {
         for function in &mut arranged.functions {
             function.body.each_block_inside_out(&mut doubles::join_formulas);
         }
-        let body = Module::new(&arranged).body();
-        // Several programs may send their code to one worker node.
-        let name = if uses(program, Primitive::SpawnOn) {
-            format!("ted_program_{:016x}", rustc_hash::FxBuildHasher.hash_one(&body))
+        let context = Context::new(&arranged);
+        let definitions = context.definitions();
+        // A library renames its module, and `spawn_on` sends it to other nodes.
+        let (is_library, is_distributed) = (!program.boundary.exports.is_empty(), uses(program, Primitive::SpawnOn));
+        let size: usize = program.functions.iter().map(|function| function.body.size()).sum();
+        let plan = if is_library {
+            // Keeps its constants apart from those of any other library, or of another version, in one process.
+            partition::whole(&definitions, &format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(arranged.to_string())))
+        } else if is_distributed || size < LARGE_PROGRAM {
+            partition::whole(&definitions, "")
         } else {
-            "ted_program".to_owned()
+            partition::by_file(program, &definitions)
         };
-        Ok(vec![header::unit(&name, body.as_bytes())])
+        let units = link::link(&definitions, &plan).into_iter_enumerated().map(|(id, linked)| {
+            let (name, body) = (&plan.modules[id].name, &linked.body);
+            if is_distributed {
+                // Several programs may send their code to one worker node.
+                header::main_unit(&format!("{name}_{:016x}", rustc_hash::FxBuildHasher.hash_one(body)), body)
+            } else if id == MAIN {
+                header::main_unit(name, body)
+            } else {
+                header::part_unit(name, &linked.exports, body)
+            }
+        });
+        Ok(units.collect())
     }
 
     fn listing(&self, program: &Program) -> Result<String, Refusal> {
@@ -67,88 +93,76 @@ fn uses(program: &Program, wanted: Primitive) -> bool {
     found
 }
 
-/// What every function of the module needs to know about the program.
-struct Module<'a> {
+/// What every function needs to know about the program.
+struct Context<'a> {
     program: &'a Program,
     layouts: Layouts,
     cells: Cells,
-    deepening: IndexVec<FunctionId, bool>,
-    /// Keeps the constants of a library apart from those of any other, or of another version, in one process.
-    stamp: String,
+    grows_stack: IndexVec<FunctionId, bool>,
 }
 
-impl<'a> Module<'a> {
+impl<'a> Context<'a> {
     fn new(program: &'a Program) -> Self {
-        Self {
-            program,
-            layouts: Layouts::new(&program.types),
-            cells: Cells::new(program),
-            deepening: recursion::deepening(program),
-            stamp: if program.boundary.exports.is_empty() {
-                String::new()
-            } else {
-                format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(program.to_string()))
-            },
-        }
+        let (layouts, cells) = (Layouts::new(&program.types), Cells::new(program));
+        Self { program, layouts, cells, grows_stack: recursion::stack_growers(program) }
     }
 
-    /// `'fib#3'/1`. The runtime finds the number again in a stack trace.
     fn function_name(&self, id: FunctionId) -> String {
-        let function = &self.program.functions[id];
-        let arity = function.parameters.len() + usize::from(self.cells.takes_roots(id));
-        format!("'{}#{}'/{arity}", identifier(&function.name), id.index())
+        Mention::Value.of(DefinitionId::new(id.index()))
     }
 
-    fn global_key(&self, id: GlobalId) -> String {
-        atom(&format!("{}#const{}{}", identifier(&self.program.globals[id].name), id.index(), self.stamp))
-    }
-
-    fn global_name(&self, id: GlobalId) -> String {
-        format!("{}/{}", self.global_key(id), usize::from(self.cells.exist()))
+    fn getter(&self, id: GlobalId) -> DefinitionId {
+        DefinitionId::new(self.program.functions.len() + id.index())
     }
 
     fn apply(&self, id: FunctionId, mut arguments: Vec<String>, roots: impl FnOnce() -> String) -> String {
         arguments.extend(self.cells.takes_roots(id).then(roots));
-        format!("apply {}({})", self.function_name(id), commas(arguments))
+        format!("{}({})", Mention::Callee.of(DefinitionId::new(id.index())), commas(arguments))
     }
 
-    /// All that follows the header.
-    fn body(&self) -> String {
-        let mut out = Writer::default();
-        out.line(format!("'start'/0 = fun () -> {}", self.apply(self.program.entry, Vec::new(), || "[]".into())));
-        self.names(&mut out);
+    /// The functions, then a getter for each global, and last `start`.
+    fn definitions(&self) -> IndexVec<DefinitionId, Definition<'a>> {
+        let program = self.program;
+        let functions = program.functions.iter_enumerated().map(|(id, function)| Definition {
+            kind: function.origin.map_or(Kind::Library, Kind::User),
+            name: &function.name,
+            arity: function.parameters.len() + usize::from(self.cells.takes_roots(id)),
+            types: function.parameter_types().chain([function.result]).collect(),
+            text: paragraph(|out| Emitter::new(self, id, out).emit()),
+        });
         // A cell belongs to one process, so a constant that may hold one is not shared.
-        let shared =
-            !self.cells.exist() && (uses(self.program, Primitive::Spawn) || uses(self.program, Primitive::SpawnOn));
-        for id in self.program.globals.indices() {
-            self.global(id, shared, &mut out);
-        }
-        for id in self.program.functions.indices() {
-            out.line("");
-            Emitter::new(self, id, &mut out).emit();
-        }
-        out.line("end");
-        out.finish()
-    }
-
-    /// The user's names of the functions, for call traces.
-    fn names(&self, out: &mut Writer) {
-        let named = self.program.functions.iter_enumerated().filter(|(_, function)| function.origin.is_some());
-        let entries = named.map(|(id, function)| format!("\n  {{{}, {}}}", id.index(), binary(&function.name)));
-        out.line(format!("'names'/0 = fun () -> [{}]", entries.collect::<Vec<_>>().join(",")));
+        let shared = !self.cells.exist() && (uses(program, Primitive::Spawn) || uses(program, Primitive::SpawnOn));
+        let getters = program.globals.iter_enumerated().map(|(id, global)| Definition {
+            kind: Kind::Getter,
+            name: &global.name,
+            arity: usize::from(self.cells.exist()),
+            types: vec![global.ty],
+            text: paragraph(|out| self.global(id, shared, out)),
+        });
+        let entry = self.apply(program.entry, Vec::new(), || "[]".into());
+        let text = paragraph(|out| out.line(format!("'start'/0 = fun () -> {entry}")));
+        let start = Definition { kind: Kind::Start, name: "start", arity: 0, types: Vec::new(), text };
+        functions.chain(getters).chain([start]).collect()
     }
 
     /// A function that finds the constant in the process dictionary, or computes it and puts it there.
     fn global(&self, id: GlobalId, shared: bool, out: &mut Writer) {
-        let key = self.global_key(id);
+        let key = Mention::Atom.of(self.getter(id));
         let compute = self.apply(self.program.globals[id].initializer, Vec::new(), || "Roots".into());
         let compute = if shared { format!("call 'ted_world':'shared'({key}, fun () -> {compute})") } else { compute };
-        out.line("");
-        out.line(format!("{} = fun ({}) ->", self.global_name(id), if self.cells.exist() { "Roots" } else { "" }));
+        let roots = if self.cells.exist() { "Roots" } else { "" };
+        out.line(format!("{} = fun ({roots}) ->", Mention::Value.of(self.getter(id))));
         out.line(format!("  case call 'erlang':'get'({key}) of"));
         out.line(format!("  <'undefined'> when 'true' -> let <New> = {compute} in"));
         out.line(format!("    do call 'erlang':'put'({key}, New) New"));
         out.line("  <Known> when 'true' -> Known");
         out.line("  end");
     }
+}
+
+fn paragraph(write: impl FnOnce(&mut Writer)) -> String {
+    let mut out = Writer::default();
+    out.line("");
+    write(&mut out);
+    out.finish()
 }

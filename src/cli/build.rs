@@ -38,12 +38,13 @@ impl Build {
         if self.lib {
             self.host_code.check(&program, self.target, &cache)?;
             let artifacts = driver::build_library(program, &name, (self.target, level), &self.naming, &cache)?;
-            driver::write_artifacts(&self.output, &artifacts)?;
+            driver::uninterrupted(|| driver::write_artifacts(&self.output, &artifacts))?;
             say(&format!("built {}", self.output.join(&artifacts[0].path).display()))?;
             return Ok(0);
         }
         let (host, units) = (self.target.host(), self.host_code.emit(program, self.target, level, &cache)?);
-        driver::write_artifacts(&self.output, &host.package(&name, &units, &cache)?)?;
+        let artifacts = host.package(&name, &units, &cache)?;
+        driver::uninterrupted(|| driver::write_artifacts(&self.output, &artifacts))?;
         say(&format!("built; run it with: {}", host.usage(&name, &self.output)))?;
         Ok(0)
     }

@@ -5,7 +5,7 @@ use super::output::{Progress, say};
 use super::parallel::in_parallel;
 use super::{Outcome, Reporter, TROUBLE};
 use crate::differential::{self, Conditions, Verdict};
-use crate::driver::{self, Cache, Error, Target};
+use crate::driver::{self, Cache, Error, HostCode, Target};
 use crate::source::{Diagnostic, Sources};
 use serde_json::json;
 use std::ffi::OsString;
@@ -32,6 +32,8 @@ pub struct Diff {
     json: bool,
     #[command(flatten)]
     imports: Imports,
+    #[command(flatten)]
+    host_code: HostCode,
     /// Source files, and folders to search for them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -90,7 +92,11 @@ impl Diff {
     fn examine(&self, file: &Path, conditions: &Conditions, cache: &Cache) -> Finding {
         let driver::Checked { sources, diagnostics, program } = self.imports.check(file);
         let program = program.ok_or_else(|| Error::Other("it does not compile".into()));
-        Finding { sources, diagnostics, verdicts: program.and_then(|it| differential::judge(&it, conditions, cache)) }
+        Finding {
+            sources,
+            diagnostics,
+            verdicts: program.and_then(|it| differential::judge(&it, &self.host_code, conditions, cache)),
+        }
     }
 }
 

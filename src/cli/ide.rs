@@ -40,6 +40,7 @@ impl Ide {
             std::thread::sleep(Duration::from_millis(100));
         }
         ide.stop_programs();
+        crate::driver::clean_up();
         Ok(0)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::options::{Imports, Optimisation};
 use super::{Outcome, Reporter};
-use crate::driver::{self, Cache, Error, HostCode, Target};
+use crate::driver::{self, Cache, Child, Error, HostCode, Target};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
@@ -43,6 +43,9 @@ impl Run {
             return Ok(driver::vm::run(driver::vm::read(&self.file)?, &self.arguments));
         }
         let program = self.imports.load(&self.file, reporter)?;
+        if self.target != Target::Vm {
+            driver::clean_up_on_signals()?;
+        }
         let cache = Cache::open();
         let units = self.host_code.emit(program, self.target, self.optimisation.level(), &cache)?;
         if self.target == Target::Vm {
@@ -50,16 +53,17 @@ impl Run {
         }
         let mut command = self.target.host().command(&units, &self.arguments, &cache)?;
         command.envs(self.node.map(|name| ("TED_NODE", name)));
-        Ok(hand_over(command, &cache)?)
+        Ok(exec_or_wait(command, &cache)?)
     }
 }
 
 /// Becomes the host's process where it can, so that signals and the status need no forwarding.
-fn hand_over(mut command: Command, cache: &Cache) -> Result<u8, Error> {
+fn exec_or_wait(mut command: Command, cache: &Cache) -> Result<u8, Error> {
     let program = PathBuf::from(command.get_program());
     #[cfg(unix)]
-    if !cache.has_stand_ins() {
-        return Err(Error::io("start", &program)(std::os::unix::process::CommandExt::exec(&mut command)));
+    if !cache.has_temporary_entries() {
+        let cause = driver::uninterrupted(|| std::os::unix::process::CommandExt::exec(&mut command));
+        return Err(Error::io("start", &program)(cause));
     }
-    command.status().map(driver::status_number).map_err(Error::io("start", &program))
+    Child::spawn(&mut command)?.wait().map(driver::status_number).map_err(Error::io("wait for", &program))
 }

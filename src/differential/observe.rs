@@ -1,11 +1,11 @@
 //! Runs one build of a program, and records all that it did.
 
 use super::Conditions;
-use crate::driver::{self, Error};
+use crate::driver::{self, Child, Error, TemporaryFolder};
 use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use std::{env, fmt, fs, thread};
@@ -47,22 +47,19 @@ impl fmt::Display for Ending {
 
 pub fn observe(mut command: Command, conditions: &Conditions) -> Result<Observation, Error> {
     let temporary = env::temp_dir();
-    let folder = conditions.compares_files.then(|| tempfile::TempDir::with_prefix("ted-diff-"));
-    let folder = folder.transpose().map_err(Error::io("make a folder in", &temporary))?;
+    let folder = conditions.compares_files.then(|| TemporaryFolder::new("ted-diff-", &temporary)).transpose()?;
     if let Some(folder) = &folder {
-        command.current_dir(folder);
+        command.current_dir(folder.path());
     }
     let input =
         tempfile::tempfile().and_then(|mut file| file.write_all(&conditions.input).and(file.rewind()).and(Ok(file)));
     command.stdin(input.map_err(Error::io("write in", &temporary))?).stdout(Stdio::piped()).stderr(Stdio::piped());
 
     let program = PathBuf::from(command.get_program());
-    let mut child = command.env_remove("TED_TRACE").spawn().map_err(Error::io("start", &program))?;
+    let child = Child::spawn(command.env_remove("TED_TRACE"))?;
     let mut streams = [Vec::new(), Vec::new()];
-    let ending = follow(&mut child, conditions.timeout, &mut streams);
-    // Neither does anything to a child that has ended. The hosts' own helpers end with their parent.
-    let _ = child.kill();
-    let _ = child.wait();
+    let ending = follow(&child, conditions.timeout, &mut streams);
+    drop(child);
 
     let [output, errors] = streams;
     let files = folder.as_ref().map(|folder| files_in(folder.path()).map_err(Error::io("read", folder.path())));
@@ -71,11 +68,11 @@ pub fn observe(mut command: Command, conditions: &Conditions) -> Result<Observat
 }
 
 /// Gathers the child's output and errors until it ends, or has to be stopped.
-fn follow(child: &mut Child, timeout: Duration, streams: &mut [Vec<u8>; 2]) -> io::Result<Ending> {
+fn follow(child: &Child, timeout: Duration, streams: &mut [Vec<u8>; 2]) -> io::Result<Ending> {
     let started = Instant::now();
     let (sender, chunks) = mpsc::sync_channel(16);
     let pipes: [Option<Box<dyn Read + Send>>; 2] =
-        [child.stdout.take().map(|pipe| Box::new(pipe) as _), child.stderr.take().map(|pipe| Box::new(pipe) as _)];
+        [child.take_stdout().map(|pipe| Box::new(pipe) as _), child.take_stderr().map(|pipe| Box::new(pipe) as _)];
     for (index, mut pipe) in pipes.into_iter().flatten().enumerate() {
         let sender = sender.clone();
         thread::Builder::new().spawn(move || {

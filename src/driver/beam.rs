@@ -2,6 +2,7 @@
 
 mod conventions;
 mod environment;
+mod erlc;
 pub(super) mod library;
 #[cfg(test)]
 mod tests;
@@ -11,6 +12,7 @@ pub(super) use conventions::Erlang;
 use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::beam::{Beam, module_name, renamed};
 use crate::backend::{Backend, Unit};
+use erlc::{COMPILER_FLAGS, compile};
 use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Cursor, Write};
@@ -36,12 +38,6 @@ const RUNTIME: &[(&str, &[u8])] = &runtime! {
 const FLAGS: &str = "-noinput +Bd +fnl +C no_time_warp +MMmcs 3 +MHsbct 8192 +MHmmbcs 32768 \
                      -kernel logger_level none -env ERL_CRASH_DUMP_SECONDS 0";
 
-/// For a node that mostly compiles: its large heaps share a few big blocks, as mapping each anew costs a third more.
-const COMPILER_FLAGS: &str = "+S 1 +MHsbct 524288 +MHlmbcs 524288 +MHsmbcs 262144 +MHmmbcs 262144";
-
-/// In bytes of Core Erlang, some 50,000 lines of source. Beyond it, erlc's optimisers would double a long wait.
-const HUGE_MODULE: usize = 8 << 20;
-
 pub struct BeamHost;
 
 impl Host for BeamHost {
@@ -50,12 +46,13 @@ impl Host for BeamHost {
     }
 
     fn package(&self, name: &str, units: &[Unit], cache: &Cache) -> Result<Vec<Artifact>, Error> {
-        let module = renamed(&units[0], name);
+        let (own, foreign) = own_and_foreign(units);
+        let modules = renamed(own, name);
         let mut artifacts = Vec::new();
-        for folder in [runtime(cache)?, program(&module, cache)?] {
+        for folder in [runtime(cache)?, program(&modules, cache)?] {
             artifacts.extend(beams(&folder).map_err(Error::io("read", &folder))?);
         }
-        artifacts.extend(units[1..].iter().map(|unit| Artifact {
+        artifacts.extend(foreign.iter().map(|unit| Artifact {
             path: Path::new("ebin").join(&unit.name),
             bytes: unit.bytes.clone(),
             executable: false,
@@ -63,7 +60,7 @@ impl Host for BeamHost {
         let mut seen = std::collections::BTreeSet::new();
         artifacts.retain(|artifact| seen.insert(artifact.path.clone()));
         let path = PathBuf::from(format!("{name}.escript"));
-        let bytes = escript(module_name(&module), &artifacts).map_err(Error::io("write", &path))?;
+        let bytes = escript(module_name(&modules[0]), &artifacts).map_err(Error::io("write", &path))?;
         artifacts.push(Artifact { path, bytes, executable: true });
         Ok(artifacts)
     }
@@ -81,9 +78,10 @@ impl Host for BeamHost {
     fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
         let mut command = node(cache)?;
         environment::save(&mut command);
-        command.arg("-pa").arg(program(&units[0], cache)?);
-        if units.len() > 1 {
-            command.arg("-pz").arg(foreign(&units[1..], cache)?);
+        let (own, foreign) = own_and_foreign(units);
+        command.arg("-pa").arg(program(own, cache)?);
+        if !foreign.is_empty() {
+            command.arg("-pz").arg(foreign_folder(foreign, cache)?);
         }
         command.args(["-s", "ted_run", "boot", module_name(&units[0]), "-extra"]).args(arguments);
         Ok(command)
@@ -91,7 +89,9 @@ impl Host for BeamHost {
 }
 
 fn node(cache: &Cache) -> Result<Command, Error> {
-    let mut command = Tool::Erl.find(cache)?.command();
+    let erl = Tool::Erl.find(cache)?;
+    erl.require_loading(&Tool::Erlc.find(cache)?)?;
+    let mut command = erl.command();
     command.args(FLAGS.split(' ')).args(["-boot", "no_dot_erlang", "-pa"]).arg(runtime(cache)?);
     Ok(command)
 }
@@ -100,47 +100,38 @@ fn runtime(cache: &Cache) -> Result<PathBuf, Error> {
     compile(RUNTIME, cache)
 }
 
-fn program(module: &Unit, cache: &Cache) -> Result<PathBuf, Error> {
-    compile(&[(&module.name, &module.bytes)], cache)
+fn program(modules: &[Unit], cache: &Cache) -> Result<PathBuf, Error> {
+    compile(&Vec::from_iter(modules.iter().map(|module| (&*module.name, &*module.bytes))), cache)
+}
+
+/// The program's own modules, and the user's compiled ones that follow them.
+fn own_and_foreign(units: &[Unit]) -> (&[Unit], &[Unit]) {
+    units.split_at(units.iter().take_while(|unit| unit.name.ends_with(".core")).count())
 }
 
 /// A folder that holds the user's own modules.
-fn foreign(modules: &[Unit], cache: &Cache) -> Result<PathBuf, Error> {
+fn foreign_folder(modules: &[Unit], cache: &Cache) -> Result<PathBuf, Error> {
     cache.folder(Key::new("erlang code").with_units(modules), |folder| {
         let write = |module: &Unit| fs::write(folder.join(&module.name), &module.bytes);
         modules.iter().try_for_each(write).map_err(Error::io("write in", folder))
     })
 }
 
-/// The folder that holds a `.beam` for each of these sources.
-fn compile(sources: &[(&str, &[u8])], cache: &Cache) -> Result<PathBuf, Error> {
-    let erlc = Tool::Erlc.find(cache)?;
-    let options: &[&str] = if sources.iter().any(|(_, text)| text.len() > HUGE_MODULE) {
-        &["+no_ssa_opt", "+no_bool_opt", "+no_bsm_opt", "+no_share_opt", "+no_throw_opt", "+no_postopt"]
-    } else if super::tracing() {
-        // Where erlc proves that a function never returns, it makes tail calls of it, which a trace cannot show.
-        &["+no_module_opt"]
-    } else {
-        &[]
-    };
-    let key = Key::new("beam").with(erlc.version.to_string()).with(options.concat());
-    let key = sources.iter().fold(key, |key, (name, text)| key.with(name).with(text));
-    cache.folder(key, |folder| {
-        for (name, text) in sources {
-            fs::write(folder.join(name), text).map_err(Error::io("write in", folder))?;
-        }
-        let mut command = erlc.command();
-        command.current_dir(folder).env_remove("ERL_COMPILER_OPTIONS").args(["-W0", "+deterministic"]).args(options);
-        command.env("ERL_ZFLAGS", COMPILER_FLAGS);
-        if cfg!(debug_assertions) {
-            command.arg("+clint");
-        }
-        Found::run(command.args(sources.iter().map(|(name, _)| name)))?;
-        sources
-            .iter()
-            .try_for_each(|(name, _)| fs::remove_file(folder.join(name)))
-            .map_err(Error::io("write in", folder))
-    })
+/// The position and the fault of the first function that Erlang does not have. Each is `module:name`, with its arity.
+pub(super) fn unbound(
+    functions: &[(&str, usize)],
+    paths: &[PathBuf],
+    cache: &Cache,
+) -> Result<Option<(usize, String)>, Error> {
+    let mut command = node(cache)?;
+    command.args(paths.iter().flat_map(|path| ["-pz".as_ref(), path.as_os_str()]));
+    command.args(["-s", "ted_host", "report_unbound", "-extra"]);
+    command.args(functions.iter().map(|(target, arity)| format!("{arity}:{target}")));
+    let position = Found::run(&mut command)?.rsplit_once("unbound ").and_then(|(_, rest)| rest.trim().parse().ok());
+    Ok(position.map(|position: usize| {
+        let (target, arity) = functions[position];
+        (position, format!("cannot bind `{target}`: there is no function `{target}/{arity}` (`--erl-path`)"))
+    }))
 }
 
 /// The modules of a folder, in order, as files of `ebin/`. No program needs the server.

@@ -10,7 +10,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct HostCode {
     /// Jars and folders of classes that `extern fun` calls, separated as for `java` (jvm only)
     #[arg(long, value_name = "PATH")]
@@ -47,9 +47,28 @@ impl HostCode {
         fault.map_or(Ok(()), |(position, message)| Err(refusal(message, places[position])))
     }
 
+    /// As `check`, and also refuses a binding to no Erlang function, which a run notices only if it calls it.
+    pub fn check_strictly(&self, program: &Program, target: Target, cache: &Cache) -> Result<(), Error> {
+        self.check(program, target, cache)?;
+        let arity = |external: &Extern| program.boundary.types[external.ty].parameters().len();
+        let (places, functions): (Vec<_>, Vec<_>) = bindings(&program.boundary, target)
+            .map(|(external, binding, _)| (&binding.place, (binding.target.as_str(), arity(external))))
+            .unzip();
+        if target != Target::Beam || functions.is_empty() {
+            return Ok(());
+        }
+        let fault = super::beam::unbound(&functions, &self.paths(target), cache)?;
+        fault.map_or(Ok(()), |(position, message)| Err(refusal(message, places[position])))
+    }
+
     /// The units of a program, followed by this code, so that what is built still runs alone.
     pub fn emit(&self, program: Program, target: Target, level: Level, cache: &Cache) -> Result<Vec<Unit>, Error> {
         self.check(&program, target, cache)?;
+        self.emit_unchecked(program, target, level)
+    }
+
+    /// As `emit`, but a wrong binding fails only when it is called.
+    pub fn emit_unchecked(&self, program: Program, target: Target, level: Level) -> Result<Vec<Unit>, Error> {
         let (mut units, mut foreign) = (super::emit(program, target, level)?, self.units(target)?);
         foreign.retain(|unit| !unit.name.starts_with("ted/program/"));
         units.append(&mut foreign);

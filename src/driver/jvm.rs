@@ -9,6 +9,7 @@ pub(super) mod tests;
 
 pub(super) use conventions::Java;
 
+use super::cache::{copy, plain_folder};
 use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::jvm::{Jvm, MAIN_CLASS};
 use crate::backend::{Backend, Unit};
@@ -37,6 +38,9 @@ const SOURCES: &[(&str, &str)] = sources! {
 /// Without the last option, joining strings would start up `invokedynamic`.
 const JAVAC_OPTIONS: &[&str] = &["--release", "17", "-encoding", "UTF-8", "-g:none", "-XDstringConcat=inline"];
 
+/// A JVM spells the names of files by the locale. A program is never given this, as it could see it.
+const UTF8_LOCALE: (&str, &str) = ("LC_ALL", "C.UTF-8");
+
 pub struct JvmHost;
 
 impl Host for JvmHost {
@@ -50,7 +54,7 @@ impl Host for JvmHost {
 
     fn server(&self, cache: &Cache) -> Result<Option<Command>, Error> {
         let mut command = java(cache)?;
-        command.arg("-cp").arg(runtime(cache)?);
+        command.arg("-cp").arg(class_path(cache)?);
         command.args([format!("{PACKAGE}/Server"), MAIN_CLASS.into()].map(|class| class.replace('/', ".")));
         Ok(Some(command))
     }
@@ -62,7 +66,7 @@ impl Host for JvmHost {
     fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
         let mut command = java(cache)?;
         let jar = cache.file(runtime_key("jar", cache)?.with_units(units), "program.jar", || pack(units, cache))?;
-        command.arg("-jar").arg(jar).args(arguments);
+        command.arg("-jar").arg(cache.at_plain_path(jar)?).args(arguments);
         Ok(command)
     }
 }
@@ -103,12 +107,20 @@ pub(super) fn unbound(
     paths: &[PathBuf],
     cache: &Cache,
 ) -> Result<Option<(usize, String)>, Error> {
-    let folder = tempfile::tempdir().map_err(Error::io("make a folder in", &std::env::temp_dir()))?;
+    let folder = plain_folder()?;
     let (question, answer) = (folder.path().join("signatures"), folder.path().join("fault"));
     fs::write(&question, signatures.join("\n")).map_err(Error::io("write", &question))?;
-    let class_path = std::env::join_paths([&[runtime(cache)?], paths].concat());
+    let class_path = std::env::join_paths([&[class_path(cache)?], paths].concat());
     let class_path = class_path.map_err(|cause| Error::Other(format!("cannot make a class path: {cause}")))?;
-    Found::run(java(cache)?.arg("-cp").arg(class_path).arg("ted.runtime.Externs").arg(question).arg(&answer))?;
+    Found::run(
+        java(cache)?
+            .envs([UTF8_LOCALE])
+            .arg("-cp")
+            .arg(class_path)
+            .arg("ted.runtime.Externs")
+            .arg(question)
+            .arg(&answer),
+    )?;
     let fault = fs::read_to_string(answer).unwrap_or_default();
     Ok(fault.split_once(' ').and_then(|(position, message)| Some((position.parse().ok()?, message.into()))))
 }
@@ -118,15 +130,28 @@ fn runtime_key(kind: &str, cache: &Cache) -> Result<Key, Error> {
     Ok(SOURCES.iter().fold(key, |key, (_, text)| key.with(text)))
 }
 
-/// The class path of the compiled runtime.
+/// The folder of the compiled runtime.
 fn runtime(cache: &Cache) -> Result<PathBuf, Error> {
-    cache.folder(runtime_key("java runtime", cache)?, |folder| {
-        for (name, text) in SOURCES {
-            fs::write(folder.join(name), text).map_err(Error::io("write in", folder))?;
-        }
-        let mut javac = Tool::Javac.find(cache)?.command();
-        javac.current_dir(folder).args(JAVAC_OPTIONS).args(["-J-XX:TieredStopAtLevel=1", "-cp", ".", "-d", "."]);
-        Found::run(javac.args(SOURCES.iter().map(|source| source.0)))?;
-        SOURCES.iter().try_for_each(|(name, _)| fs::remove_file(folder.join(name))).map_err(Error::io("tidy", folder))
-    })
+    cache.folder(runtime_key("java runtime", cache)?, |folder| javac(SOURCES, None, folder, cache))
+}
+
+/// The runtime, where a JVM can read it.
+fn class_path(cache: &Cache) -> Result<PathBuf, Error> {
+    cache.at_plain_path(runtime(cache)?)
+}
+
+/// Compiles files, given by their names and texts, into `output`. Code that uses the `runtime` is for users to call,
+/// so it keeps the names of its parameters.
+fn javac(sources: &[(&str, &str)], runtime: Option<&Path>, output: &Path, cache: &Cache) -> Result<(), Error> {
+    let folder = plain_folder()?;
+    for (name, text) in sources {
+        fs::write(folder.path().join(name), text).map_err(Error::io("write in", folder.path()))?;
+    }
+    let classes = folder.path().join("classes");
+    let mut javac = Tool::Javac.find(cache)?.command();
+    javac.envs([UTF8_LOCALE]).args(JAVAC_OPTIONS).arg("-J-XX:TieredStopAtLevel=1");
+    javac.arg("-cp").arg(runtime.unwrap_or(folder.path())).arg("-d").arg(&classes);
+    javac.args(runtime.map(|_| "-parameters"));
+    Found::run(javac.args(sources.iter().map(|(name, _)| folder.path().join(name))))?;
+    copy(&classes, output).map_err(Error::io("write in", output))
 }

@@ -47,7 +47,7 @@ pub fn build_library(
             "`{name}` cannot be the name of a library\n  help: choose one with `--module`"
         )));
     }
-    refuse_the_world(&program)?;
+    refuse_side_effects(&program)?;
     let boundary = program.boundary.clone();
     let units = super::emit(program, target, level)?;
     if target == Target::Jvm {
@@ -62,7 +62,7 @@ pub(super) fn is_plain_name(name: &str) -> bool {
 }
 
 /// The streams, the threads and the life of the host are its own.
-fn refuse_the_world(program: &Program) -> Result<(), Error> {
+fn refuse_side_effects(program: &Program) -> Result<(), Error> {
     use Primitive::{HostApply, HostExport, HostFind, HostReject, TimeNow};
     let is_barred = |primitive: &&Primitive| {
         primitive.signature().effect == Effect::World

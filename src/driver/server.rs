@@ -1,11 +1,11 @@
 //! One JVM or one Erlang node that runs many programs in turn, for whoever cannot wait for a host to start each
 //! time. `Server.java` and `ted_server.erl` describe the protocol.
 
-use super::Error;
+use super::{Child, Error};
 use crate::backend::Unit;
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdin, Command, Stdio};
+use std::process::{ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -25,9 +25,8 @@ pub struct Answer {
 impl Server {
     /// `host` is a command that starts the other end.
     pub fn start(mut host: Command) -> Result<Self, Error> {
-        let child = host.env_remove("TED_TRACE").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
-        let mut child = child.map_err(Error::io("start", Path::new(host.get_program())))?;
-        let (requests, mut stream) = child.stdin.take().zip(child.stdout.take()).expect("both streams are pipes");
+        let child = Child::spawn(host.env_remove("TED_TRACE").stdin(Stdio::piped()).stdout(Stdio::piped()))?;
+        let (requests, mut stream) = child.take_stdin().zip(child.take_stdout()).expect("both streams are pipes");
         let (sender, answers) = mpsc::channel();
         std::thread::spawn(move || while read_answer(&mut stream).is_ok_and(|answer| sender.send(answer).is_ok()) {});
         Ok(Self { child, requests, answers })
@@ -39,7 +38,7 @@ impl Server {
         units: &[Unit],
         arguments: &[&str],
         input: &[u8],
-        patience: Duration,
+        timeout: Duration,
     ) -> Result<Option<Answer>, Error> {
         let count = |count: usize| (count as u32).to_be_bytes();
         let blob = |bytes: &[u8]| [&count(bytes.len()), bytes].concat();
@@ -49,20 +48,13 @@ impl Server {
         request.extend(arguments.iter().flat_map(|argument| blob(argument.as_bytes())));
         request.extend(blob(input));
         self.requests.write_all(&request).map_err(Error::io("write to", Path::new("the host")))?;
-        match self.answers.recv_timeout(patience) {
+        match self.answers.recv_timeout(timeout) {
             Ok(answer) => Ok(Some(answer)),
             Err(RecvTimeoutError::Timeout) => {
                 self.child.kill().map(|()| None).map_err(Error::io("stop", Path::new("the host")))
             }
             Err(RecvTimeoutError::Disconnected) => Err(Error::Other("the host ended without an answer".into())),
         }
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
     }
 }
 

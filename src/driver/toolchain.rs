@@ -1,9 +1,15 @@
 //! Finds `java`, `javac`, `erl` and `erlc`, and says how to get one that is missing.
 
-use super::{Cache, Error, Key};
+use super::{Cache, Child, Error, Key};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::PoisonError;
+use std::time::{Duration, Instant};
 use std::{env, fs};
+
+/// How long one process goes without looking for a tool again. The IDE's may outlast a switch of release.
+const TRUSTED_FOR: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
@@ -50,17 +56,35 @@ impl Tool {
         format!("install {what}: `sudo apt install {apt}`, or `brew install {brew}`")
     }
 
-    /// Looks in `JAVA_HOME`, then along `PATH`. A tool is asked for its version only when its file has changed.
+    /// Looks in `JAVA_HOME`, then along `PATH`.
     pub fn find(self, cache: &Cache) -> Result<Found, Error> {
-        let path = self.locate()?;
-        let file = path.canonicalize().map_err(Error::io("read", &path))?;
-        let stamp = fs::metadata(&file).map(|about| (about.len(), about.modified().ok())).ok();
-        let key = Key::new("tool version").with(format!("{self:?} {file:?} {stamp:?}"));
-        let note = cache.file(key, "version", || Ok(self.ask_version(&path)?.to_string().into()))?;
-        match fs::read_to_string(note).ok().and_then(|text| text.parse().ok()) {
-            Some(version) if version >= self.minimum() => Ok(Found { path, version }),
-            _ => self.find_afresh(),
+        let mut tools = cache.tools.lock().unwrap_or_else(PoisonError::into_inner);
+        tools.retain(|(.., when)| when.elapsed() < TRUSTED_FOR);
+        if let Some((_, found, _)) = tools.iter().find(|(tool, ..)| *tool == self) {
+            return Ok(found.clone());
         }
+        let path = self.locate()?;
+        let key = self.stamp(&path).map(|stamp| Key::new("tool version").with(stamp));
+        let noted = key.clone().and_then(|key| String::from_utf8(cache.load(key)?).ok()?.parse().ok());
+        let found = match noted {
+            Some(version) if version >= self.minimum() => Found { path, version },
+            _ => {
+                let found = self.find_afresh()?;
+                key.into_iter().for_each(|key| cache.store(key, found.version.to_string().as_bytes()));
+                found
+            }
+        };
+        tools.push((self, found.clone(), Instant::now()));
+        Ok(found)
+    }
+
+    /// What changes when the tool does. There is nothing of the kind unless its file lies in an installation: a version
+    /// manager's shim stays as it is, whichever release it starts.
+    fn stamp(self, path: &Path) -> Option<String> {
+        let file = path.canonicalize().ok()?;
+        let installation = file.with_file_name(if self.is_java() { "../release" } else { "no_dot_erlang.boot" });
+        let about = |path| fs::metadata(path).ok().map(|about| (about.len(), about.modified().ok()));
+        Some(format!("{self:?} {file:?} {:?} {:?}", about(&file)?, about(&installation)?))
     }
 
     /// As `find`, but always runs the tool.
@@ -107,10 +131,28 @@ impl Found {
     /// Runs a tool to its end, and gives all that it wrote. Any status but 0 is an error.
     pub fn run(command: &mut Command) -> Result<String, Error> {
         let path = PathBuf::from(command.get_program());
-        let result = command.env("ERL_CRASH_DUMP_SECONDS", "0").stdin(Stdio::null()).output();
-        let result = result.map_err(Error::io("start", &path))?;
-        let output = String::from_utf8_lossy(&[result.stdout, result.stderr].concat()).into_owned();
-        if result.status.success() { Ok(output) } else { Err(Error::ToolFailed { path, output }) }
+        let mut read = || {
+            let (mut reader, writer) = io::pipe()?;
+            command.env("ERL_CRASH_DUMP_SECONDS", "0").stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
+            let child = Child::spawn(command);
+            // The command holds the pipe open too.
+            command.stdout(Stdio::null()).stderr(Stdio::null());
+            let mut output = Vec::new();
+            reader.read_to_end(&mut output).map(|_| (child, output))
+        };
+        let (child, output) = read().map_err(Error::io("start", &path))?;
+        let status = child?.wait().map_err(Error::io("wait for", &path))?;
+        let output = String::from_utf8_lossy(&output).into_owned();
+        if status.success() { Ok(output) } else { Err(Error::ToolFailed { path, output }) }
+    }
+
+    /// For `erl`: a release of OTP loads no module that a later one compiled.
+    pub fn require_loading(&self, erlc: &Self) -> Result<(), Error> {
+        if erlc.version <= self.version {
+            return Ok(());
+        }
+        let [erl, erlc] = [self, erlc].map(|tool| format!("`{}` is of OTP {}", tool.path.display(), tool.version));
+        Err(Error::Other(format!("{erlc}, but {erl}\n  help: put one installation of Erlang first on `PATH`")))
     }
 }
 

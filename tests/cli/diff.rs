@@ -62,3 +62,24 @@ fn a_folder_is_searched_and_trouble_is_never_agreement() {
     folder.ted("diff empty").finish().assert_says(2, "there is no program in `empty`");
     folder.ted("diff main.ted").env("PATH", "").finish().assert_says(2, "beam could not be run: cannot find");
 }
+
+#[test]
+fn an_extern_that_cannot_be_bound_is_trouble_and_no_difference() {
+    let program =
+        |jvm, beam| format!("extern fun f(n: int) int:\njvm '{jvm}'\nbeam '{beam}'\nelse 2\nendfun\nprint(f(-2))");
+    let folder = Folder::with(&program("Mine.size", "mine:size"));
+    let run = folder.ted("diff main.ted").finish();
+    run.assert_says(2, "main.ted: trouble");
+    run.assert_says(2, "jvm could not be run: cannot bind `Mine.size`");
+    run.assert_says(2, "beam could not be run: cannot bind `mine:size`: there is no function `mine:size/1`");
+
+    folder.write("mine.erl", "-module(mine). -export([size/1]). size(N) -> abs(N).");
+    folder.command("erlc").arg("mine.erl").finish().assert_says(0, "");
+    fs::create_dir(folder.path("ebin"))
+        .and(fs::rename(folder.path("mine.beam"), folder.path("ebin/mine.beam")))
+        .unwrap();
+    folder.write("main.ted", program("java.lang.Math.abs", "mine:size"));
+    folder.ted("diff --erl-path ebin main.ted").finish().assert_says(0, "agree");
+    folder.write("main.ted", program("java.lang.Math.abs", "erlang:trunc"));
+    folder.ted("diff main.ted").finish().assert_says(1, "beam differs in standard output");
+}

@@ -18,7 +18,7 @@ pub enum Exit<'a> {
 
 /// How control can leave the body of a join.
 #[derive(Default)]
-struct Ways {
+struct JoinExits {
     /// Other than by a jump to the join's own label, or by failing.
     escapes: bool,
     /// Whether it may hold a local function, which can give only one value.
@@ -27,9 +27,9 @@ struct Ways {
     jumps: usize,
 }
 
-impl Ways {
-    fn out_of(body: &Block, own: Label) -> Self {
-        let mut ways = Self::default();
+impl JoinExits {
+    fn of(body: &Block, own: Label) -> Self {
+        let mut exits = Self::default();
         let mut inner = vec![own];
         body.each_block(&mut |block| {
             for statement in &block.statements {
@@ -38,14 +38,14 @@ impl Ways {
                 }
             }
             match &block.end {
-                Terminator::Return(_) | Terminator::TailCall(_) => ways.escapes = true,
-                Terminator::Jump { label, .. } if *label == own => ways.jumps += 1,
-                Terminator::Jump { label, .. } => ways.escapes |= !inner.contains(label),
+                Terminator::Return(_) | Terminator::TailCall(_) => exits.escapes = true,
+                Terminator::Jump { label, .. } if *label == own => exits.jumps += 1,
+                Terminator::Jump { label, .. } => exits.escapes |= !inner.contains(label),
                 Terminator::Loop { label, .. } => inner.push(*label),
                 Terminator::Switch { .. } | Terminator::Fail { .. } | Terminator::Unreachable => {}
             }
         });
-        Self { has_labels: inner.len() > 1, ..ways }
+        Self { has_labels: inner.len() > 1, ..exits }
     }
 }
 
@@ -80,12 +80,12 @@ impl<'a> Emitter<'a> {
                     let rest = &statements[index + 1..];
                     let is_short =
                         matches!(end, Terminator::Return(_) | Terminator::TailCall(_) | Terminator::Jump { .. });
-                    let ways = Ways::out_of(body, *label);
-                    if (rest.is_empty() && is_short) || (ways.escapes && ways.jumps == 1 && !ways.has_labels) {
+                    let exits = JoinExits::of(body, *label);
+                    if (rest.is_empty() && is_short) || (exits.escapes && exits.jumps == 1 && !exits.has_labels) {
                         self.exits.insert(*label, Exit::Copy { results, rest, end });
                         return self.sequence(&body.statements, &body.end);
                     }
-                    if ways.escapes {
+                    if exits.escapes {
                         self.local_function(*label, results, rest, end);
                         return self.sequence(&body.statements, &body.end);
                     }
@@ -93,7 +93,7 @@ impl<'a> Emitter<'a> {
                         *label,
                         results,
                         body,
-                        results.len() != 1 && (results.is_empty() || ways.has_labels),
+                        results.len() != 1 && (results.is_empty() || exits.has_labels),
                     );
                 }
             }

@@ -1,7 +1,8 @@
 //! Writes one function: its variables, and the expressions that define them.
 
-use super::Module;
+use super::Context;
 use super::control::Exit;
+use super::link::Mention;
 use super::syntax::{Writer, always, binary, commas, erlang, identifier, placed};
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
@@ -27,7 +28,7 @@ pub struct Facts {
 }
 
 pub struct Emitter<'a> {
-    pub module: &'a Module<'a>,
+    pub context: &'a Context<'a>,
     id: FunctionId,
     pub function: &'a Function,
     pub out: &'a mut Writer,
@@ -41,15 +42,15 @@ pub struct Emitter<'a> {
     pub exits: FxHashMap<Label, Exit<'a>>,
     /// How many values the expression being written must give, unless it is in tail position.
     pub wanted_values: Option<usize>,
-    survivors: FxHashMap<Var, BTreeSet<Var>>,
+    live_roots: FxHashMap<Var, BTreeSet<Var>>,
     temporaries: usize,
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(module: &'a Module<'a>, id: FunctionId, out: &'a mut Writer) -> Self {
-        let function = &module.program.functions[id];
+    pub fn new(context: &'a Context<'a>, id: FunctionId, out: &'a mut Writer) -> Self {
+        let function = &context.program.functions[id];
         Self {
-            module,
+            context,
             id,
             function,
             out,
@@ -59,7 +60,7 @@ impl<'a> Emitter<'a> {
             convertibles: FxHashMap::default(),
             exits: FxHashMap::default(),
             wanted_values: None,
-            survivors: module.cells.survivors(id, module.program),
+            live_roots: context.cells.live_roots(id, context.program),
             temporaries: 0,
         }
     }
@@ -67,14 +68,14 @@ impl<'a> Emitter<'a> {
     /// `'fib#3'/1 = fun (N_0) -> …`
     pub fn emit(mut self) {
         let mut parameters = self.names(&self.function.parameters);
-        parameters.extend(self.module.cells.takes_roots(self.id).then(|| "Roots".to_owned()));
-        self.out.line(format!("{} = fun ({}) ->", self.module.function_name(self.id), commas(parameters)));
-        let is_deepening = self.module.deepening[self.id];
-        if is_deepening {
+        parameters.extend(self.context.cells.takes_roots(self.id).then(|| "Roots".to_owned()));
+        self.out.line(format!("{} = fun ({}) ->", self.context.function_name(self.id), commas(parameters)));
+        let grows_stack = self.context.grows_stack[self.id];
+        if grows_stack {
             self.out.line(format!("case <> of <> when {} ->", always()));
         }
         self.block(&self.function.body);
-        if is_deepening {
+        if grows_stack {
             let unknown = erlang("get", ["'never'"]);
             let result = if self.function.result == TypeId::INT { erlang("trunc", [unknown]) } else { unknown };
             self.out.line(format!("<> when 'true' -> {result} end"));
@@ -118,7 +119,7 @@ impl<'a> Emitter<'a> {
             Operand::Constant(Constant::Double(value)) => self.hidden_double(*value),
             Operand::Constant(Constant::Str(text)) => self.text(text),
             Operand::Constant(Constant::EmptyList(_)) => "[]".into(),
-            Operand::Constant(Constant::Site(site)) => self.text(&self.module.program.site_text(*site)),
+            Operand::Constant(Constant::Site(site)) => self.text(&self.context.program.site_text(*site)),
         }
     }
 
@@ -133,7 +134,7 @@ impl<'a> Emitter<'a> {
 
     pub fn at(&self, expression: &str, at: Option<Location>) -> String {
         match at {
-            Some(at) => placed(expression, &self.module.program.files[at.file], at.line),
+            Some(at) => placed(expression, &self.context.program.files[at.file], at.line),
             None if self.function.origin.is_some() => placed(expression, LIBRARY, 1),
             None => expression.to_owned(),
         }
@@ -141,7 +142,7 @@ impl<'a> Emitter<'a> {
 
     /// What to pass to the collector of cells from the statement that defines `target`, or from a tail call.
     pub fn roots(&self, target: Option<Var>, more: &[String]) -> String {
-        let live = target.and_then(|target| self.survivors.get(&target)).into_iter().flatten();
+        let live = target.and_then(|target| self.live_roots.get(&target)).into_iter().flatten();
         let held: Vec<String> = live.map(|&var| self.name(var)).chain(more.iter().cloned()).collect();
         if held.is_empty() { "Roots".into() } else { format!("[{} | Roots]", commas(held)) }
     }
@@ -158,21 +159,21 @@ impl<'a> Emitter<'a> {
             Expression::Primitive { primitive, arguments } => self.primitive(target, *primitive, arguments),
             Expression::Call(call) => self.call(call, Some(target)),
             Expression::Closure { function, captures, at: _ } => self.closure(*function, captures),
-            Expression::Construct { variant, fields } => self.module.layouts[*variant].term(&self.values(fields)),
+            Expression::Construct { variant, fields } => self.context.layouts[*variant].term(&self.values(fields)),
             Expression::Field { value, variant, index } => match self.fields(value, *variant) {
                 Some((_, fields)) => {
                     self.aliases[target] = Some(fields[*index as usize].clone());
                     return;
                 }
-                None => erlang("element", [self.module.layouts[*variant].position(*index), self.value(value)]),
+                None => erlang("element", [self.context.layouts[*variant].position(*index), self.value(value)]),
             },
             Expression::WithField { value, variant, index, field } => {
                 self.with_field(target, value, *variant, *index, field)
             }
             Expression::Global(global) => {
                 self.facts.stored_site = None;
-                let roots = self.module.cells.exist().then(|| self.roots(Some(target), &[]));
-                self.at(&format!("apply {}({})", self.module.global_name(*global), commas(roots)), None)
+                let roots = self.context.cells.exist().then(|| self.roots(Some(target), &[]));
+                self.at(&format!("{}({})", Mention::Callee.of(self.context.getter(*global)), commas(roots)), None)
             }
         };
         self.out.line(format!("let <{}> = {expression} in", self.name(target)));
@@ -181,9 +182,9 @@ impl<'a> Emitter<'a> {
     pub fn call(&mut self, call: &Call, target: Option<Var>) -> String {
         let mut arguments = self.values(&call.arguments);
         let expression = match &call.callee {
-            Callee::Direct(function) => self.module.apply(*function, arguments, || self.roots(target, &[])),
+            Callee::Direct(function) => self.context.apply(*function, arguments, || self.roots(target, &[])),
             Callee::Closure(closure) => {
-                arguments.extend(self.module.cells.exist().then(|| self.roots(target, &[])));
+                arguments.extend(self.context.cells.exist().then(|| self.roots(target, &[])));
                 format!("apply {}({})", self.value(closure), commas(arguments))
             }
         };
@@ -193,29 +194,29 @@ impl<'a> Emitter<'a> {
 
     /// `fun (T1) -> apply 'add#2'/2(Captured, T1)`
     fn closure(&mut self, function: FunctionId, captures: &[Operand]) -> String {
-        let module = self.module;
-        if captures.is_empty() && module.cells.exist() == module.cells.takes_roots(function) {
-            return module.function_name(function);
+        let context = self.context;
+        if captures.is_empty() && context.cells.exist() == context.cells.takes_roots(function) {
+            return context.function_name(function);
         }
         let mut arguments = self.values(captures);
-        let arity = module.program.functions[function].parameters.len();
+        let arity = context.program.functions[function].parameters.len();
         let mut parameters: Vec<String> = (captures.len()..arity).map(|_| self.temporary()).collect();
         arguments.extend_from_slice(&parameters);
         let roots = self.temporary();
-        parameters.extend(module.cells.exist().then(|| roots.clone()));
-        format!("fun ({}) -> {}", commas(parameters), module.apply(function, arguments, || roots))
+        parameters.extend(context.cells.exist().then(|| roots.clone()));
+        format!("fun ({}) -> {}", commas(parameters), context.apply(function, arguments, || roots))
     }
 
     /// Building the tuple anew is quicker than `setelement`, and erlc drops those of a chain that nothing reads.
     fn with_field(&mut self, target: Var, value: &Operand, variant: VariantId, index: u32, field: &Operand) -> String {
         let field = self.value(field);
         let Some((exact, fields)) = self.fields(value, variant) else {
-            return erlang("setelement", [self.module.layouts[variant].position(index), self.value(value), field]);
+            return erlang("setelement", [self.context.layouts[variant].position(index), self.value(value), field]);
         };
         let mut fields = fields.to_vec();
         fields[index as usize] =
             if field.starts_with(char::is_alphabetic) { field } else { self.bind_temporary(field) };
-        let term = self.module.layouts[exact].term(&fields);
+        let term = self.context.layouts[exact].term(&fields);
         self.facts.opened.insert(target, (Some(exact), fields.into()));
         term
     }
@@ -225,12 +226,12 @@ impl<'a> Emitter<'a> {
         let var = value.as_var()?;
         if let Some((Some(exact), fields)) = self.facts.opened.get(&var) {
             // Dead code may ask for a field of another variant than the one that an outer match has found.
-            let descends =
-                std::iter::successors(Some(*exact), |&id| self.module.program.types[id].parent).any(|id| id == variant);
+            let descends = std::iter::successors(Some(*exact), |&id| self.context.program.types[id].parent)
+                .any(|id| id == variant);
             return descends.then(|| (*exact, fields.clone()));
         }
-        let layout = &self.module.layouts[variant];
-        (!layout.has_heirs && layout.width <= MAX_OPENED).then(|| (variant, self.open(var, Some(variant))))
+        let layout = &self.context.layouts[variant];
+        (!layout.has_subclasses && layout.width <= MAX_OPENED).then(|| (variant, self.open(var, Some(variant))))
     }
 
     /// `case V of <{T1, T2}> when 'true' ->`, around the rest of the block.
@@ -245,7 +246,7 @@ impl<'a> Emitter<'a> {
 
     /// The pattern for a variant, or else for a list that is not empty. Its names count as bound from here on.
     pub fn pattern(&mut self, var: Var, variant: Option<VariantId>) -> String {
-        let layout = variant.map(|variant| &self.module.layouts[variant]);
+        let layout = variant.map(|variant| &self.context.layouts[variant]);
         let parts: Rc<[String]> = (0..layout.map_or(2, |layout| layout.width)).map(|_| self.temporary()).collect();
         let pattern = layout.map_or_else(|| format!("[{} | {}]", parts[0], parts[1]), |layout| layout.term(&parts));
         if parts.len() <= MAX_OPENED {

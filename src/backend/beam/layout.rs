@@ -14,7 +14,7 @@ pub struct Layout {
     is_tagged: bool,
     pub width: usize,
     /// Whether a value that is known to descend from the variant may have more fields, or another tag.
-    pub has_heirs: bool,
+    pub has_subclasses: bool,
 }
 
 pub struct Layouts(IndexVec<VariantId, Layout>);
@@ -33,7 +33,7 @@ impl Layouts {
                 name: atom(&if is_new { name } else { format!("{name}#{}", variant.tag) }),
                 is_tagged: tagged[variant.data.index()],
                 width: variant.fields.len(),
-                has_heirs: parents.contains(&id),
+                has_subclasses: parents.contains(&id),
             }
         });
         Self(layouts.collect())

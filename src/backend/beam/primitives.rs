@@ -152,7 +152,7 @@ impl Emitter<'_> {
     fn attempt(&mut self, target: Var, arguments: &[Operand]) -> String {
         self.facts.stored_site = None;
         let mut functions = self.values(arguments);
-        if self.module.cells.exist() {
+        if self.context.cells.exist() {
             let roots = self.bind_temporary(self.roots(Some(target), &functions[1..]));
             let message = self.temporary();
             functions[0] = format!("fun () -> apply {}({roots})", functions[0]);
@@ -164,7 +164,7 @@ impl Emitter<'_> {
     /// `body` is the position of the function to run. A new process has no roots.
     fn spawn(&mut self, (module, function): (&str, &str), arguments: &[Operand], body: usize) -> String {
         let mut values = self.values(arguments);
-        if self.module.cells.exist() {
+        if self.context.cells.exist() {
             let mailbox = self.temporary();
             values[body] = format!("fun ({mailbox}) -> apply {}({mailbox}, [])", values[body]);
         }

@@ -8,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 use petgraph::graph::DiGraph;
 
 /// The functions on a cycle that are called outside tail position there, or made into a closure.
-pub fn deepening(program: &Program) -> IndexVec<FunctionId, bool> {
+pub fn stack_growers(program: &Program) -> IndexVec<FunctionId, bool> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: IndexVec<FunctionId, _> = program.functions.iter().map(|_| graph.add_node(())).collect();
     for (id, function) in program.functions.iter_enumerated() {
@@ -18,15 +18,15 @@ pub fn deepening(program: &Program) -> IndexVec<FunctionId, bool> {
     for (number, members) in petgraph::algo::kosaraju_scc(&graph).iter().enumerate() {
         members.iter().for_each(|member| cycle[member.index()] = number);
     }
-    let mut deepening = index_vec![false; nodes.len()];
+    let mut grows_stack = index_vec![false; nodes.len()];
     for (id, function) in program.functions.iter_enumerated() {
         function.body.each_expression(&mut |value| {
             if let Expression::Call(Call { callee: Callee::Direct(callee), .. })
             | Expression::Closure { function: callee, .. } = value
             {
-                deepening[*callee] |= cycle[id.index()] == cycle[callee.index()];
+                grows_stack[*callee] |= cycle[id.index()] == cycle[callee.index()];
             }
         });
     }
-    deepening
+    grows_stack
 }

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 pub struct Cells {
     exist: bool,
     takes_roots: IndexVec<FunctionId, bool>,
-    holders: FxHashSet<DataId>,
+    types_with_cells: FxHashSet<DataId>,
 }
 
 type Live = BTreeSet<Var>;
@@ -19,11 +19,14 @@ type Live = BTreeSet<Var>;
 impl Cells {
     pub fn new(program: &Program) -> Self {
         let exist = super::uses(program, Primitive::CellNew);
-        let mut cells =
-            Self { exist, takes_roots: index_vec![false; program.functions.len()], holders: FxHashSet::default() };
+        let mut cells = Self {
+            exist,
+            takes_roots: index_vec![false; program.functions.len()],
+            types_with_cells: FxHashSet::default(),
+        };
         if exist {
-            cells.find_makers(program);
-            cells.find_holders(&program.types);
+            cells.find_allocating_functions(program);
+            cells.find_types_with_cells(&program.types);
         }
         cells
     }
@@ -37,17 +40,17 @@ impl Cells {
         self.takes_roots[function]
     }
 
-    fn find_makers(&mut self, program: &Program) {
+    fn find_allocating_functions(&mut self, program: &Program) {
         let mut users: IndexVec<FunctionId, Vec<FunctionId>> = index_vec![Vec::new(); program.functions.len()];
         let mut pending = Vec::new();
         for (id, function) in program.functions.iter_enumerated() {
             function.body.each_function(&mut |callee| users[callee].push(id));
-            let mut is_maker = false;
-            function.body.each_expression(&mut |value| is_maker |= needs_roots(value, |_| false));
+            let mut allocates = false;
+            function.body.each_expression(&mut |value| allocates |= needs_roots(value, |_| false));
             function.body.each_block(&mut |block| {
-                is_maker |= matches!(block.end, Terminator::TailCall(Call { callee: Callee::Closure(_), .. }));
+                allocates |= matches!(block.end, Terminator::TailCall(Call { callee: Callee::Closure(_), .. }));
             });
-            pending.extend(is_maker.then_some(id));
+            pending.extend(allocates.then_some(id));
         }
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut self.takes_roots[id], true) {
@@ -56,12 +59,12 @@ impl Cells {
         }
     }
 
-    fn find_holders(&mut self, types: &Types) {
+    fn find_types_with_cells(&mut self, types: &Types) {
         let mut known = usize::MAX;
-        while std::mem::replace(&mut known, self.holders.len()) != self.holders.len() {
+        while std::mem::replace(&mut known, self.types_with_cells.len()) != self.types_with_cells.len() {
             for variant in &types.variants {
                 if variant.fields.iter().any(|&field| self.can_hold(field, types)) {
-                    self.holders.insert(variant.data);
+                    self.types_with_cells.insert(variant.data);
                 }
             }
         }
@@ -72,24 +75,24 @@ impl Cells {
             Type::Void | Type::Bool | Type::Int | Type::Double | Type::Str | Type::Mailbox(_) => false,
             Type::Cell(_) | Type::HostTerm | Type::Function { .. } => true,
             Type::List(item) | Type::Array(item) => self.can_hold(*item, types),
-            Type::Data(data) => self.holders.contains(data),
+            Type::Data(data) => self.types_with_cells.contains(data),
         }
     }
 
     /// For the target of each statement that may make a cell, the variables that must survive it.
-    pub fn survivors(&self, id: FunctionId, program: &Program) -> FxHashMap<Var, Live> {
+    pub fn live_roots(&self, id: FunctionId, program: &Program) -> FxHashMap<Var, Live> {
         let function = &program.functions[id];
         let mut liveness = Liveness {
             cells: self,
             function,
             types: &program.types,
             labels: FxHashMap::default(),
-            survivors: FxHashMap::default(),
+            live_roots: FxHashMap::default(),
         };
         if self.takes_roots(id) {
             liveness.block(&function.body);
         }
-        liveness.survivors
+        liveness.live_roots
     }
 }
 
@@ -111,7 +114,7 @@ struct Liveness<'a> {
     types: &'a Types,
     /// What is alive after a jump to each label, beside the jump's arguments.
     labels: FxHashMap<Label, Live>,
-    survivors: FxHashMap<Var, Live>,
+    live_roots: FxHashMap<Var, Live>,
 }
 
 impl Liveness<'_> {
@@ -129,7 +132,7 @@ impl Liveness<'_> {
             match statement {
                 Statement::Let { target, value } => {
                     if needs_roots(value, |function| self.cells.takes_roots(function)) {
-                        self.survivors.insert(*target, live.clone());
+                        self.live_roots.insert(*target, live.clone());
                     }
                 }
                 Statement::If { then, .. } => live.extend(self.block(then)),

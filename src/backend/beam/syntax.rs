@@ -59,7 +59,7 @@ pub fn float(value: f64) -> String {
 
 /// `(EXPRESSION -| [9, {'file', "m.ted"}])`, which reaches stack traces.
 pub fn placed(expression: &str, file: &str, line: u32) -> String {
-    let is_plain = file.chars().all(|c| matches!(c, ' '..='~') && c != '"' && c != '\\');
+    let is_plain = file.chars().all(|c| matches!(c, ' '..='~') && !matches!(c, '"' | '\'' | '\\'));
     let file = if is_plain { format!("\"{file}\"") } else { format!("[{}]", commas(file.chars().map(u32::from))) };
     format!("({expression} -| [{line}, {{'file', {file}}}])")
 }

@@ -1,14 +1,13 @@
 //! Packs a library: its class, compiled by `javac`, and in a package of their own the program and the runtime.
 
 use super::facade::Facade;
-use super::{JAVAC_OPTIONS, Java, classes_in, jar, runtime, runtime_classes, runtime_key};
+use super::{Java, class_path, classes_in, jar, javac, runtime_classes, runtime_key};
 use crate::backend::Unit;
 use crate::driver::conventions::Conventions;
 use crate::driver::library::{JavaInt, Naming, is_plain_name};
-use crate::driver::{Artifact, Cache, Error, Found, Tool};
+use crate::driver::{Artifact, Cache, Error};
 use crate::ir::Boundary;
 use heck::ToUpperCamelCase;
-use std::fs;
 
 const VERSION: &str = "1.0";
 
@@ -50,13 +49,7 @@ pub fn package(
 
 fn compile(class: &str, package_folder: &str, source: &str, cache: &Cache) -> Result<Vec<Unit>, Error> {
     let folder = cache.folder(runtime_key("facade", cache)?.with(source), |folder| {
-        let file = folder.join(format!("{class}.java"));
-        fs::write(&file, source).map_err(Error::io("write in", folder))?;
-        let mut javac = Tool::Javac.find(cache)?.command();
-        javac.current_dir(folder).args(JAVAC_OPTIONS).args(["-J-XX:TieredStopAtLevel=1", "-parameters", "-d", "."]);
-        // `javac` spells the names of class files by the locale.
-        javac.env("LC_ALL", "C.UTF-8");
-        Found::run(javac.arg("-cp").arg(runtime(cache)?).arg(file)).map(drop)
+        javac(&[(&format!("{class}.java"), source)], Some(&class_path(cache)?), folder, cache)
     })?;
     classes_in(&folder, package_folder)
 }
