@@ -23,6 +23,8 @@ mod values;
 mod variables;
 
 pub use turn::{class_of_entry, turn};
+#[cfg(test)]
+pub use values::type_of;
 
 use super::Settings;
 use super::ast::*;

@@ -1,7 +1,7 @@
 //! Every function, operation and cast of a program: the built-in ones, those that a class brings, and the user's.
 
 use super::ast::*;
-use super::builtins::{Purpose, ROWS, Row};
+use super::builtins::{BUILT_INS, BuiltIn, Purpose};
 use super::class::{BASIC, Class, UserClassId};
 use crate::source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 #[derive(Clone, Copy)]
 pub enum Target {
-    Row(&'static Row),
+    BuiltIn(&'static BuiltIn),
     /// A mirrored operation takes its operands in the other order.
     Routine {
         id: RoutineId,
@@ -53,7 +53,7 @@ pub struct Overload {
 pub struct Overloads {
     sets: FxHashMap<Selector, Vec<Overload>>,
     /// The quick ways for whole Numbers.
-    whole: FxHashMap<Selector, &'static Row>,
+    whole: FxHashMap<Selector, &'static BuiltIn>,
     /// By target, then source.
     casts: BTreeMap<(Class, Class), Overload>,
 }
@@ -117,18 +117,20 @@ impl Overloads {
         let comparable =
             basic.filter(|class| !matches!(class, Class::Any | Class::Void | Class::Functional | Class::Comparator));
         let comparable: Vec<Class> = comparable.chain(ast.classes.indices().map(Class::User)).collect();
-        let (generic, specific): (Vec<&Row>, Vec<&Row>) = ROWS.iter().partition(|row| row.parameters.contains(&None));
-        let instances = generic.into_iter().flat_map(|row| comparable.iter().map(move |&class| (row, class)));
-        for (row, same) in instances.chain(specific.into_iter().map(|row| (row, Class::Any))) {
-            let formals: Vec<_> = row.parameters.iter().map(|class| Formal::value(class.unwrap_or(same))).collect();
-            let overload = Overload { formals, target: Target::Row(row), defined: None };
-            match row.selector() {
-                Some(selector) if row.parameters.contains(&Some(Class::Whole)) => {
-                    _ = self.whole.insert(selector.clone(), row)
+        let (generic, specific): (Vec<&BuiltIn>, Vec<&BuiltIn>) =
+            BUILT_INS.iter().partition(|built_in| built_in.parameters.contains(&None));
+        let instances = generic.into_iter().flat_map(|built_in| comparable.iter().map(move |&class| (built_in, class)));
+        for (built_in, same) in instances.chain(specific.into_iter().map(|built_in| (built_in, Class::Any))) {
+            let formals: Vec<_> =
+                built_in.parameters.iter().map(|class| Formal::value(class.unwrap_or(same))).collect();
+            let overload = Overload { formals, target: Target::BuiltIn(built_in), defined: None };
+            match built_in.selector() {
+                Some(selector) if built_in.parameters.contains(&Some(Class::Whole)) => {
+                    _ = self.whole.insert(selector, built_in)
                 }
-                Some(selector) => self.add(selector, overload, ast, &mut Vec::new()),
-                None if row.purpose == Purpose::Cast => {
-                    _ = self.casts.insert((row.result(), overload.formals[0].class), overload)
+                Some(selector) => self.add(&selector, overload, ast, &mut Vec::new()),
+                None if built_in.purpose == Purpose::Cast => {
+                    _ = self.casts.insert((built_in.result(), overload.formals[0].class), overload)
                 }
                 None => {}
             }
@@ -168,7 +170,7 @@ impl Overloads {
         self.sets.keys().filter(move |selector| selector.form == form).map(|selector| &*selector.name)
     }
 
-    pub fn for_whole(&self, selector: &Selector) -> Option<&'static Row> {
+    pub fn for_whole(&self, selector: &Selector) -> Option<&'static BuiltIn> {
         self.whole.get(selector).copied()
     }
 
@@ -190,8 +192,8 @@ impl Overload {
     /// Whether a call could change a variable in place.
     pub fn may_change(&self) -> bool {
         match self.target {
-            Target::Row(row) => {
-                matches!(row.purpose, Purpose::Changer(_)) || row.parameters.contains(&Some(Class::Functional))
+            Target::BuiltIn(built_in) => {
+                built_in.purpose == Purpose::Changer || built_in.parameters.contains(&Some(Class::Functional))
             }
             Target::Routine { .. } | Target::Invoke => true,
             Target::Constructor(_) | Target::Getter { .. } => false,

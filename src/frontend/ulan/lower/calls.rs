@@ -1,7 +1,7 @@
 //! From a call to the overload that it means: at once where the classes are known, else by testing them.
 
 use super::*;
-use crate::frontend::ulan::builtins::Row;
+use crate::frontend::ulan::builtins::BuiltIn;
 use crate::frontend::ulan::dispatch::{self, Decision, Dispatch, Site};
 
 /// A power with a larger literal exponent is left to the library.
@@ -68,11 +68,13 @@ impl<'a> Body<'_, 'a> {
             .input
             .overloads
             .for_whole(selector)
-            .filter(|row| may_be_whole && row.parameters.len() == arguments.len())
+            .filter(|built_in| may_be_whole && built_in.parameters.len() == arguments.len())
         {
-            Some(row) if arguments.iter().all(|own| own.value.class == Class::Whole) => self.call_row(row, arguments),
-            Some(row) => self.merge(Meeting::Whole, |this, end| {
-                this.try_whole(row, arguments.clone(), end);
+            Some(built_in) if arguments.iter().all(|own| own.value.class == Class::Whole) => {
+                self.call_built_in(built_in, arguments)
+            }
+            Some(built_in) => self.merge(Meeting::Whole, |this, end| {
+                this.try_whole(built_in, arguments.clone(), end);
                 let value = this.apply_generally(selector, arguments);
                 this.leave_with(end, value);
             }),
@@ -95,7 +97,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     /// Leaves with the quick result if all the arguments turn out to be whole.
-    fn try_whole(&mut self, row: &'static Row, mut arguments: Vec<Argument<'a>>, end: Merge) {
+    fn try_whole(&mut self, built_in: &'static BuiltIn, mut arguments: Vec<Argument<'a>>, end: Merge) {
         let otherwise = self.code.open_join();
         for Argument { value, .. } in arguments.iter_mut().filter(|own| own.value.class != Class::Whole) {
             let is_whole = self.code.open_join();
@@ -105,7 +107,7 @@ impl<'a> Body<'_, 'a> {
             self.code.close_join(is_whole, &[]);
             *value = self.unboxed(value.operand.clone(), Class::Whole);
         }
-        let value = self.call_row(row, arguments);
+        let value = self.call_built_in(built_in, arguments);
         self.leave_with(end, value);
         self.code.close_join(otherwise, &[]);
     }

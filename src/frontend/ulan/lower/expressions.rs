@@ -1,7 +1,7 @@
 //! Expressions.
 
 use super::*;
-use crate::frontend::ulan::builtins::{Purpose, ROWS};
+use crate::frontend::ulan::builtins::{BUILT_INS, Purpose};
 use num_bigint::BigInt;
 
 impl<'a> Body<'_, 'a> {
@@ -43,8 +43,10 @@ impl<'a> Body<'_, 'a> {
             Kind::Number { units, decimals } => self.number(units.clone(), *decimals),
             Kind::Matrix(rows) => {
                 let rows = Argument::temporary(self.value(rows)?);
-                let row = ROWS.iter().find(|row| row.purpose == Purpose::Internal && row.result() == Class::Matrix);
-                self.call_row(row.expect("the library makes a Matrix of its rows"), vec![rows])?
+                let built_in = BUILT_INS
+                    .iter()
+                    .find(|built_in| built_in.purpose == Purpose::Internal && built_in.result() == Class::Matrix);
+                self.call_built_in(built_in.expect("the library makes a Matrix of its rows"), vec![rows])?
             }
             Kind::Collection(collection) => self.collection(collection)?,
             Kind::Lambda(lambda) => self.lambda(lambda)?,

@@ -100,6 +100,6 @@ fn syntaxes(body: &mut Body) -> Option<Value> {
             syntaxes.push(body.construct(variant, [name, Operand::str(pattern), make]));
         }
     }
-    let element = body.walk.type_of_variant("UlanMatch", "Syntax");
+    let element = values::type_of_variant(&mut body.walk.linker, "UlanMatch", "Syntax");
     Some(Value::new(body.list_of(element, syntaxes), Class::Syntaxes))
 }

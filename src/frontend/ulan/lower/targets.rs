@@ -2,7 +2,7 @@
 
 use super::facts::{Habit, Usage};
 use super::*;
-use crate::frontend::ulan::builtins::{Purpose, Row};
+use crate::frontend::ulan::builtins::{BuiltIn, Purpose};
 use crate::frontend::ulan::overloads::{Overload, Target};
 
 const CHANGED: Usage = Usage { is_changed: true, has_changed_parts: true, is_changed_inside: false, is_shared: false };
@@ -28,7 +28,7 @@ impl<'a> Body<'_, 'a> {
             });
         }
         match overload.target {
-            Target::Row(row) => self.call_row(row, arguments),
+            Target::BuiltIn(built_in) => self.call_built_in(built_in, arguments),
             Target::Routine { id, is_mirrored } => {
                 arguments.rotate_left(usize::from(is_mirrored));
                 self.call_routine(id, arguments)
@@ -43,26 +43,26 @@ impl<'a> Body<'_, 'a> {
         }
     }
 
-    pub fn call_row(&mut self, row: &'static Row, arguments: Vec<Argument<'a>>) -> Option<Value> {
-        let is_changer = matches!(row.purpose, Purpose::Changer(_));
-        let may_keep = is_changer || row.selector().is_some_and(|selector| selector.form == Form::Function);
+    pub fn call_built_in(&mut self, built_in: &'static BuiltIn, arguments: Vec<Argument<'a>>) -> Option<Value> {
+        let is_changer = built_in.purpose == Purpose::Changer;
+        let may_keep = is_changer || built_in.selector().is_some_and(|selector| selector.form == Form::Function);
         let receiver = arguments.first().and_then(|first| first.place.clone()).filter(|_| is_changer);
-        let values = arguments.into_iter().zip(&row.parameters).map(|(argument, class)| {
+        let values = arguments.into_iter().zip(built_in.parameters).map(|(argument, class)| {
             if may_keep && *class == Some(Class::Any) { self.copied(argument) } else { argument.value }
         });
         let mut values: Vec<_> = values.collect();
         let Some(place) = receiver else {
-            return self.run_row(row, values).map(|value| if is_changer { Value::VOID } else { value });
+            return self.run_built_in(built_in, values).map(|value| if is_changer { Value::VOID } else { value });
         };
         self.change(&place, |this, current| {
-            values[0] = this.convert(current.clone(), row.result())?;
-            this.run_row(row, values)
+            values[0] = this.convert(current.clone(), built_in.result())?;
+            this.run_built_in(built_in, values)
         })?;
         Some(Value::VOID)
     }
 
-    fn run_row(&mut self, row: &'static Row, values: Vec<Value>) -> Option<Value> {
-        let (function, any) = (self.walk.function(row.module, row.function), self.walk.type_of(Class::Any));
+    fn run_built_in(&mut self, built_in: &'static BuiltIn, values: Vec<Value>) -> Option<Value> {
+        let (function, any) = (self.walk.function(built_in.module, built_in.function), self.walk.type_of(Class::Any));
         let operands = values.into_iter().zip(function.parameters).map(|(value, ty)| match ty {
             TypeId::INT => self.whole(value),
             _ if ty == any => self.boxed(&value),
@@ -70,11 +70,11 @@ impl<'a> Body<'_, 'a> {
         });
         let operands = operands.collect();
         let result = self.call_function(function.id, function.result, operands);
-        row.results.iter().for_each(|&class| self.walk.facts.make(class));
+        built_in.results.iter().for_each(|&class| self.walk.facts.make(class));
         let value = match function.result {
             TypeId::INT => Value::new(result, Class::Whole),
-            ty if ty == any => self.unboxed(result, row.result()),
-            _ => Value::new(result, row.result()),
+            ty if ty == any => self.unboxed(result, built_in.result()),
+            _ => Value::new(result, built_in.result()),
         };
         self.arrived(value)
     }
@@ -126,7 +126,8 @@ impl<'a> Body<'_, 'a> {
                 _ => self.copied(argument),
             });
         }
-        let (variant, ty) = (self.walk.linker.variant("Ulan", "Kind"), self.walk.type_of_variant("Ulan", "Kind"));
+        let (variant, ty) =
+            (self.walk.linker.variant("Ulan", "Kind"), values::type_of_variant(&mut self.walk.linker, "Ulan", "Kind"));
         let kind = self.walk.kinds.get(&id).copied().unwrap_or_else(|| {
             let fields = vec![Operand::int(id.raw()), Operand::str(&class.name)];
             self.walk.global(&class.name, ty, |code| code.bind(ty, ir::Expression::Construct { variant, fields }))

@@ -5,37 +5,46 @@
 use super::facts::Habit;
 use super::*;
 
+/// The variant of `Ulan.Value`.
+fn variant(linker: &mut Linker, class: Class) -> ir::VariantId {
+    let name = match class {
+        Class::Whole => "Whole",
+        Class::Number => "Precise",
+        Class::User(_) => "Object",
+        _ => class.basic_name(),
+    };
+    linker.variant("Ulan", name)
+}
+
+/// The type that holds a class.
+pub fn type_of(linker: &mut Linker, class: Class) -> TypeId {
+    match class {
+        Class::Never | Class::Void => TypeId::VOID,
+        Class::Number | Class::User(_) | Class::Any => type_of_variant(linker, "Ulan", "Void"),
+        Class::Reference => type_of_variant(linker, "UlanPlace", "Reference"),
+        Class::Syntaxes => {
+            let syntax = type_of_variant(linker, "UlanMatch", "Syntax");
+            linker.program().types.intern(ir::Type::List(syntax))
+        }
+        _ => {
+            let variant = variant(linker, class);
+            linker.program().types[variant].fields[0]
+        }
+    }
+}
+
+pub fn type_of_variant(linker: &mut Linker, module: &str, name: &str) -> TypeId {
+    let variant = linker.variant(module, name);
+    linker.program().types.of_variant(variant)
+}
+
 impl Walk<'_> {
-    /// The variant of `Ulan.Value`.
     pub fn variant(&mut self, class: Class) -> ir::VariantId {
-        let name = match class {
-            Class::Whole => "Whole",
-            Class::Number => "Precise",
-            Class::User(_) => "Object",
-            _ => class.basic_name(),
-        };
-        self.linker.variant("Ulan", name)
+        variant(&mut self.linker, class)
     }
 
     pub fn type_of(&mut self, class: Class) -> TypeId {
-        match class {
-            Class::Never | Class::Void => TypeId::VOID,
-            Class::Number | Class::User(_) | Class::Any => self.type_of_variant("Ulan", "Void"),
-            Class::Reference => self.type_of_variant("UlanPlace", "Reference"),
-            Class::Syntaxes => {
-                let syntax = self.type_of_variant("UlanMatch", "Syntax");
-                self.list_of(syntax)
-            }
-            _ => {
-                let variant = self.variant(class);
-                self.linker.program().types[variant].fields[0]
-            }
-        }
-    }
-
-    pub fn type_of_variant(&mut self, module: &str, name: &str) -> TypeId {
-        let variant = self.linker.variant(module, name);
-        self.linker.program().types.of_variant(variant)
+        type_of(&mut self.linker, class)
     }
 
     pub fn list_of(&mut self, element: TypeId) -> TypeId {
