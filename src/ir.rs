@@ -6,8 +6,10 @@
 mod boundary;
 mod builder;
 mod limits;
+pub mod liveness;
 mod primitive;
 mod print;
+pub mod ranges;
 mod reach;
 mod tree;
 mod types;

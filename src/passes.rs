@@ -2,6 +2,7 @@
 
 mod fold;
 mod inline;
+mod jump_threading;
 mod nest_fields;
 mod optimise;
 mod pack_parameters;
@@ -12,7 +13,8 @@ mod simplify;
 mod specialise;
 mod split;
 mod tail_loops;
-mod thread;
+#[cfg(test)]
+mod tests;
 mod unbox;
 
 use crate::ir::{self, Limits, Program};

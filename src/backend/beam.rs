@@ -42,7 +42,7 @@ impl Backend for Beam {
             live_values: 200,
             updates_in_place: false,
             is_interpreted: false,
-            unrolls_forks: false,
+            unrolls_binary_recursion: false,
         }
     }
 

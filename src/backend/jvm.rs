@@ -43,7 +43,7 @@ const LIMITS: Limits = Limits {
     live_values: usize::MAX,
     updates_in_place: false,
     is_interpreted: false,
-    unrolls_forks: true,
+    unrolls_binary_recursion: true,
 };
 
 pub struct Jvm;

@@ -25,7 +25,7 @@ impl Backend for Vm {
             live_values: usize::MAX,
             updates_in_place: true,
             is_interpreted: true,
-            unrolls_forks: true,
+            unrolls_binary_recursion: true,
         }
     }
 

@@ -18,7 +18,7 @@ pub struct Limits {
     /// Whether no compiler of the host's own comes after ours.
     pub is_interpreted: bool,
     /// Whether a small function that calls itself twice gains from a copy in itself.
-    pub unrolls_forks: bool,
+    pub unrolls_binary_recursion: bool,
 }
 
 impl Block {

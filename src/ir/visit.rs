@@ -196,10 +196,3 @@ impl Function {
         lists
     }
 }
-
-impl Program {
-    /// The functions that are called from outside the program.
-    pub fn each_root_mut(&mut self, visit: &mut impl FnMut(&mut FunctionId)) {
-        visit(&mut self.entry);
-    }
-}

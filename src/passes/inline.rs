@@ -47,7 +47,7 @@ pub fn unroll(id: FunctionId, function: &mut Function, limits: Limits) -> bool {
     let is_small = size(&function.body) <= SMALL / 2;
     let gains = match self_calls(id, function) {
         1 => limits.is_interpreted,
-        2 => limits.unrolls_forks,
+        2 => limits.unrolls_binary_recursion,
         _ => false,
     };
     if !gains || !is_small || has_loop(function) || function.inlining == Inlining::Never {

@@ -1,7 +1,7 @@
 //! Runs the optimising passes over each function, its callees first, so that what is inlined is already at its best.
 
 use super::specialise::Specialisations;
-use super::{inline, prune, ranges, simplify, tail_loops, thread, unbox};
+use super::{inline, jump_threading, prune, ranges, simplify, tail_loops, unbox};
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,16 +30,8 @@ pub struct Optimiser<'a> {
 }
 
 pub fn run(program: &mut Program, limits: Limits) {
-    let mut mentions = FxHashMap::default();
-    program
-        .functions
-        .iter()
-        .for_each(|function| function.body.each_function(&mut |callee| *mentions.entry(callee).or_default() += 1));
-    let mut roots = Vec::new();
-    program.each_root_mut(&mut |root| roots.push(*root));
-    let (summaries, specialisations, started) = Default::default();
-    let mut optimiser = Optimiser { program, limits, summaries, mentions, specialisations, growth: 0, started };
-    roots.into_iter().for_each(|root| optimiser.optimise(root));
+    let mut optimiser = Optimiser::new(program, limits);
+    optimiser.optimise(optimiser.program.entry);
     for id in ranges::run(optimiser.program, limits) {
         optimiser.program.functions[id] = optimiser.tidy(optimiser.program.functions[id].clone());
     }
@@ -65,7 +57,16 @@ pub fn self_calls(id: FunctionId, function: &Function) -> usize {
     count
 }
 
-impl Optimiser<'_> {
+impl<'a> Optimiser<'a> {
+    pub fn new(program: &'a mut Program, limits: Limits) -> Self {
+        let mut mentions = FxHashMap::default();
+        for function in &program.functions {
+            function.body.each_function(&mut |callee| *mentions.entry(callee).or_default() += 1);
+        }
+        let (summaries, specialisations, started) = Default::default();
+        Self { program, limits, summaries, mentions, specialisations, growth: 0, started }
+    }
+
     fn optimise(&mut self, id: FunctionId) {
         if !self.started.insert(id) {
             return;
@@ -90,6 +91,11 @@ impl Optimiser<'_> {
             function = self.tidy(function);
         }
         self.optimise_callees(&function);
+        self.store(id, function);
+    }
+
+    /// Puts a finished function into the program, where its callers may use what is known of it.
+    pub fn store(&mut self, id: FunctionId, function: Function) {
         self.summaries.insert(id, self.summarise(id, &function));
         self.program.functions[id] = function;
     }
@@ -110,7 +116,7 @@ impl Optimiser<'_> {
         for _ in 0..ROUNDS {
             function = simplify::run(&function, self);
             prune::run(&mut function);
-            if !thread::run(&mut function) && !unbox::run(&mut function, &self.program.types) {
+            if !jump_threading::run(&mut function) && !unbox::run(&mut function, &self.program.types) {
                 return function;
             }
         }

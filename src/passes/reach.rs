@@ -23,7 +23,7 @@ pub fn run(program: &mut Program) {
     let (mut functions, mut globals) = (Numbering::new(program.functions.len()), Numbering::new(program.globals.len()));
     let mut unvisited: IndexVec<FunctionId, Option<Function>> = program.functions.drain(..).map(Some).collect();
     let all_globals = std::mem::take(&mut program.globals);
-    program.each_root_mut(&mut |root| functions.renumber(root));
+    functions.renumber(&mut program.entry);
     while let Some(mut function) =
         functions.old.get(program.functions.next_idx()).and_then(|&old| unvisited[old].take())
     {

@@ -5,9 +5,10 @@
 
 mod cut;
 mod link;
-mod liveness;
+mod routes;
 
 use crate::ir::*;
+use std::cell::Cell;
 
 /// Linking the pieces makes them grow, by how much depends on what is alive. So there are several tries, each with
 /// the eighths of the limit that a piece may fill beforehand, and the eighths of its parameters that it may use.
@@ -23,11 +24,8 @@ struct Piece {
 pub fn run(program: &mut Program, limits: Limits) {
     for id in program.functions.indices() {
         let function = &program.functions[id];
-        let is_crowded = |function: &Function| {
-            function.variables.len() > limits.live_values && liveness::peak(function) > limits.live_values
-        };
         // Most statements that define a variable have a size of two or more.
-        let limit = if is_crowded(function) {
+        let limit = if has_more_live(function, limits.live_values) {
             limits.function_size.min(2 * limits.live_values)
         } else if function.body.size() > limits.function_size {
             limits.function_size
@@ -37,15 +35,32 @@ pub fn run(program: &mut Program, limits: Limits) {
         let mut functions = Vec::new();
         for (size, parameters) in TRIES {
             let pieces = cut::cut(function, limit / 8 * size);
-            let live = liveness::of(function, &pieces, limits.parameters.min(limits.live_values / 2) / 8 * parameters);
-            functions = link::link(function, pieces, &live, program.functions.next_idx(), &mut program.types);
+            let routes = routes::of(function, &pieces, limits.parameters.min(limits.live_values / 2) / 8 * parameters);
+            functions = link::link(function, pieces, &routes, program.functions.next_idx(), &mut program.types);
             // A piece that calls itself will grow by a loop.
             let size = |piece: &Function| piece.body.size() + piece.parameters.len() + 1;
-            if functions.iter().all(|piece| size(piece) <= limits.function_size && !is_crowded(piece)) {
+            if functions
+                .iter()
+                .all(|piece| size(piece) <= limits.function_size && !has_more_live(piece, limits.live_values))
+            {
                 break;
             }
         }
         program.functions[id] = functions.remove(0);
         program.functions.extend(functions);
     }
+}
+
+/// Whether more than `most` variables are live at some point.
+fn has_more_live(function: &Function, most: usize) -> bool {
+    let found = Cell::new(false);
+    if function.variables.len() > most {
+        // Once the answer is known the sets stop growing, which keeps the walk linear.
+        liveness::each_definition(
+            function,
+            |_| !found.get(),
+            |defined, live| found.set(found.get() || defined.len() + live.entries().len() > most),
+        );
+    }
+    found.get()
 }

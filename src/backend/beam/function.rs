@@ -7,7 +7,6 @@ use super::syntax::{Writer, always, binary, commas, erlang, identifier, placed};
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// The most fields that one pattern binds. Those of a wider variant are read one by one.
@@ -42,7 +41,7 @@ pub struct Emitter<'a> {
     pub exits: FxHashMap<Label, Exit<'a>>,
     /// How many values the expression being written must give, unless it is in tail position.
     pub wanted_values: Option<usize>,
-    live_roots: FxHashMap<Var, BTreeSet<Var>>,
+    live_roots: FxHashMap<Var, Vec<Var>>,
     temporaries: usize,
 }
 

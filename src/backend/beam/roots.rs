@@ -6,15 +6,12 @@
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
 
 pub struct Cells {
     exist: bool,
     takes_roots: IndexVec<FunctionId, bool>,
     types_with_cells: FxHashSet<DataId>,
 }
-
-type Live = BTreeSet<Var>;
 
 impl Cells {
     pub fn new(program: &Program) -> Self {
@@ -80,19 +77,22 @@ impl Cells {
     }
 
     /// For the target of each statement that may make a cell, the variables that must survive it.
-    pub fn live_roots(&self, id: FunctionId, program: &Program) -> FxHashMap<Var, Live> {
-        let function = &program.functions[id];
-        let mut liveness = Liveness {
-            cells: self,
-            function,
-            types: &program.types,
-            labels: FxHashMap::default(),
-            live_roots: FxHashMap::default(),
-        };
+    pub fn live_roots(&self, id: FunctionId, program: &Program) -> FxHashMap<Var, Vec<Var>> {
+        let (function, mut live_roots) = (&program.functions[id], FxHashMap::default());
         if self.takes_roots(id) {
-            liveness.block(&function.body);
+            function.body.each_definition(&mut |target, value| {
+                if needs_roots(value, |callee| self.takes_roots(callee)) {
+                    live_roots.insert(target, Vec::new());
+                }
+            });
+            let can_hold = |var: Var| self.can_hold(function.variables[var].ty, &program.types);
+            liveness::each_definition(function, can_hold, |defined, live| {
+                if let Some(held) = defined.first().and_then(|target| live_roots.get_mut(target)) {
+                    held.extend(live.vars());
+                }
+            });
         }
-        liveness.live_roots
+        live_roots
     }
 }
 
@@ -105,79 +105,5 @@ fn needs_roots(value: &Expression, takes_roots: impl Fn(FunctionId) -> bool) -> 
         | Expression::Construct { .. }
         | Expression::Field { .. }
         | Expression::WithField { .. } => false,
-    }
-}
-
-struct Liveness<'a> {
-    cells: &'a Cells,
-    function: &'a Function,
-    types: &'a Types,
-    /// What is alive after a jump to each label, beside the jump's arguments.
-    labels: FxHashMap<Label, Live>,
-    live_roots: FxHashMap<Var, Live>,
-}
-
-impl Liveness<'_> {
-    fn add(&self, operand: &Operand, live: &mut Live) {
-        live.extend(operand.as_var().filter(|&var| self.cells.can_hold(self.function.variables[var].ty, self.types)));
-    }
-
-    /// What is alive at the start of the block.
-    fn block(&mut self, block: &Block) -> Live {
-        let mut live = self.terminator(&block.end);
-        for statement in block.statements.iter().rev() {
-            for var in statement.defined() {
-                live.remove(var);
-            }
-            match statement {
-                Statement::Let { target, value } => {
-                    if needs_roots(value, |function| self.cells.takes_roots(function)) {
-                        self.live_roots.insert(*target, live.clone());
-                    }
-                }
-                Statement::If { then, .. } => live.extend(self.block(then)),
-                Statement::Join { label, body, .. } => {
-                    self.labels.insert(*label, live);
-                    live = self.block(body);
-                }
-            }
-            statement.operands(&mut |operand| self.add(operand, &mut live));
-        }
-        live
-    }
-
-    fn terminator(&mut self, end: &Terminator) -> Live {
-        let mut live = Live::new();
-        if let Terminator::Loop { label, parameters, body, .. } = end {
-            self.labels.insert(*label, self.through_loop(parameters, body));
-        }
-        if let Terminator::Jump { label, .. } | Terminator::Loop { label, .. } = end {
-            live.clone_from(&self.labels[label]);
-        }
-        end.children(&mut |child| {
-            let inside = self.block(child);
-            if !matches!(end, Terminator::Loop { .. }) {
-                live.extend(inside);
-            }
-        });
-        end.operands(&mut |operand| self.add(operand, &mut live));
-        live
-    }
-
-    /// What a loop needs from outside, for itself or for where it can jump to.
-    fn through_loop(&self, parameters: &[Var], body: &Block) -> Live {
-        let mut live = Live::new();
-        let mut inner: Live = parameters.iter().copied().collect();
-        body.each_operand(&mut |operand| self.add(operand, &mut live));
-        body.each_block(&mut |block| {
-            inner.extend(block.statements.iter().flat_map(Statement::defined));
-            if let Terminator::Loop { parameters, .. } = &block.end {
-                inner.extend(parameters);
-            }
-            if let Terminator::Jump { label, .. } = &block.end {
-                live.extend(self.labels.get(label).into_iter().flatten());
-            }
-        });
-        &live - &inner
     }
 }

@@ -106,7 +106,7 @@ impl Method<'_, '_> {
         let (layout, global) = (self.layout, &self.layout.program.globals[id]);
         let body = &layout.program.functions[global.initializer].body;
         if let ([], Terminator::Return(constant)) = (body.statements.as_slice(), &body.end) {
-            return self.push(constant);
+            return self.push_for(target, constant);
         }
         if layout.calls.plans[global.initializer].takes_room {
             self.push_room();

@@ -7,8 +7,12 @@ use super::assembler::{Code, Mark, Opcode, Slot};
 use super::facts::SMALL;
 use super::method::Method;
 use super::runtime::{BIG, INTS, MATH};
+use crate::ir::ranges::Range;
 use crate::ir::{Operand, Primitive, Var};
 use ristretto_classfile::attributes::Instruction::{self, *};
+
+/// An operand of arithmetic, with its range if it is small there.
+type Side<'o> = (&'o Operand, Option<Range>);
 
 /// Takes a `long`, and pushes 0 if it lies in `-2^bits..2^bits`.
 fn excess(code: &mut Code, bits: u32) {
@@ -73,13 +77,14 @@ impl Method<'_, '_> {
         operands: &[Operand],
     ) {
         let (a, b) = (&operands[0], &operands[1]);
+        let [left, right] = self.facts.operand_ranges(target, operands);
         let is_shift = matches!(fast, Lshl | Lshr);
         let is_small = self.facts.is_small(target);
         let [slow, small] = [self.code.mark(), self.code.mark()];
-        let is_exact = is_small && self.facts.range(a).is_some() && (is_shift || self.facts.range(b).is_some());
-        let may_overflow = !is_exact && self.int_guards(target, primitive, a, b, slow);
+        let is_exact = is_small && left.is_some() && (is_shift || right.is_some());
+        let may_overflow = !is_exact && self.int_guards(target, primitive, (a, left), (b, right), slow);
         self.push_main(a);
-        match self.facts.range(b) {
+        match right {
             Some(count) if is_shift && count.low == count.high => self.code.int(count.low.clamp(0, 63) as i32),
             _ if is_shift => {
                 self.push_main(b);
@@ -113,9 +118,9 @@ impl Method<'_, '_> {
 
     /// Goes to `slow` unless the operation on the `long`s gives the right number, or one that is plainly not small.
     /// Tells whether that second case is left.
-    fn int_guards(&mut self, target: Var, primitive: Primitive, a: &Operand, b: &Operand, slow: Mark) -> bool {
+    fn int_guards(&mut self, target: Var, primitive: Primitive, a: Side, b: Side, slow: Mark) -> bool {
         match primitive {
-            _ if self.facts.within_bounds.contains(&target) => {
+            Primitive::IntAdd | Primitive::IntSubtract if self.facts.stays_small(target, primitive) => {
                 self.branch_if_big(a, slow);
                 self.branch_if_big(b, slow);
                 false
@@ -123,14 +128,14 @@ impl Method<'_, '_> {
             Primitive::IntAdd => true,
             Primitive::IntSubtract => {
                 // Two marks would cancel.
-                if self.facts.range(a).is_none() {
+                if a.1.is_none() {
                     self.branch_if_big(b, slow);
                 }
                 true
             }
             Primitive::IntMultiply => {
-                let factor = [(a, b), (b, a)].into_iter().find_map(|(factor, other)| {
-                    let bits = i64::BITS - self.facts.range(factor)?.magnitude().leading_zeros();
+                let factor = [(a, b), (b, a)].into_iter().find_map(|((_, factor), (other, _))| {
+                    let bits = i128::BITS - factor?.magnitude().leading_zeros();
                     (bits <= 20).then_some((bits, other))
                 });
                 if let Some((bits, other)) = factor {
@@ -138,12 +143,12 @@ impl Method<'_, '_> {
                     excess(self.code, SMALL.ilog2() - bits);
                     self.code.branch(Ifne, slow);
                 } else {
-                    self.branch_on_excess("productExcess", a, b, slow);
+                    self.branch_on_excess("productExcess", a.0, b.0, slow);
                 }
                 false
             }
             Primitive::IntShiftLeft => {
-                self.branch_on_excess("shiftExcess", a, b, slow);
+                self.branch_on_excess("shiftExcess", a.0, b.0, slow);
                 false
             }
             Primitive::IntShiftRight => {
@@ -154,7 +159,7 @@ impl Method<'_, '_> {
                 self.branch_if_big(a, slow);
                 self.branch_if_big(b, slow);
                 // The least small number over -1 is big.
-                primitive == Primitive::IntQuotient && self.facts.range(b).is_none_or(|divisor| divisor.low < 0)
+                primitive == Primitive::IntQuotient && b.1.is_none_or(|divisor| divisor.low < 0)
             }
         }
     }
@@ -167,8 +172,8 @@ impl Method<'_, '_> {
         self.code.branch(Ifne, slow);
     }
 
-    fn branch_if_big(&mut self, operand: &Operand, target: Mark) {
-        if self.facts.range(operand).is_none() {
+    fn branch_if_big(&mut self, (operand, range): Side, target: Mark) {
+        if range.is_none() {
             self.push_big(operand);
             self.code.branch(Ifnonnull, target);
         }

@@ -3,6 +3,7 @@
 use super::MAIN_CLASS;
 use super::assembler::{Code, STRING_PIECE, Slot};
 use super::calls::{Calls, Tail};
+use super::facts::LENGTHS;
 use super::ownership::Ownership;
 use super::runtime::*;
 use crate::ir::*;
@@ -37,6 +38,7 @@ pub struct Layout<'a> {
     pub program: &'a Program,
     pub calls: Calls,
     pub ownership: Ownership,
+    pub ranges: FxHashMap<FunctionId, ranges::Ranges>,
     pub data: IndexVec<DataId, DataLayout>,
     /// The class of each variant's objects. Only a variant that adds fields has its own.
     pub variants: IndexVec<VariantId, String>,
@@ -75,7 +77,8 @@ impl<'a> Layout<'a> {
         }
         let module_of = index_vec![0; program.functions.len()];
         let ownership = Ownership::of(program, &calls);
-        let mut layout = Self { program, calls, ownership, data, variants, modules: Vec::new(), module_of };
+        let ranges = ranges::analyse(program, LENGTHS).into_iter().collect();
+        let mut layout = Self { program, calls, ownership, ranges, data, variants, modules: Vec::new(), module_of };
         layout.fill_modules();
         layout
     }

@@ -22,15 +22,23 @@ pub struct Method<'a, 'c> {
     pub code: &'a mut Code<'c>,
     pub layout: &'a Layout<'a>,
     pub function: &'a Function,
-    pub facts: Facts,
+    pub facts: Facts<'a>,
     pub homes: IndexVec<Var, Home>,
     /// For each open loop, the uses that count only at its end.
     pub loops: Vec<Vec<Var>>,
     pub id: FunctionId,
     /// Where the functions of this method start.
     members: &'a [(FunctionId, Mark)],
-    /// Where each label is, with the parameters of a loop. The results of a join travel on the stack.
-    labels: FxHashMap<Label, (Mark, Option<&'a [Var]>)>,
+    /// Where each label is, and what its jumps define.
+    labels: FxHashMap<Label, (Mark, Target<'a>)>,
+}
+
+#[derive(Clone, Copy)]
+enum Target<'a> {
+    /// The results travel on the stack.
+    Join(&'a [Var]),
+    /// A jump stores the parameters.
+    Loop(&'a [Var]),
 }
 
 pub fn emit(layout: &Layout, class: &mut Class, id: FunctionId) {
@@ -51,7 +59,8 @@ pub fn emit(layout: &Layout, class: &mut Class, id: FunctionId) {
         let members: Vec<_> = layout.members(id).into_iter().map(|member| (member, code.mark())).collect();
         for &(id, start) in &members {
             let function = &layout.program.functions[id];
-            let (facts, homes) = (Facts::of(function), index_vec![Home::default(); function.variables.len()]);
+            let (facts, homes) =
+                (Facts::of(function, layout.ranges.get(&id)), index_vec![Home::default(); function.variables.len()]);
             let (loops, labels) = Default::default();
             Method { code, layout, function, facts, homes, loops, id, members: &members, labels }.body(start);
         }
@@ -110,7 +119,7 @@ impl<'a> Method<'a, '_> {
         let plan = &self.layout.calls.plans[self.id];
         let hidden = usize::from(plan.takes_room) + usize::from(matches!(plan.tail, Tail::Bounces(_)));
         self.code.reset_locals(&vec![Slot::Int; hidden]);
-        self.function.parameters.iter().for_each(|&parameter| self.declare(parameter));
+        self.function.parameters.iter().for_each(|&parameter| self.declare_parameter(parameter));
         if matches!(plan.tail, Tail::Jumps(_)) {
             self.code.place(start, &[]);
         }
@@ -176,10 +185,10 @@ impl<'a> Method<'a, '_> {
                 }
                 Statement::Join { label, results, body } => {
                     let after = self.code.mark();
-                    self.labels.insert(*label, (after, None));
+                    self.labels.insert(*label, (after, Target::Join(results)));
                     self.block(body);
-                    let types = results.iter().map(|&result| self.function.variables[result].ty);
-                    self.code.place(after, &self.layout.slots(types));
+                    let slots: Vec<Slot> = results.iter().flat_map(|&result| self.slots_of(result)).collect();
+                    self.code.place(after, &slots);
                     self.define(results);
                 }
             }
@@ -197,13 +206,17 @@ impl<'a> Method<'a, '_> {
             Terminator::Return(value) => self.give(value),
             Terminator::TailCall(call) => self.tail_call(call),
             Terminator::Jump { label, arguments } => {
-                let (mark, parameters) = self.labels[label];
-                if let Some(parameters) = parameters {
-                    let moves = || parameters.iter().zip(arguments).filter(|(to, from)| from.as_var() != Some(**to));
-                    moves().for_each(|(_, argument)| self.push(argument));
-                    moves().rev().for_each(|(&parameter, _)| self.store(parameter));
-                } else {
-                    self.push_all(arguments);
+                let (mark, target) = self.labels[label];
+                match target {
+                    Target::Join(results) => {
+                        results.iter().zip(arguments).for_each(|(&to, from)| self.push_for(to, from))
+                    }
+                    Target::Loop(parameters) => {
+                        let moves =
+                            || parameters.iter().zip(arguments).filter(|(to, from)| from.as_var() != Some(**to));
+                        moves().for_each(|(&to, from)| self.push_for(to, from));
+                        moves().rev().for_each(|(&parameter, _)| self.store(parameter));
+                    }
                 }
                 self.code.branch(Goto, mark);
             }
@@ -223,7 +236,7 @@ impl<'a> Method<'a, '_> {
     }
 
     fn repeat(&mut self, label: Label, parameters: &'a [Var], initial: &[Operand], body: &'a Block) {
-        self.push_all(initial);
+        parameters.iter().zip(initial).for_each(|(&to, from)| self.push_for(to, from));
         initial.iter().for_each(|operand| self.used(operand));
         // The jumps write the parameters, so they last as long as the loop.
         parameters.iter().for_each(|&parameter| self.facts.uses[parameter] += 1);
@@ -231,7 +244,7 @@ impl<'a> Method<'a, '_> {
         self.loops.push(parameters.to_vec());
         let start = self.code.mark();
         self.code.place(start, &[]);
-        self.labels.insert(label, (start, Some(parameters)));
+        self.labels.insert(label, (start, Target::Loop(parameters)));
         self.poll();
         self.block(body);
         for var in self.loops.pop().unwrap_or_default() {

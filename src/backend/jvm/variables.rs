@@ -5,7 +5,6 @@ use super::assembler::Slot;
 use super::class::Literal;
 use super::facts::SMALL;
 use super::method::Method;
-use super::runtime::BIG;
 use crate::ir::*;
 use num_bigint::Sign;
 use ristretto_classfile::attributes::Instruction::*;
@@ -20,16 +19,23 @@ pub struct Home {
 }
 
 impl Method<'_, '_> {
-    pub fn declare(&mut self, var: Var) {
-        let ty = self.function.variables[var].ty;
-        let main = self.layout.main_slot(ty).map(|slot| self.code.declare(&slot));
-        let big = (ty == TypeId::INT && !self.facts.is_small(var)).then(|| self.code.declare(&Slot::object(BIG)));
+    /// A caller passes both halves of an int, whatever is known of its range.
+    pub fn declare_parameter(&mut self, var: Var) {
+        self.declare(var, self.layout.slots([self.function.variables[var].ty]));
+    }
+
+    fn declare(&mut self, var: Var, slots: Vec<Slot>) {
+        let [main, big] = [0, 1].map(|half| slots.get(half).map(|slot| self.code.declare(slot)));
         self.homes[var] = Home { main, big, loops: self.loops.len() };
+    }
+
+    pub fn slots_of(&self, var: Var) -> Vec<Slot> {
+        if self.facts.is_small(var) { vec![Slot::Long] } else { self.layout.slots([self.function.variables[var].ty]) }
     }
 
     /// Takes new variables from the stack, the last one from the top.
     pub fn define(&mut self, variables: &[Var]) {
-        variables.iter().for_each(|&var| self.declare(var));
+        variables.iter().for_each(|&var| self.declare(var, self.slots_of(var)));
         variables.iter().rev().for_each(|&var| self.store(var));
         self.release_unused(variables);
     }
@@ -70,6 +76,11 @@ impl Method<'_, '_> {
         }
     }
 
+    /// Pushes a value as the slots of the variable that is to take it.
+    pub fn push_for(&mut self, var: Var, operand: &Operand) {
+        if self.facts.is_small(var) { self.push_main(operand) } else { self.push(operand) }
+    }
+
     pub fn push_all(&mut self, operands: &[Operand]) {
         operands.iter().for_each(|operand| self.push(operand));
     }
@@ -87,7 +98,7 @@ impl Method<'_, '_> {
             Operand::Constant(Constant::Bool(value)) => self.code.int((*value).into()),
             Operand::Constant(Constant::Int(number)) => {
                 let mark = if number.sign() == Sign::Minus { -3 * SMALL } else { 5 * SMALL };
-                self.code.long(self.facts.range(operand).map_or(mark, |range| range.low));
+                self.code.long(self.facts.range(operand).map_or(mark, |range| range.low as i64));
             }
             Operand::Constant(Constant::Double(value)) => self.code.double(*value),
             Operand::Constant(Constant::Str(text)) => self.push_literal(Literal::Text(text.clone())),

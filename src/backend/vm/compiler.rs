@@ -1,5 +1,5 @@
 //! Compiles the IR to bytecode, a function at a time: [`sink`] delays the reading of fields, [`select`] picks
-//! instructions over variables, [`liveness`] finds where each variable dies, [`allocate`] gives them registers, and
+//! instructions over variables, [`last_uses`] finds where each variable dies, [`allocate`] gives them registers, and
 //! [`assemble`] fuses and encodes.
 //!
 //! A function keeps its number from the IR. After them comes one more for each global, which computes and sets it.
@@ -7,7 +7,7 @@
 mod allocate;
 mod assemble;
 mod fuse;
-mod liveness;
+mod last_uses;
 mod moves;
 mod operations;
 mod rebuild;
@@ -102,7 +102,7 @@ impl Compiler {
 }
 
 fn add(assembler: &mut Assembler, mut body: Body, name: &str, origin: String) {
-    liveness::analyse(&mut body);
+    last_uses::analyse(&mut body);
     let registers = allocate::allocate(&body, assembler);
     let start = assembler.finish_function();
     let parameters = body.sections[body.order[0]].parameters.len() as u32;

@@ -1,7 +1,7 @@
 //! Holds the BEAM backend against the VM on the same random IR, on one node.
 
 use super::*;
-use crate::driver::jvm::tests::{on_the_vm, programs};
+use crate::driver::jvm::tests::{level, on_the_vm, programs};
 use crate::driver::server::Server;
 use crate::driver::{Target, emit, on_big_stack};
 use crate::ir::*;
@@ -15,7 +15,7 @@ fn the_beam_agrees_with_the_vm() {
     on_big_stack(|| {
         for (seed, program) in programs(20) {
             let wanted = on_the_vm(&program);
-            let units = emit(program, Target::Beam, Level::Plain).unwrap();
+            let units = emit(program, Target::Beam, level(seed)).unwrap();
             let got = server.run(&units, &[], b"", Duration::from_secs(300)).unwrap().unwrap();
             assert!(got == wanted && !got.output.is_empty(), "seed {seed}: {}", String::from_utf8_lossy(&got.errors));
         }

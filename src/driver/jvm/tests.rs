@@ -1,4 +1,4 @@
-//! Holds the JVM backend, and the passes that fit a program to a host, against the VM on the same random IR.
+//! Holds the JVM backend, and the passes, against the VM on the same random IR as it was generated.
 
 mod generate;
 
@@ -21,6 +21,11 @@ pub fn programs(count: u64) -> impl Iterator<Item = (u64, Program)> {
     })
 }
 
+/// Each shape gets each level in turn.
+pub fn level(seed: u64) -> Level {
+    [Level::Plain, Level::Optimised][seed as usize / SHAPES.len() % 2]
+}
+
 pub fn on_the_vm(program: &Program) -> Answer {
     vm::run_captured(&Vm.emit(program).unwrap(), Duration::from_secs(300)).unwrap().unwrap()
 }
@@ -30,11 +35,21 @@ fn the_jvm_agrees_with_the_vm() {
     let cache = Cache::open();
     let mut server = Server::start(JvmHost.server(&cache).unwrap().unwrap()).unwrap();
     on_big_stack(|| {
-        for (seed, program) in programs(100) {
+        for (seed, program) in programs(160) {
             let wanted = on_the_vm(&program);
-            let units = emit(program, Target::Jvm, Level::Plain).unwrap();
+            let units = emit(program, Target::Jvm, level(seed)).unwrap();
             let got = server.run(&units, &[], b"", Duration::from_secs(300)).unwrap().unwrap();
             assert!(got == wanted && !got.output.is_empty(), "seed {seed}: {}", String::from_utf8_lossy(&got.errors));
+        }
+    });
+}
+
+#[test]
+fn an_optimised_program_does_the_same() {
+    on_big_stack(|| {
+        for (seed, program) in programs(100) {
+            let wanted = on_the_vm(&program);
+            assert!(on_the_vm(&passes::run(program, Level::Optimised, Vm.limits())) == wanted, "seed {seed}");
         }
     });
 }
@@ -47,12 +62,12 @@ fn a_fitted_program_is_within_the_limits_and_does_the_same() {
         live_values: 40,
         updates_in_place: false,
         is_interpreted: false,
-        unrolls_forks: false,
+        unrolls_binary_recursion: false,
     };
     on_big_stack(|| {
         for (seed, program) in programs(100) {
             let wanted = on_the_vm(&program);
-            let fitted = passes::run(program, Level::Plain, limits);
+            let fitted = passes::run(program, level(seed), limits);
             for function in &fitted.functions {
                 assert!(function.body.size() <= limits.function_size, "seed {seed}");
                 assert!(function.parameters.len() <= limits.parameters, "seed {seed}");

@@ -1,7 +1,7 @@
 //! Makes a function of each piece, with its own variables and labels, and a tail call of each jump between pieces.
 
 use super::Piece;
-use super::liveness::Liveness;
+use super::routes::Routes;
 use crate::ir::*;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -16,11 +16,11 @@ struct Spills {
 }
 
 impl Spills {
-    fn new(whole: &Function, live: &Liveness, types: &mut Types) -> Self {
+    fn new(whole: &Function, routes: &Routes, types: &mut Types) -> Self {
         let data = types.add_data("Spill");
         let (element, empty) = (types.of_data(data), types.add_variant(data, "Empty", None, Vec::new()));
         let mut holders = FxHashMap::default();
-        for (_, variable) in whole.variables.iter_enumerated().filter(|(var, _)| live.spilled.contains_key(var)) {
+        for (_, variable) in whole.variables.iter_enumerated().filter(|(var, _)| routes.spilled.contains_key(var)) {
             holders.entry(variable.ty).or_insert_with(|| types.add_variant(data, "Spill", None, vec![variable.ty]));
         }
         Self { array: types.intern(Type::Array(element)), element, empty, holders }
@@ -31,11 +31,11 @@ impl Spills {
 pub fn link(
     whole: &Function,
     pieces: Vec<Piece>,
-    live: &Liveness,
+    routes: &Routes,
     second: FunctionId,
     types: &mut Types,
 ) -> Vec<Function> {
-    let spills = (!live.spilled.is_empty()).then(|| Spills::new(whole, live, types));
+    let spills = (!routes.spilled.is_empty()).then(|| Spills::new(whole, routes, types));
     let function_of = |(at, piece)| {
         let function = Function {
             name: whole.name.clone(),
@@ -48,14 +48,14 @@ pub fn link(
             body: Block::default(),
         };
         let (variables, labels) = Default::default();
-        Linker { whole, live, spills: spills.as_ref(), second, function, variables, labels }.piece(at, piece)
+        Linker { whole, routes, spills: spills.as_ref(), second, function, variables, labels }.piece(at, piece)
     };
     pieces.into_iter().enumerate().map(function_of).collect()
 }
 
 struct Linker<'a> {
     whole: &'a Function,
-    live: &'a Liveness,
+    routes: &'a Routes,
     spills: Option<&'a Spills>,
     second: FunctionId,
     function: Function,
@@ -71,14 +71,14 @@ struct Output {
 
 impl Linker<'_> {
     fn piece(mut self, at: usize, mut piece: Piece) -> Function {
-        let parameters = piece.parameters.iter().chain(&self.live.passed[at]);
+        let parameters = piece.parameters.iter().chain(&self.routes.passed[at]);
         self.function.parameters = parameters.map(|&var| self.renamed(var)).collect();
         let mut output = Output { statements: Vec::new(), array: None };
         if let Some(spills) = self.spills {
             let array = if at == 0 {
                 let empty = Expression::Construct { variant: spills.empty, fields: Vec::new() };
                 let arguments =
-                    vec![Operand::int(self.live.spilled.len()), self.bind(&mut output, spills.element, empty)];
+                    vec![Operand::int(self.routes.spilled.len()), self.bind(&mut output, spills.element, empty)];
                 self.bind(
                     &mut output,
                     spills.array,
@@ -89,8 +89,8 @@ impl Linker<'_> {
                 self.function.parameters.push(array);
                 array.into()
             };
-            for &var in &self.live.loaded[at] {
-                let arguments = vec![array.clone(), Operand::int(self.live.spilled[&var])];
+            for &var in &self.routes.loaded[at] {
+                let arguments = vec![array.clone(), Operand::int(self.routes.spilled[&var])];
                 let get = Expression::Primitive { primitive: Primitive::ArrayGet, arguments };
                 let (value, variant) =
                     (self.bind(&mut output, spills.element, get), spills.holders[&self.whole.variables[var].ty]);
@@ -127,7 +127,7 @@ impl Linker<'_> {
     /// Writes those of these newly defined variables that are spilled.
     fn spill(&mut self, output: &mut Output, defined: &[Var]) {
         for &var in defined {
-            if let Some((spills, &position)) = self.spills.zip(self.live.spilled.get(&var)) {
+            if let Some((spills, &position)) = self.spills.zip(self.routes.spilled.get(&var)) {
                 let variant = spills.holders[&self.whole.variables[var].ty];
                 let holder = Expression::Construct { variant, fields: vec![self.renamed(var).into()] };
                 let holder = self.bind(output, spills.element, holder);
@@ -155,9 +155,9 @@ impl Linker<'_> {
         }
         block.end.operands_mut(&mut |operand| self.rename_operand(operand));
         match &mut block.end {
-            Terminator::Jump { label, arguments } => match self.live.piece_at.get(label) {
+            Terminator::Jump { label, arguments } => match self.routes.piece_at.get(label) {
                 Some(&at) => {
-                    let passed = self.live.passed[at].iter().map(|&var| self.renamed(var).into());
+                    let passed = self.routes.passed[at].iter().map(|&var| self.renamed(var).into());
                     let arguments = take(arguments).into_iter().chain(passed).chain(output.array).collect();
                     block.end = Terminator::TailCall(Call {
                         callee: Callee::Direct(self.second + at - 1),

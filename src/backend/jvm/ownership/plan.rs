@@ -1,7 +1,7 @@
 //! Walks a function backward with what is still needed of each value. To give away what is needed makes it shared.
 
 use super::modes::Modes;
-use super::places::{Origin, Places, Step, Use, blocks};
+use super::places::{Origin, Places, Step, Use};
 use super::spares::Spares;
 use crate::backend::jvm::calls::Calls;
 use crate::ir::*;
@@ -73,9 +73,9 @@ pub fn make(
     tracked: &FxHashSet<TypeId>,
     calls: &Calls,
 ) -> Plan {
-    let (labels, rebuilt, plan) = Default::default();
-    let mut walk = Walk { id, places, spares, modes, tracked, calls, labels, rebuilt, plan };
-    walk.block(&places.function.body);
+    let (rebuilt, plan) = Default::default();
+    let mut walk = Walk { id, places, spares, modes, tracked, calls, rebuilt, plan };
+    liveness::walk(places.function, &mut walk);
     walk.plan.owners = places.function.variables.indices().filter(|&var| modes.owns(id, var)).collect();
     walk.plan
 }
@@ -87,7 +87,6 @@ struct Walk<'w, 'a> {
     modes: &'w Modes,
     tracked: &'w FxHashSet<TypeId>,
     calls: &'w Calls,
-    labels: FxHashMap<Label, Live<'a>>,
     /// The fields of a construction that takes each spare.
     rebuilt: FxHashMap<Var, &'a [Operand]>,
     plan: Plan,
@@ -95,54 +94,28 @@ struct Walk<'w, 'a> {
 
 type Uses<'a> = Vec<(&'a Operand, Var, Use<'a>)>;
 
-impl<'a> Walk<'_, 'a> {
-    /// Gives what is needed at the start.
-    fn block(&mut self, block: &'a Block) -> Live<'a> {
-        let mut live = self.after(&block.end);
-        let mut uses = Uses::new();
-        self.places.uses_at(&block.end, &mut |operand, var, using| uses.push((operand, var, using)));
-        self.apply(uses, &mut live);
-        for statement in block.statements.iter().rev() {
-            self.forget(statement.defined(), &mut live);
-            match statement {
-                Statement::Let { target, value } => self.expression(*target, value, &mut live),
-                Statement::If { then, .. } => add(&mut live, self.block(then)),
-                Statement::Join { label, body, .. } => {
-                    self.labels.insert(*label, live);
-                    live = self.block(body);
-                    self.labels.remove(label);
-                }
-            }
-        }
-        live
+impl<'a> liveness::Analysis<'a> for Walk<'_, 'a> {
+    type Live = Live<'a>;
+
+    fn merge(&self, live: &mut Live<'a>, other: &Live<'a>) {
+        add(live, other.iter().copied());
     }
 
     /// A part is needed from before it is read, so only the definition of its root ends the need.
-    fn forget(&self, roots: &[Var], live: &mut Live) {
+    fn remove(&self, roots: &[Var], live: &mut Live<'a>) {
         live.retain(|&(var, _)| !roots.contains(&self.places.places[var].root));
     }
 
-    fn after(&mut self, end: &'a Terminator) -> Live<'a> {
-        let mut live = Live::new();
-        match end {
-            Terminator::Jump { label, .. } => live.clone_from(&self.labels[label]),
-            Terminator::Loop { label, parameters, body, .. } => {
-                self.labels.insert(*label, self.needed_around(parameters, body));
-                live = self.block(body);
-                self.labels.remove(label);
-                self.forget(parameters, &mut live);
-            }
-            Terminator::Switch { arms, default, .. } => {
-                arms.iter().map(|arm| &arm.1).chain(default.as_deref()).for_each(|arm| add(&mut live, self.block(arm)));
-            }
-            Terminator::Return(_) | Terminator::TailCall(_) | Terminator::Fail { .. } | Terminator::Unreachable => {}
-        }
-        live
+    fn condition(&mut self, _: &'a Operand, _: &mut Live<'a>) {}
+
+    fn terminator(&mut self, end: &'a Terminator, live: &mut Live<'a>) {
+        let mut uses = Uses::new();
+        self.places.uses_at(end, &mut |operand, var, using| uses.push((operand, var, using)));
+        self.apply(uses, live);
     }
 
-    /// What a loop needs of the values from outside it, and what is needed where it may go.
-    fn needed_around(&self, parameters: &[Var], body: &'a Block) -> Live<'a> {
-        let (mut live, mut inside) = (Live::new(), parameters.to_vec());
+    fn used_in(&self, body: &'a Block) -> Live<'a> {
+        let mut live = Live::new();
         self.places.each_use(body, &mut |_, var, using| {
             let need = match using {
                 Use::Look => Need::Surface,
@@ -152,15 +125,6 @@ impl<'a> Walk<'_, 'a> {
             };
             add(&mut live, self.is_owned(var).then_some((var, need)));
         });
-        for block in blocks(body) {
-            inside.extend(block.statements.iter().flat_map(Statement::defined));
-            match &block.end {
-                Terminator::Loop { parameters, .. } => inside.extend(parameters),
-                Terminator::Jump { label, .. } => add(&mut live, self.labels.get(label).into_iter().flatten().copied()),
-                _ => {}
-            }
-        }
-        self.forget(&inside, &mut live);
         live
     }
 
@@ -181,7 +145,9 @@ impl<'a> Walk<'_, 'a> {
             _ => {}
         }
     }
+}
 
+impl<'a> Walk<'_, 'a> {
     fn is_tracked(&self, var: Var) -> bool {
         self.tracked.contains(&self.places.function.variables[var].ty)
             && !matches!(self.places.origins[var], Origin::Plain)

@@ -1,6 +1,7 @@
 //! A function between the IR and the bytecode: real instructions in a line, but over variables, not registers.
 
 use crate::backend::vm::bytecode::{Constant, Opcode, Role};
+use crate::ir::liveness::LiveSet;
 use crate::ir::{Primitive, Var};
 use index_vec::{IndexVec, define_index_type};
 
@@ -27,7 +28,7 @@ pub struct Section {
     pub is_cold: bool,
     /// A variable that is known here to hold no heap object.
     pub plain: Option<Var>,
-    pub live: Live,
+    pub live: LiveSet,
     /// Variables that are alive on the way here, but not from here on.
     pub dying: Vec<Var>,
 }
@@ -97,46 +98,5 @@ impl Argument {
 
     pub fn small_int(&self) -> Option<i32> {
         if let Self::Constant(Constant::Int(number)) = self { number.try_into().ok() } else { None }
-    }
-}
-
-/// The fields of a record that may still be read, a bit for each of the first 64. Later ones always may.
-pub type Fields = u64;
-pub const ALL_FIELDS: Fields = !0;
-
-/// The variables that may still be read, in order.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub struct Live(Vec<(Var, Fields)>);
-
-impl Live {
-    fn find(&self, var: Var) -> Result<usize, usize> {
-        self.0.binary_search_by_key(&var, |entry| entry.0)
-    }
-
-    pub fn fields(&self, var: Var) -> Option<Fields> {
-        self.find(var).ok().map(|index| self.0[index].1)
-    }
-
-    /// Says whether the variable is new to the set.
-    pub fn add(&mut self, var: Var, fields: Fields) -> bool {
-        let found = self.find(var);
-        match found {
-            Ok(index) => self.0[index].1 |= fields,
-            Err(index) => self.0.insert(index, (var, fields)),
-        }
-        found.is_err()
-    }
-
-    /// Says whether the variable was in the set.
-    pub fn remove(&mut self, var: Var) -> bool {
-        self.find(var).map(|index| self.0.remove(index)).is_ok()
-    }
-
-    pub fn entries(&self) -> &[(Var, Fields)] {
-        &self.0
-    }
-
-    pub fn vars(&self) -> impl Iterator<Item = Var> {
-        self.0.iter().map(|entry| entry.0)
     }
 }

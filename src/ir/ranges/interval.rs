@@ -1,6 +1,8 @@
 //! Arithmetic on ranges of integers. Each result holds all that the operation can give, and may hold more.
 
 use crate::ir::Primitive;
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
 
 /// A bound beyond this is given up.
 const LIMIT: i128 = 1 << 60;
@@ -16,7 +18,7 @@ pub struct Range {
 
 impl Range {
     pub const ANY: Self = Self { low: -ENDLESS, high: ENDLESS };
-    pub const SIZE: Self = Self { low: 0, high: LIMIT };
+    pub const LENGTH: Self = Self { low: 0, high: LIMIT };
     pub const TRUTH: Self = Self { low: 0, high: 1 };
 
     pub fn new(low: i128, high: i128) -> Self {
@@ -28,6 +30,18 @@ impl Range {
 
     pub fn only(number: i128) -> Self {
         Self::new(number, number)
+    }
+
+    pub fn of(number: &BigInt) -> Self {
+        Self::only(number.to_i128().unwrap_or(if number.is_negative() { i128::MIN } else { i128::MAX }))
+    }
+
+    pub fn magnitude(self) -> i128 {
+        self.low.abs().max(self.high.abs())
+    }
+
+    pub fn is_within(self, other: Self) -> bool {
+        self.hull(other) == other
     }
 
     pub fn value(self) -> Option<i128> {
@@ -78,7 +92,8 @@ impl Range {
             let power = |count: i128| 1 << count.clamp(0, 62);
             Self::new(power(b.low), power(b.high))
         };
-        let all_ones = || (1 << (i128::BITS - a.high.max(b.high).leading_zeros())) - 1;
+        // Every bit above these is a copy of the sign, in both operands.
+        let all_ones = || (1 << (i128::BITS - a.high.max(b.high).max(!a.low.min(b.low)).leading_zeros())) - 1;
         match primitive {
             Primitive::IntAdd => Self::new(a.low + b.low, a.high + b.high),
             Primitive::IntSubtract => Self::new(a.low - b.high, a.high - b.low),
@@ -87,16 +102,18 @@ impl Range {
             Primitive::IntQuotient if b.low >= 0 => {
                 corners(Self::new(b.low.max(1), b.high.max(1)), |x, y| if x.abs() == ENDLESS { x } else { x / y })
             }
+            Primitive::IntQuotient => Self::new(-a.magnitude(), a.magnitude()),
             Primitive::IntShiftRight => corners(powers(), |x, y| if x.abs() == ENDLESS { x } else { x.div_euclid(y) }),
             Primitive::IntRemainder => {
-                let most = (b.low.abs().max(b.high.abs()) - 1).max(0);
+                let most = (b.magnitude() - 1).max(0);
                 Self::new(a.low.max(-most).min(0), a.high.min(most).max(0))
             }
             Primitive::IntAnd => match [a, b].into_iter().filter(|it| it.low >= 0).map(|it| it.high).min() {
                 Some(high) => Self::new(0, high),
-                None => Self::ANY,
+                None => Self::new(!all_ones(), all_ones()),
             },
             Primitive::IntOr | Primitive::IntXor if a.low >= 0 && b.low >= 0 => Self::new(0, all_ones()),
+            Primitive::IntOr | Primitive::IntXor => Self::new(!all_ones(), all_ones()),
             _ => Self::ANY,
         }
     }
@@ -105,9 +122,6 @@ impl Range {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::{Constant, Operand};
-    use crate::passes::fold;
-    use num_traits::ToPrimitive;
 
     /// Ranges around zero and around the limit, each with numbers that it holds.
     fn samples() -> Vec<(Range, Vec<i128>)> {
@@ -121,30 +135,26 @@ mod tests {
     fn a_range_holds_every_result() {
         use Primitive::*;
         let samples = samples();
-        let primitives = [
-            IntAdd,
-            IntSubtract,
-            IntMultiply,
-            IntQuotient,
-            IntRemainder,
-            IntAnd,
-            IntOr,
-            IntXor,
-            IntShiftLeft,
-            IntShiftRight,
+        type Operation = fn(BigInt, i128) -> Option<BigInt>;
+        // Nothing, where a precondition is broken or a shift is too far to try.
+        let operations: [(Primitive, Operation); 10] = [
+            (IntAdd, |x, y| Some(x + y)),
+            (IntSubtract, |x, y| Some(x - y)),
+            (IntMultiply, |x, y| Some(x * y)),
+            (IntQuotient, |x, y| (y != 0).then(|| x / y)),
+            (IntRemainder, |x, y| (y != 0).then(|| x % y)),
+            (IntAnd, |x, y| Some(x & BigInt::from(y))),
+            (IntOr, |x, y| Some(x | BigInt::from(y))),
+            (IntXor, |x, y| Some(x ^ BigInt::from(y))),
+            (IntShiftLeft, |x, y| Some(x << y.to_u8()?)),
+            (IntShiftRight, |x, y| Some(x >> y.to_u8()?)),
         ];
-        for primitive in primitives {
+        for (primitive, operation) in operations {
             for ((a, xs), (b, ys)) in samples.iter().flat_map(|a| samples.iter().map(move |b| (a, b))) {
                 let range = a.combine(primitive, *b);
                 for (x, y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (*x, *y))) {
-                    // What does not fold breaks a precondition, or is a shift too far to try.
-                    if let Some(Operand::Constant(Constant::Int(result))) =
-                        fold::constants(primitive, &[Operand::int(x), Operand::int(y)])
-                    {
-                        let result =
-                            Range::only(result.to_f64().map_or(0, |near| result.to_i128().unwrap_or(near as i128)));
-                        assert_eq!(range.hull(result), range, "{primitive:?} of {x} in {a:?} and {y} in {b:?}");
-                    }
+                    let is_held = operation(x.into(), y).is_none_or(|result| Range::of(&result).is_within(range));
+                    assert!(is_held, "{primitive:?} of {x} in {a:?} and {y} in {b:?} is not in {range:?}");
                 }
             }
         }

@@ -1,11 +1,14 @@
 //! Finds how each variable gets from the piece that defines it to the pieces that use it.
+//!
+//! Whole live sets would be quadratic in just the functions that are split, so a variable is followed only
+//! until it spills.
 
 use super::Piece;
 use crate::ir::*;
-use index_vec::{IndexVec, index_vec};
+use index_vec::index_vec;
 use rustc_hash::FxHashMap;
 
-pub struct Liveness {
+pub struct Routes {
     /// The number of the piece that a label starts.
     pub piece_at: FxHashMap<Label, usize>,
     /// For each piece, the variables that it takes after its own parameters.
@@ -17,7 +20,7 @@ pub struct Liveness {
 }
 
 /// Follows each variable back from its uses. One that meets a piece with `capacity` parameters is spilled.
-pub fn of(function: &Function, pieces: &[Piece], capacity: usize) -> Liveness {
+pub fn of(function: &Function, pieces: &[Piece], capacity: usize) -> Routes {
     let piece_at: FxHashMap<Label, usize> = pieces.iter().enumerate().map(|(at, piece)| (piece.label, at)).collect();
     let mut owner = index_vec![0; function.variables.len()];
     let mut users = index_vec![Vec::new(); function.variables.len()];
@@ -60,74 +63,5 @@ pub fn of(function: &Function, pieces: &[Piece], capacity: usize) -> Liveness {
         }
         route.into_iter().for_each(|at| passed[at].push(var));
     }
-    Liveness { piece_at, passed, loaded, spilled }
-}
-
-/// At least as many as the variables that are alive at any one point. A variable is taken to live from its
-/// definition to its last use in the text, or to the end of a loop that uses it.
-pub fn peak(function: &Function) -> usize {
-    let mut spans = Spans { now: 0, loops: Vec::new(), spans: index_vec![None; function.variables.len()] };
-    spans.define(&function.parameters);
-    spans.block(&function.body);
-    let mut changes = vec![0isize; spans.now + 2];
-    for span in spans.spans.iter().flatten() {
-        changes[span.start] += 1;
-        changes[span.end + 1] -= 1;
-    }
-    let totals = changes.iter().scan(0, |alive, change| {
-        *alive += change;
-        Some(*alive as usize)
-    });
-    totals.max().unwrap_or(0)
-}
-
-#[derive(Clone)]
-struct Span {
-    start: usize,
-    end: usize,
-    loops: usize,
-}
-
-struct Spans {
-    now: usize,
-    /// For each open loop, the variables from just outside it that it uses.
-    loops: Vec<Vec<Var>>,
-    spans: IndexVec<Var, Option<Span>>,
-}
-
-impl Spans {
-    fn define(&mut self, variables: &[Var]) {
-        self.now += 1;
-        for &var in variables {
-            self.spans[var] = Some(Span { start: self.now, end: self.now, loops: self.loops.len() });
-        }
-    }
-
-    fn touch(&mut self, operand: &Operand) {
-        if let Operand::Var(var) = *operand
-            && let Some(span) = &mut self.spans[var]
-        {
-            span.end = self.now;
-            self.loops.get_mut(span.loops).into_iter().for_each(|outermost| outermost.push(var));
-        }
-    }
-
-    fn block(&mut self, block: &Block) {
-        for statement in &block.statements {
-            statement.operands(&mut |operand| self.touch(operand));
-            statement.children(&mut |child| self.block(child));
-            self.define(statement.defined());
-        }
-        block.end.operands(&mut |operand| self.touch(operand));
-        if let Terminator::Loop { parameters, body, .. } = &block.end {
-            self.loops.push(Vec::new());
-            self.define(parameters);
-            self.block(body);
-            for var in self.loops.pop().unwrap_or_default() {
-                self.touch(&var.into());
-            }
-        } else {
-            block.end.children(&mut |child| self.block(child));
-        }
-    }
+    Routes { piece_at, passed, loaded, spilled }
 }

@@ -3,10 +3,13 @@
 //! Letting go at once is what leaves a value with one owner, so that it can be updated in place. The fields of a
 //! record are followed too: `this.items = this.items.push(x)` takes the array out of the object, rather than
 //! sharing it with an object that is about to lose it.
+//!
+//! It follows the selected instructions, as their order and their fused operands decide which use is the last.
 
-use super::steps::{ALL_FIELDS, Argument, Body, Fields, Live, Mark, Section, Step};
+use super::steps::{Argument, Body, Mark, Section, Step};
 use crate::backend::vm::bytecode::{Opcode, Role};
 use crate::ir::Var;
+use crate::ir::liveness::{ALL_FIELDS, Fields, LiveSet};
 use index_vec::IndexVec;
 
 pub fn analyse(body: &mut Body) {
@@ -26,9 +29,9 @@ pub fn analyse(body: &mut Body) {
     }
 }
 
-fn section(body: &mut Body, mark: Mark) -> Live {
+fn section(body: &mut Body, mark: Mark) -> LiveSet {
     let mut steps = std::mem::take(&mut body.sections[mark].steps);
-    let mut live = Live::default();
+    let mut live = LiveSet::default();
     // A record that the next steps read to its end. Taking fields out of it one by one would gain nothing.
     let mut unpacked = None;
     for step in steps.iter_mut().rev() {
@@ -37,9 +40,9 @@ fn section(body: &mut Body, mark: Mark) -> Live {
         {
             let needed = record.var().and_then(|record| live.fields(record));
             unpacked = record.var().filter(|_| needed.is_none() || unpacked == record.var());
-            let is_spare = needed.is_some_and(|needed| needed & bit(*index) == 0) && *index < Fields::BITS;
+            let is_dead = needed.is_some_and(|needed| needed & bit(*index) == 0) && *index < Fields::BITS;
             step.opcode =
-                if is_spare && unpacked.is_none() && body.counted[*to] { Opcode::TakeField } else { Opcode::Field };
+                if is_dead && unpacked.is_none() && body.counted[*to] { Opcode::TakeField } else { Opcode::Field };
         } else {
             unpacked = None;
         }
@@ -56,7 +59,7 @@ fn bit(index: u32) -> Fields {
 }
 
 /// Turns what is alive after a step into what is alive before it.
-fn go_back_over(step: &mut Step, live: &mut Live, sections: &mut IndexVec<Mark, Section>) {
+fn go_back_over(step: &mut Step, live: &mut LiveSet, sections: &mut IndexVec<Mark, Section>) {
     step.dying = step.defined().into_iter().filter(|var| !live.remove(*var)).collect();
     let mut marks: Vec<Mark> = step.marks().collect();
     marks.sort_unstable();
