@@ -1,13 +1,13 @@
 //! The FLP front end: parse, resolve, lower. FLP's values and their operations are in `stdlib/flp/`.
 
 mod ast;
-mod conversation;
 mod lower;
+mod repl;
 mod resolve;
 mod syntax;
 mod typing;
 
-pub use conversation::CONVERSATION;
+pub use repl::CONVERSATION;
 
 use super::support::Library;
 use super::{Outcome, Request};

@@ -17,7 +17,7 @@ use crate::source::{Diagnostic, FileId, Sources};
 
 pub const CONVERSATION: Language = Language {
     extension: "mat",
-    compile: compile_turn,
+    compile: compile_entry,
     type_of: |entries, sources, _| {
         let (_, steps, before) = check_entries(entries, sources)?;
         Ok(steps[before.1..].last().and_then(|step| step.action.printed_type()).map(String::from))
@@ -63,8 +63,8 @@ fn check_entries(
     Ok((definitions, steps, before))
 }
 
-fn compile_turn(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
+fn compile_entry(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
     let (definitions, steps, before) = check_entries(entries, sources)?;
     let library = Library::load(&lower::modules(&steps), sources)?;
-    Ok(lower::turn(&definitions, &steps, before, entries, library.linker(sources)))
+    Ok(lower::repl_entry(&definitions, &steps, before, entries, library.linker(sources)))
 }

@@ -39,7 +39,7 @@ pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome 
 
 pub const CONVERSATION: Language = Language {
     extension: "ulan",
-    compile: |entries, sources| compile(entries.files, true, entries.request, sources, lower::turn),
+    compile: |entries, sources| compile(entries.files, true, entries.request, sources, lower::repl_entry),
     type_of: |entries, sources, probe| {
         compile(entries.files, true, entries.request, sources, |input| lower::class_of_entry(input, probe))
     },

@@ -61,9 +61,9 @@ pub struct Function {
 pub enum Inlining {
     #[default]
     BySize,
-    /// A quick path, which is worth a place even in a large caller.
+    /// A fast path, which is worth inlining even into a large caller.
     Eager,
-    /// A slow path, which would only crowd out the quick ones.
+    /// A slow path, which would only crowd out the fast ones.
     Never,
 }
 
@@ -108,7 +108,7 @@ pub enum Terminator {
     Return(Operand),
     /// Returns the result of the call, and must not grow the stack without bound.
     TailCall(Call),
-    /// Leaves an enclosing `Join`, or starts the next turn of an enclosing `Loop`. All arguments move at once.
+    /// Leaves an enclosing `Join`, or starts the next iteration of an enclosing `Loop`. All arguments move at once.
     Jump {
         label: Label,
         arguments: Vec<Operand>,

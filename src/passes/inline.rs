@@ -42,7 +42,7 @@ pub fn run(id: FunctionId, function: &mut Function, optimiser: &mut Optimiser) -
     changed
 }
 
-/// Inlines a small recursive function into itself once, which spares it the calls at the leaves.
+/// Inlines a small recursive function into itself once, which saves it the calls at the leaves.
 pub fn unroll(id: FunctionId, function: &mut Function, limits: Limits) -> bool {
     let is_small = size(&function.body) <= SMALL / 2;
     let gains = match self_calls(id, function) {

@@ -1,5 +1,5 @@
-//! Sends a jump straight to where it will end up. When a `Join` is followed by a test of its result, each
-//! outcome gets a label of its own, and a jump whose value is known skips the test:
+//! Jump threading: sends a jump straight to where it will end up. When a `Join` is followed by a test of its result,
+//! each outcome gets a label of its own, and a jump whose value is known skips the test:
 //!
 //! ```text
 //! join L(r) { … jump L(TRUE) … }            join Else { join Then { join L(r) { … jump Then … }

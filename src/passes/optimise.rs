@@ -33,7 +33,7 @@ pub fn run(program: &mut Program, limits: Limits) {
     let mut optimiser = Optimiser::new(program, limits);
     optimiser.optimise(optimiser.program.entry);
     for id in ranges::run(optimiser.program, limits) {
-        optimiser.program.functions[id] = optimiser.tidy(optimiser.program.functions[id].clone());
+        optimiser.program.functions[id] = optimiser.clean_up(optimiser.program.functions[id].clone());
     }
 }
 
@@ -81,14 +81,14 @@ impl<'a> Optimiser<'a> {
             if !changed && round > 0 {
                 break;
             }
-            function = self.tidy(function);
+            function = self.clean_up(function);
             self.optimise_callees(&function);
         }
         if tail_loops::loop_self_calls(id, &mut function) {
-            function = self.tidy(function);
+            function = self.clean_up(function);
         }
         if inline::unroll(id, &mut function, self.limits) {
-            function = self.tidy(function);
+            function = self.clean_up(function);
         }
         self.optimise_callees(&function);
         self.store(id, function);
@@ -112,7 +112,7 @@ impl<'a> Optimiser<'a> {
         stacker::maybe_grow(64 << 20, 256 << 20, || callees.into_iter().for_each(|callee| self.optimise(callee)));
     }
 
-    fn tidy(&self, mut function: Function) -> Function {
+    fn clean_up(&self, mut function: Function) -> Function {
         for _ in 0..ROUNDS {
             function = simplify::run(&function, self);
             prune::run(&mut function);

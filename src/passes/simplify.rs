@@ -12,9 +12,9 @@ const DEEPEST: usize = 24;
 /// A value this wide is updated as a whole, not built again from its fields.
 const WIDEST: usize = 16;
 
-/// What has an answer once it has been asked, wherever that point dominates.
+/// What need not be computed again at any point that its first computation dominates.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Question {
+enum Computation {
     Truth(Var),
     Field(Var, u32),
     Primitive(Primitive, Vec<Key>),
@@ -41,8 +41,8 @@ enum Target<'a> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Census {
-    jumps: usize,
+struct Jumps {
+    count: usize,
     /// How much deeper than the body of its `Join` the last jump stands.
     depth: usize,
 }
@@ -52,41 +52,57 @@ struct Simplifier<'a> {
     optimiser: &'a Optimiser<'a>,
     code: FunctionBuilder,
     values: IndexVec<Var, Operand>,
-    census: IndexVec<Label, Census>,
+    jumps_to: IndexVec<Label, Jumps>,
     targets: FxHashMap<Label, Target<'a>>,
     /// From here on, the variables are those of the copy.
     definitions: FxHashMap<Var, Expression>,
-    answers: FxHashMap<Question, Operand>,
-    asked: Vec<Question>,
+    available: FxHashMap<Computation, Operand>,
+    undo_log: Vec<Computation>,
     variants: FxHashMap<Var, VariantId>,
     depth: usize,
 }
 
 pub fn run(old: &Function, optimiser: &Optimiser) -> Function {
-    let mut census = index_vec![Census::default(); old.label_count as usize];
-    count_jumps(&old.body, 0, &mut index_vec![0; census.len()], &mut census);
+    let mut jumps_to = index_vec![Jumps::default(); old.label_count as usize];
+    count_jumps(&old.body, 0, &mut index_vec![0; jumps_to.len()], &mut jumps_to);
     let (code, values) =
         (FunctionBuilder::new(&old.name, old.origin, old.result), index_vec![Operand::VOID; old.variables.len()]);
-    let (targets, definitions, answers, asked, variants) = Default::default();
-    let mut simplifier =
-        Simplifier { old, optimiser, code, values, census, targets, definitions, answers, asked, variants, depth: 0 };
+    let (targets, definitions, available, undo_log, variants) = Default::default();
+    let mut simplifier = Simplifier {
+        old,
+        optimiser,
+        code,
+        values,
+        jumps_to,
+        targets,
+        definitions,
+        available,
+        undo_log,
+        variants,
+        depth: 0,
+    };
     let parameters = old.parameter_types().map(|ty| simplifier.code.parameter(ty)).collect();
     simplifier.define(&old.parameters, parameters);
     simplifier.write(Rest::of(&old.body));
     Function { inlining: old.inlining, ..simplifier.code.finish() }
 }
 
-fn count_jumps(block: &Block, depth: usize, opened: &mut IndexVec<Label, usize>, census: &mut IndexVec<Label, Census>) {
+fn count_jumps(
+    block: &Block,
+    depth: usize,
+    opened: &mut IndexVec<Label, usize>,
+    jumps_to: &mut IndexVec<Label, Jumps>,
+) {
     for statement in &block.statements {
         if let Statement::Join { label, .. } = statement {
             opened[*label] = depth + 1;
         }
-        statement.children(&mut |inner| count_jumps(inner, depth + 1, opened, census));
+        statement.children(&mut |inner| count_jumps(inner, depth + 1, opened, jumps_to));
     }
     if let Terminator::Jump { label, .. } = block.end {
-        census[label] = Census { jumps: census[label].jumps + 1, depth: depth - opened[label] };
+        jumps_to[label] = Jumps { count: jumps_to[label].count + 1, depth: depth - opened[label] };
     }
-    block.end.children(&mut |inner| count_jumps(inner, depth + 1, opened, census));
+    block.end.children(&mut |inner| count_jumps(inner, depth + 1, opened, jumps_to));
 }
 
 impl<'a> Rest<'a> {
@@ -102,7 +118,7 @@ impl<'a> Simplifier<'a> {
         value
             .as_var()
             .filter(|_| is_truth)
-            .and_then(|var| self.answers.get(&Question::Truth(var)))
+            .and_then(|var| self.available.get(&Computation::Truth(var)))
             .unwrap_or(value)
             .clone()
     }
@@ -123,19 +139,19 @@ impl<'a> Simplifier<'a> {
         self.definitions.get(&value.as_var()?)
     }
 
-    fn learn(&mut self, question: Question, answer: Operand) {
-        self.answers.insert(question.clone(), answer);
-        self.asked.push(question);
+    fn make_available(&mut self, computation: Computation, result: Operand) {
+        self.available.insert(computation.clone(), result);
+        self.undo_log.push(computation);
     }
 
-    /// Writes an inner block, whose lessons do not hold after it.
-    fn inner(&mut self, block: &'a Block, lesson: Option<(Question, Operand)>) {
-        let mark = self.asked.len();
-        lesson.into_iter().for_each(|(question, answer)| self.learn(question, answer));
+    /// Writes an inner block, with a value that is known only there. What it computes is not available after it.
+    fn inner(&mut self, block: &'a Block, given: Option<(Computation, Operand)>) {
+        let mark = self.undo_log.len();
+        given.into_iter().for_each(|(computation, result)| self.make_available(computation, result));
         self.depth += 1;
         self.write(Rest::of(block));
         self.depth -= 1;
-        self.asked.drain(mark..).for_each(|question| _ = self.answers.remove(&question));
+        self.undo_log.drain(mark..).for_each(|computation| _ = self.available.remove(&computation));
     }
 
     fn write(&mut self, mut rest: Rest<'a>) {
@@ -160,16 +176,16 @@ impl<'a> Simplifier<'a> {
             Statement::If { condition, when, then } => match self.without_negation(self.operand(condition), *when) {
                 (Operand::Var(truth), when) => {
                     self.code.open();
-                    self.inner(then, Some((Question::Truth(truth), Operand::bool(when))));
+                    self.inner(then, Some((Computation::Truth(truth), Operand::bool(when))));
                     self.code.close_if(truth.into(), when);
-                    self.learn(Question::Truth(truth), Operand::bool(!when));
+                    self.make_available(Computation::Truth(truth), Operand::bool(!when));
                 }
                 (truth, when) if truth == Operand::bool(when) => return Rest::of(then),
                 _ => {}
             },
             Statement::Join { label, results, body } => {
-                let Census { jumps, depth } = self.census[*label];
-                if self.can_be_copied(rest) || (jumps <= 1 && (depth == 0 || self.depth + depth <= DEEPEST)) {
+                let Jumps { count, depth } = self.jumps_to[*label];
+                if self.can_be_copied(rest) || (count <= 1 && (depth == 0 || self.depth + depth <= DEEPEST)) {
                     self.targets.insert(*label, Target::Moved(results, rest));
                     return Rest::of(body);
                 }
@@ -199,7 +215,7 @@ impl<'a> Simplifier<'a> {
     fn without_negation(&self, truth: Operand, when: bool) -> (Operand, bool) {
         match self.definition(&truth) {
             Some(Expression::Primitive { primitive: Primitive::BoolNot, arguments }) => {
-                let known = arguments[0].as_var().and_then(|var| self.answers.get(&Question::Truth(var)));
+                let known = arguments[0].as_var().and_then(|var| self.available.get(&Computation::Truth(var)));
                 (known.unwrap_or(&arguments[0]).clone(), !when)
             }
             _ => (truth, when),
@@ -218,7 +234,7 @@ impl<'a> Simplifier<'a> {
             },
             Terminator::Loop { label, parameters, initial, body } => {
                 let initial = self.operands(initial);
-                if self.census[*label].jumps == 0 {
+                if self.jumps_to[*label].count == 0 {
                     self.define(parameters, initial);
                     return Some(Rest::of(body));
                 }
@@ -286,16 +302,16 @@ impl<'a> Simplifier<'a> {
     }
 
     fn expression(&mut self, mut value: Expression, ty: TypeId) -> Operand {
-        if self.is_absurd(&value) {
+        if self.reads_missing_part(&value) {
             self.code.end(Terminator::Unreachable);
             return self.code.bind(ty, value);
         }
         if let Some(known) = self.known(&value) {
             return known;
         }
-        let question = question(&value, ty);
-        if let Some(answer) = question.as_ref().and_then(|question| self.answers.get(question)) {
-            return answer.clone();
+        let computation = computation(&value, ty);
+        if let Some(result) = computation.as_ref().and_then(|computation| self.available.get(computation)) {
+            return result.clone();
         }
         match &mut value {
             Expression::Call(call) => {
@@ -314,7 +330,7 @@ impl<'a> Simplifier<'a> {
         }
         let result = self.code.bind(ty, value.clone());
         self.definitions.extend(result.as_var().map(|var| (var, value)));
-        question.into_iter().for_each(|question| self.learn(question, result.clone()));
+        computation.into_iter().for_each(|computation| self.make_available(computation, result.clone()));
         result
     }
 
@@ -331,7 +347,7 @@ impl<'a> Simplifier<'a> {
     }
 
     /// Whether it reads a part that its value is known to lack. Only dead code does, but `erlc` crashes on it.
-    fn is_absurd(&self, value: &Expression) -> bool {
+    fn reads_missing_part(&self, value: &Expression) -> bool {
         match value {
             Expression::Field { value, variant, .. } | Expression::WithField { value, variant, .. } => {
                 self.variant_of(value).is_some_and(|known| !self.optimiser.program.types.descends(known, *variant))
@@ -372,19 +388,22 @@ impl<'a> Simplifier<'a> {
 }
 
 /// What is newly built is not shared: its one owner may want to update it in place.
-fn question(value: &Expression, ty: TypeId) -> Option<Question> {
+fn computation(value: &Expression, ty: TypeId) -> Option<Computation> {
     let key = |operand: &Operand| match operand {
         Operand::Var(var) => Some(Key::Var(*var)),
         Operand::Constant(Constant::Int(number)) => i64::try_from(number).ok().map(Key::Int),
         Operand::Constant(_) => None,
     };
     match value {
-        Expression::Field { value, index, .. } => Some(Question::Field(value.as_var()?, *index)),
-        Expression::Global(global) => Some(Question::Global(*global)),
+        Expression::Field { value, index, .. } => Some(Computation::Field(value.as_var()?, *index)),
+        Expression::Global(global) => Some(Computation::Global(*global)),
         Expression::Primitive { primitive, arguments } if primitive.signature().effect == Effect::Pure => {
             let reads = matches!(primitive, Primitive::ListHead | Primitive::ListTail)
                 || [TypeId::INT, TypeId::DOUBLE, TypeId::BOOL].contains(&ty);
-            Some(Question::Primitive(*primitive, arguments.iter().map(key).collect::<Option<_>>().filter(|_| reads)?))
+            Some(Computation::Primitive(
+                *primitive,
+                arguments.iter().map(key).collect::<Option<_>>().filter(|_| reads)?,
+            ))
         }
         _ => None,
     }

@@ -118,7 +118,7 @@ fn rewrite(
         let built = if let Statement::Join { results, .. } = &mut statement { spread(results) } else { Vec::new() };
         block.statements.extend([statement].into_iter().chain(built));
     }
-    // On the way out it is built afresh, so that the turns of a loop need not build it.
+    // On the way out it is built afresh, so that the iterations of a loop need not build it.
     block.end.operands_mut(&mut |operand| {
         if let Some(var) = operand.as_var().filter(|var| unboxed.contains_key(var)) {
             let copy = function.new_var(function.variables[var].ty);

@@ -15,15 +15,15 @@ public final class DoubleList extends Value {
     }
 
     /** See {@link RefList#remake}. */
-    public static DoubleList remake(DoubleList spare, double head, DoubleList tail) {
-        if (!isFree(spare)) {
+    public static DoubleList remake(DoubleList candidate, double head, DoubleList tail) {
+        if (!isFree(candidate)) {
             return new DoubleList(head, tail);
         }
-        spare.head = head;
-        if (spare.tail != tail) {
-            spare.tail = tail;
+        candidate.head = head;
+        if (candidate.tail != tail) {
+            candidate.tail = tail;
         }
-        return spare;
+        return candidate;
     }
 
     /** From a list of at most one boxed double. */

@@ -19,18 +19,18 @@ public final class IntList extends Value {
     }
 
     /** See {@link RefList#remake}. */
-    public static IntList remake(IntList spare, long head, BigInteger headBig, IntList tail) {
-        if (!isFree(spare)) {
+    public static IntList remake(IntList candidate, long head, BigInteger headBig, IntList tail) {
+        if (!isFree(candidate)) {
             return new IntList(head, headBig, tail);
         }
-        spare.head = head;
-        if (spare.headBig != headBig) {
-            spare.headBig = headBig;
+        candidate.head = head;
+        if (candidate.headBig != headBig) {
+            candidate.headBig = headBig;
         }
-        if (spare.tail != tail) {
-            spare.tail = tail;
+        if (candidate.tail != tail) {
+            candidate.tail = tail;
         }
-        return spare;
+        return candidate;
     }
 
     /** From a list of at most one boxed number. */

@@ -14,18 +14,18 @@ public final class RefList extends Value {
         return new RefList(head, tail);
     }
 
-    /** As {@link #cons}, in the spare cell if that is free. A needless write would cost the collector's barrier. */
-    public static RefList remake(RefList spare, Object head, RefList tail) {
-        if (!isFree(spare)) {
+    /** As {@link #cons}, in the candidate cell if that is free. A needless write would cost the collector's barrier. */
+    public static RefList remake(RefList candidate, Object head, RefList tail) {
+        if (!isFree(candidate)) {
             return new RefList(head, tail);
         }
-        if (spare.head != head) {
-            spare.head = head;
+        if (candidate.head != head) {
+            candidate.head = head;
         }
-        if (spare.tail != tail) {
-            spare.tail = tail;
+        if (candidate.tail != tail) {
+            candidate.tail = tail;
         }
-        return spare;
+        return candidate;
     }
 
     /** Turns round, in place, a list that the runtime has just built. */

@@ -27,7 +27,7 @@ pub enum Tail {
     /// The method holds all these functions, and their tail calls of each other are jumps.
     Jumps(Vec<FunctionId>),
     /// A tail call within the cycle is an ordinary call a few times, and then goes back to a trampoline.
-    Bounces(Cycle),
+    Trampoline(Cycle),
 }
 
 #[derive(Clone, Default)]
@@ -44,7 +44,7 @@ pub struct Calls {
     /// The type of each closure, by its function and the number of its captures.
     pub closures: BTreeMap<(FunctionId, usize), TypeId>,
     /// The function types that lie on a cycle of tail calls.
-    pub bouncing: FxHashMap<TypeId, Cycle>,
+    pub trampolined: FxHashMap<TypeId, Cycle>,
     /// The function types that the runtime calls.
     pub invoked: BTreeSet<TypeId>,
     pub spawns: bool,
@@ -177,7 +177,7 @@ impl Calls {
             for &node in &component {
                 match graph[node] {
                     Node::Function(id) => members.push(id),
-                    Node::Type(ty) => _ = self.bouncing.insert(ty, Cycle(number)),
+                    Node::Type(ty) => _ = self.trampolined.insert(ty, Cycle(number)),
                 }
             }
             let file = |id: FunctionId| program.functions[id].origin.map(|origin| origin.file);
@@ -187,14 +187,14 @@ impl Calls {
                 && members.iter().all(|&id| file(id) == file(members[0]));
             for &id in &members {
                 self.plans[id].tail =
-                    if shares_a_method { Tail::Jumps(members.clone()) } else { Tail::Bounces(Cycle(number)) };
+                    if shares_a_method { Tail::Jumps(members.clone()) } else { Tail::Trampoline(Cycle(number)) };
             }
         }
     }
 
     pub fn cycle(&self, id: FunctionId) -> Option<Cycle> {
         match self.plans[id].tail {
-            Tail::Bounces(cycle) => Some(cycle),
+            Tail::Trampoline(cycle) => Some(cycle),
             Tail::Calls | Tail::Jumps(_) => None,
         }
     }

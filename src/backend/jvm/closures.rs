@@ -53,7 +53,7 @@ impl Layout<'_> {
             self.box_result(code, result_type);
             code.op(Areturn);
         };
-        if self.calls.bouncing.contains_key(&ty) {
+        if self.calls.trampolined.contains_key(&ty) {
             let (parameters, result) = self.step_signature(ty);
             class.method("step", &parameters, result.as_ref(), |code| {
                 code.ops([Aload_0, Iload_1]);
@@ -117,7 +117,7 @@ impl Layout<'_> {
             self.call(code, id);
             code.leave(result.as_ref());
         });
-        if self.calls.cycle(id).is_some_and(|cycle| self.calls.bouncing.get(&ty) == Some(&cycle)) {
+        if self.calls.cycle(id).is_some_and(|cycle| self.calls.trampolined.get(&ty) == Some(&cycle)) {
             let (parameters, result) = self.step_signature(ty);
             class.method("step", &parameters, result.as_ref(), |code| {
                 code.ops([Iload_1, Iload_2]);
@@ -162,7 +162,7 @@ impl Layout<'_> {
         class
     }
 
-    /// The method by which a bouncing function is called from outside its cycle. It holds the trampoline.
+    /// The method by which a trampolined function is called from outside its cycle. It holds the trampoline.
     pub fn trampoline(&self, class: &mut Class, id: FunctionId) {
         let result_type = self.program.functions[id].result;
         let result = self.main_slot(result_type);

@@ -17,7 +17,7 @@ use ristretto_classfile::attributes::Instruction::*;
 /// The objects of the variants without fields, by tag.
 const PLAIN: &str = "plain";
 /// The one tuple of its type that carries results; see `ownership`.
-pub const CARRIER: &str = "carrier";
+pub const STATIC_RESULT: &str = "result";
 
 /// Variants that add no fields share a class, and their tags differ.
 pub fn remaker(variant: VariantId) -> String {
@@ -57,8 +57,8 @@ impl Layout<'_> {
                 let class = classes.iter_mut().rfind(|class| class.name == self.variants[variant]);
                 self.remaker(class.unwrap_or(&mut root), variant);
             }
-            if self.ownership.carried.contains(&variant) {
-                carrier(&mut root);
+            if self.ownership.returned_statically.contains(&variant) {
+                declare_static_result(&mut root);
             }
         }
         classes.insert(0, root);
@@ -139,7 +139,7 @@ impl Layout<'_> {
         [root].into_iter().chain(self.slots(variant.fields.iter().copied())).collect()
     }
 
-    /// `static ROOT remake(ROOT spare, FIELDS)`, which is `make` unless the spare is free. A reference that stays the
+    /// `static ROOT remake(ROOT candidate, FIELDS)`, which is `make` unless the candidate is free. A reference that stays the
     /// same is not written, as that would cost the collector's barrier.
     fn remaker(&self, class: &mut Class, variant: VariantId) {
         let (name, parameters) = (&self.variants[variant], self.remaker_parameters(variant));
@@ -202,12 +202,12 @@ impl Layout<'_> {
     }
 }
 
-fn carrier(class: &mut Class) {
+fn declare_static_result(class: &mut Class) {
     let name = class.name.clone();
-    class.field(FieldAccessFlags::STATIC | FieldAccessFlags::FINAL, CARRIER, &Slot::object(&name));
+    class.field(FieldAccessFlags::STATIC | FieldAccessFlags::FINAL, STATIC_RESULT, &Slot::object(&name));
     class.static_method("<clinit>", &[], None, |code| {
         code.new_object(&name);
-        code.own_static(Putstatic, CARRIER, &Slot::object(&name));
+        code.own_static(Putstatic, STATIC_RESULT, &Slot::object(&name));
         code.leave(None);
     });
 }

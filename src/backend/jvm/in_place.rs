@@ -1,7 +1,7 @@
 //! The code that sets the `shared` bit of values, and that uses their memory again, as `ownership` has planned.
 
 use super::assembler::Slot;
-use super::data::CARRIER;
+use super::data::STATIC_RESULT;
 use super::layout::list_class;
 use super::method::Method;
 use super::ownership::{Memory, Plan};
@@ -14,11 +14,11 @@ impl<'a> Method<'a, '_> {
         &self.layout.ownership.plans[self.id]
     }
 
-    /// A spare has to last until the construction that takes it.
-    pub fn count_spares(&mut self) {
+    /// A value whose memory is reused has to last until the construction that takes it.
+    pub fn count_reuses(&mut self) {
         for memory in self.in_place().memory.values() {
-            if let Memory::Spare(spare) = memory {
-                self.facts.uses[*spare] += 1;
+            if let Memory::Reused(candidate) = memory {
+                self.facts.uses[*candidate] += 1;
             }
         }
     }
@@ -35,7 +35,7 @@ impl<'a> Method<'a, '_> {
         if self.in_place().shared_parts.contains(&part) {
             self.code.op(Dup);
             self.code.call(VALUE, "share", &format!("(L{VALUE};)V"));
-        } else if let Some(&whole) = self.in_place().heirs.get(&part) {
+        } else if let Some(&whole) = self.in_place().inherits_from.get(&part) {
             self.code.op(Dup);
             self.push(&whole.into());
             self.code.call(VALUE, "inherit", &format!("(L{VALUE};L{VALUE};)V"));
@@ -43,7 +43,7 @@ impl<'a> Method<'a, '_> {
     }
 
     /// Whether no other thread can start to change this array while it is read.
-    pub fn is_quiet(&self, array: &Operand) -> bool {
+    pub fn is_race_free(&self, array: &Operand) -> bool {
         !self.layout.calls.has_threads
             || !self.layout.ownership.tracked.contains(&self.function.type_of(array))
             || array.as_var().is_some_and(|array| self.in_place().owners.contains(&array))
@@ -52,28 +52,28 @@ impl<'a> Method<'a, '_> {
     /// Pushes the memory that is planned for a construction, and tells whether there is any.
     pub fn push_memory(&mut self, target: Var, class: &str) -> bool {
         match self.in_place().memory.get(&target) {
-            Some(&Memory::Spare(spare)) => {
-                self.push(&spare.into());
-                self.used(&spare.into());
+            Some(&Memory::Reused(candidate)) => {
+                self.push(&candidate.into());
+                self.used(&candidate.into());
             }
-            Some(Memory::Carrier) => self.code.field(Getstatic, class, CARRIER, &Slot::object(class)),
+            Some(Memory::StaticResult) => self.code.field(Getstatic, class, STATIC_RESULT, &Slot::object(class)),
             None => return false,
         }
         true
     }
 
-    /// `if (Value.isFree(spare)) spare.field = null; else spare = null;`
-    pub fn release_spares(&mut self, result: Var) {
+    /// `if (Value.isFree(candidate)) candidate.field = null; else candidate = null;`
+    pub fn clear_reuse_candidates(&mut self, result: Var) {
         let layout = self.layout;
         for release in self.in_place().releases.get(&result).into_iter().flatten() {
-            let ([shared, done], spare) = ([self.code.mark(), self.code.mark()], release.spare.into());
-            self.push(&spare);
+            let ([shared, done], candidate) = ([self.code.mark(), self.code.mark()], release.candidate.into());
+            self.push(&candidate);
             self.code.call(VALUE, "isFree", &format!("(L{VALUE};)Z"));
             self.code.branch(Ifeq, shared);
             for &(index, ty) in &release.fields {
-                self.push(&spare);
+                self.push(&candidate);
                 let (class, (name, slot)) =
-                    match (release.variant, &layout.program.types[self.function.type_of(&spare)]) {
+                    match (release.variant, &layout.program.types[self.function.type_of(&candidate)]) {
                         (Some(variant), _) => {
                             self.cast_to(variant);
                             (layout.variants[variant].as_str(), layout.fields(index as usize, &[ty]).remove(0))
@@ -92,7 +92,7 @@ impl<'a> Method<'a, '_> {
             self.code.branch(Goto, done);
             self.code.place(shared, &[]);
             self.code.op(Aconst_null);
-            self.store(release.spare);
+            self.store(release.candidate);
             self.code.place(done, &[]);
         }
     }

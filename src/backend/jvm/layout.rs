@@ -121,7 +121,7 @@ impl<'a> Layout<'a> {
     pub fn members(&self, id: FunctionId) -> Vec<FunctionId> {
         match &self.calls.plans[id].tail {
             Tail::Jumps(group) => [id].into_iter().chain(group.iter().copied().filter(|&other| other != id)).collect(),
-            Tail::Calls | Tail::Bounces(_) => vec![id],
+            Tail::Calls | Tail::Trampoline(_) => vec![id],
         }
     }
 
@@ -199,7 +199,7 @@ impl<'a> Layout<'a> {
         code.invoke(Invokestatic, self.class_of(id), &self.method_name(id), &self.parameters(id), result.as_ref());
     }
 
-    /// Calls the method of a bouncing function that gives a boxed result or a thunk.
+    /// Calls the method of a trampolined function that gives a boxed result or a thunk.
     pub fn call_step(&self, code: &mut Code, id: FunctionId) {
         let parameters = self.step_parameters(self.program.functions[id].parameter_types());
         let name = self.method_name(id) + "step";

@@ -6,7 +6,7 @@ use super::class::Class;
 use super::facts::Facts;
 use super::layout::Layout;
 use super::runtime::*;
-use super::variables::Home;
+use super::variables::Storage;
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use ristretto_classfile::attributes::Instruction::*;
@@ -23,7 +23,7 @@ pub struct Method<'a, 'c> {
     pub layout: &'a Layout<'a>,
     pub function: &'a Function,
     pub facts: Facts<'a>,
-    pub homes: IndexVec<Var, Home>,
+    pub storage: IndexVec<Var, Storage>,
     /// For each open loop, the uses that count only at its end.
     pub loops: Vec<Vec<Var>>,
     pub id: FunctionId,
@@ -59,10 +59,10 @@ pub fn emit(layout: &Layout, class: &mut Class, id: FunctionId) {
         let members: Vec<_> = layout.members(id).into_iter().map(|member| (member, code.mark())).collect();
         for &(id, start) in &members {
             let function = &layout.program.functions[id];
-            let (facts, homes) =
-                (Facts::of(function, layout.ranges.get(&id)), index_vec![Home::default(); function.variables.len()]);
+            let (facts, storage) =
+                (Facts::of(function, layout.ranges.get(&id)), index_vec![Storage::default(); function.variables.len()]);
             let (loops, labels) = Default::default();
-            Method { code, layout, function, facts, homes, loops, id, members: &members, labels }.body(start);
+            Method { code, layout, function, facts, storage, loops, id, members: &members, labels }.body(start);
         }
     });
 }
@@ -115,9 +115,9 @@ fn count_room(layout: &Layout, code: &mut Code, id: FunctionId) {
 
 impl<'a> Method<'a, '_> {
     fn body(&mut self, start: Mark) {
-        self.count_spares();
+        self.count_reuses();
         let plan = &self.layout.calls.plans[self.id];
-        let hidden = usize::from(plan.takes_room) + usize::from(matches!(plan.tail, Tail::Bounces(_)));
+        let hidden = usize::from(plan.takes_room) + usize::from(matches!(plan.tail, Tail::Trampoline(_)));
         self.code.reset_locals(&vec![Slot::Int; hidden]);
         self.function.parameters.iter().for_each(|&parameter| self.declare_parameter(parameter));
         if matches!(plan.tail, Tail::Jumps(_)) {
@@ -168,7 +168,7 @@ impl<'a> Method<'a, '_> {
                         self.code.place(skip, &[]);
                     } else {
                         value.operands(&mut |operand| self.share_if_planned(operand));
-                        self.release_spares(*target);
+                        self.clear_reuse_candidates(*target);
                         self.expression(*target, value);
                         self.pass_bit_down(*target);
                         value.operands(&mut |operand| self.used(operand));
@@ -339,7 +339,7 @@ impl<'a> Method<'a, '_> {
                 self.push_all(&call.arguments);
                 self.layout.call_step(self.code, *id);
             }
-            Callee::Closure(closure) if calls.bouncing.get(&self.function.type_of(closure)).copied() == cycle => {
+            Callee::Closure(closure) if calls.trampolined.get(&self.function.type_of(closure)).copied() == cycle => {
                 self.push(closure);
                 self.code.ops([Iload_0, Iload_1]);
                 self.push_all(&call.arguments);

@@ -5,18 +5,18 @@
 //! and copies if it is set; the copy has one owner again. This module decides where the bit has to be set:
 //!
 //! - `places` says what each statement does with its operands, and which variables are parts of which others;
-//! - `spares` finds the dying values whose memory a construction could take over;
+//! - `reuse_candidates` finds the dying values whose memory a construction could take over;
 //! - `modes` decides which parameters own their argument, and which only borrow it;
 //! - `plan` follows what is still needed at each point, and so finds the second references;
-//! - `carriers` finds the tuples that only carry several results back to a caller.
+//! - `static_results` finds the tuples that can be returned in one static object.
 //!
-//! `places` and `plan` keep values apart. Whatever `spares` and `modes` choose, only speed is at stake.
+//! `places` and `plan` keep values apart. Whatever `reuse_candidates` and `modes` choose, only speed is at stake.
 
-mod carriers;
 mod modes;
 mod places;
 mod plan;
-mod spares;
+mod reuse_candidates;
+mod static_results;
 
 use super::calls::Calls;
 use crate::ir::*;
@@ -32,38 +32,43 @@ pub struct Ownership {
     pub tracked: FxHashSet<TypeId>,
     /// The variants that are built in memory that is there already.
     pub remade: FxHashSet<VariantId>,
-    pub carried: FxHashSet<VariantId>,
+    /// The tuples that have a static object.
+    pub returned_statically: FxHashSet<VariantId>,
 }
 
 impl Ownership {
     pub fn of(program: &Program, calls: &Calls) -> Self {
-        let carriers = carriers::find(program, calls);
+        let static_results = static_results::find(program, calls);
         let places: IndexVec<FunctionId, _> = program.functions.iter().map(|f| Places::of(program, f)).collect();
-        let spares: IndexVec<FunctionId, _> =
-            places.iter().zip(&carriers).map(|(places, carriers)| spares::find(places, carriers)).collect();
+        let candidates: IndexVec<FunctionId, _> = places
+            .iter()
+            .zip(&static_results)
+            .map(|(places, static_results)| reuse_candidates::find(places, static_results))
+            .collect();
         let mut changed = Vec::new();
-        for ((places, spares), carriers) in places.iter().zip(&spares).zip(&carriers) {
+        for ((places, candidates), static_results) in places.iter().zip(&candidates).zip(&static_results) {
             let type_of = |var: &Var| places.function.variables[*var].ty;
-            changed.extend(spares.values().flatten().chain(&carriers.built).map(type_of));
+            changed.extend(candidates.values().flatten().chain(&static_results.built).map(type_of));
             places.each_use(&places.function.body, &mut |_, var, using| {
                 changed.extend(matches!(using, Use::Change(_)).then(|| type_of(&var)));
             });
         }
         let tracked = with_holders(&program.types, changed);
-        let modes = Modes::of(&places, &spares, &tracked);
-        let (mut plans, mut remade, mut carried) = (IndexVec::new(), FxHashSet::default(), FxHashSet::default());
+        let modes = Modes::of(&places, &candidates, &tracked);
+        let (mut plans, mut remade, mut returned_statically) =
+            (IndexVec::new(), FxHashSet::default(), FxHashSet::default());
         for (id, function) in program.functions.iter_enumerated() {
-            let mut plan = plan::make(id, &places[id], &spares[id], &modes, &tracked, calls);
-            plan.memory.extend(carriers[id].built.iter().map(|&tuple| (tuple, Memory::Carrier)));
+            let mut plan = plan::make(id, &places[id], &candidates[id], &modes, &tracked, calls);
+            plan.memory.extend(static_results[id].built.iter().map(|&tuple| (tuple, Memory::StaticResult)));
             function.body.each_definition(&mut |target, value| {
                 if let (Expression::Construct { variant, .. }, Some(memory)) = (value, plan.memory.get(&target)) {
                     remade.insert(*variant);
-                    carried.extend(matches!(memory, Memory::Carrier).then_some(*variant));
+                    returned_statically.extend(matches!(memory, Memory::StaticResult).then_some(*variant));
                 }
             });
             plans.push(plan);
         }
-        Self { plans, tracked, remade, carried }
+        Self { plans, tracked, remade, returned_statically }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::ir::{Operand, Primitive, Shape, Type, TypeId, Var};
 use ristretto_classfile::attributes::Instruction::{self, *};
 
 /// How a primitive is written.
-enum Form {
+enum Lowering {
     /// As a branch; see [`Method::test`].
     Test,
     /// The instruction for small numbers, and the method of `Ints` for the rest.
@@ -25,31 +25,31 @@ enum Form {
     False,
 }
 
-fn form(primitive: Primitive) -> Form {
-    use Form::{Static, Test};
+fn lowering(primitive: Primitive) -> Lowering {
+    use Lowering::{Static, Test};
     use Primitive::*;
     match primitive {
         BoolNot | BoolEqual | IntEqual | IntLess | IntLessOrEqual | ListIsEmpty => Test,
         DoubleEqual | DoubleLess | DoubleLessOrEqual => Test,
-        IntAdd => Form::Int(Ladd, "add"),
-        IntSubtract => Form::Int(Lsub, "subtract"),
-        IntMultiply => Form::Int(Lmul, "multiply"),
-        IntQuotient => Form::Int(Ldiv, "quotient"),
-        IntRemainder => Form::Int(Lrem, "remainder"),
-        IntAnd => Form::Int(Land, "and"),
-        IntOr => Form::Int(Lor, "or"),
-        IntXor => Form::Int(Lxor, "xor"),
-        IntShiftLeft => Form::Int(Lshl, "shiftLeft"),
-        IntShiftRight => Form::Int(Lshr, "shiftRight"),
+        IntAdd => Lowering::Int(Ladd, "add"),
+        IntSubtract => Lowering::Int(Lsub, "subtract"),
+        IntMultiply => Lowering::Int(Lmul, "multiply"),
+        IntQuotient => Lowering::Int(Ldiv, "quotient"),
+        IntRemainder => Lowering::Int(Lrem, "remainder"),
+        IntAnd => Lowering::Int(Land, "and"),
+        IntOr => Lowering::Int(Lor, "or"),
+        IntXor => Lowering::Int(Lxor, "xor"),
+        IntShiftLeft => Lowering::Int(Lshl, "shiftLeft"),
+        IntShiftRight => Lowering::Int(Lshr, "shiftRight"),
         IntBitLength => Static(INTS, "bitLength"),
         IntToDouble => Static(INTS, "toDouble"),
         IntToStr => Static(INTS, "toText"),
-        DoubleAdd => Form::Double(Dadd),
-        DoubleSubtract => Form::Double(Dsub),
-        DoubleMultiply => Form::Double(Dmul),
-        DoubleDivide => Form::Double(Ddiv),
-        DoubleRemainder => Form::Double(Drem),
-        DoubleNegate => Form::Double(Dneg),
+        DoubleAdd => Lowering::Double(Dadd),
+        DoubleSubtract => Lowering::Double(Dsub),
+        DoubleMultiply => Lowering::Double(Dmul),
+        DoubleDivide => Lowering::Double(Ddiv),
+        DoubleRemainder => Lowering::Double(Drem),
+        DoubleNegate => Lowering::Double(Dneg),
         DoubleSqrt => Static(MATH, "sqrt"),
         DoubleTruncate => Static(DOUBLES, "truncate"),
         DoubleHighWord => Static(DOUBLES, "highWord"),
@@ -67,20 +67,20 @@ fn form(primitive: Primitive) -> Form {
         StrToCodes => Static(UTF8, "toCodes"),
         StrFromCodes => Static(UTF8, "fromCodes"),
         StrToInt => Static(INTS, "parse"),
-        ListCons => Form::Cons,
-        ListHead => Form::Head,
-        ListTail => Form::Tail,
-        ArrayMake => Form::Vector("make"),
-        ArrayFromList => Form::Vector("from"),
+        ListCons => Lowering::Cons,
+        ListHead => Lowering::Head,
+        ListTail => Lowering::Tail,
+        ArrayMake => Lowering::Vector("make"),
+        ArrayFromList => Lowering::Vector("from"),
         ArrayLength => Static(VECTOR, "length"),
-        ArrayGet => Form::Vector("get"),
-        ArraySet => Form::Vector("set"),
-        ArrayPush => Form::Vector("push"),
+        ArrayGet => Lowering::Vector("get"),
+        ArraySet => Lowering::Vector("set"),
+        ArrayPush => Lowering::Vector("push"),
         CellNew => Static(CELL, "make"),
         CellGet => Static(CELL, "get"),
         CellSet => Static(CELL, "set"),
         CellSame => Static(CELL, "same"),
-        SearchIsCheap => Form::False,
+        SearchIsCheap => Lowering::False,
         Attempt => Static(CLOSURE, "attempt"),
         Write => Static(WORLD, "write"),
         WriteLine => Static(WORLD, "writeLine"),
@@ -159,10 +159,10 @@ impl Method<'_, '_> {
         if let Some(site) = arguments.last().filter(|_| primitive.takes_site()) {
             self.line_of(site);
         }
-        match form(primitive) {
-            Form::Test => self.truth(primitive, arguments),
-            Form::Int(fast, slow) => self.int_arithmetic(target, primitive, slow, fast, arguments),
-            Form::Double(instruction) => {
+        match lowering(primitive) {
+            Lowering::Test => self.truth(primitive, arguments),
+            Lowering::Int(fast, slow) => self.int_arithmetic(target, primitive, slow, fast, arguments),
+            Lowering::Double(instruction) => {
                 let (numbers, site) = arguments.split_at(arguments.len() - usize::from(primitive.takes_site()));
                 self.push_all(numbers);
                 self.code.op(instruction);
@@ -171,14 +171,16 @@ impl Method<'_, '_> {
                     self.code.call(DOUBLES, "finite", &format!("(DL{TEXT};)D"));
                 }
             }
-            Form::Static(..) if primitive == Primitive::IntToDouble && self.facts.range(&arguments[0]).is_some() => {
+            Lowering::Static(..)
+                if primitive == Primitive::IntToDouble && self.facts.range(&arguments[0]).is_some() =>
+            {
                 self.push_main(&arguments[0]);
                 self.code.op(L2d);
             }
-            Form::Static(class, name) => {
+            Lowering::Static(class, name) => {
                 self.call_runtime(target, primitive, arguments, (class, name), Elements::Boxed)
             }
-            Form::Vector(name) => {
+            Lowering::Vector(name) => {
                 let element = if primitive == Primitive::ArrayGet { ty } else { self.element(ty) };
                 let (kind, elements) = match element {
                     TypeId::BOOL => ("Bool", Elements::Unboxed),
@@ -186,10 +188,11 @@ impl Method<'_, '_> {
                     TypeId::DOUBLE => ("Double", Elements::Unboxed),
                     _ => ("Ref", Elements::Boxed),
                 };
-                let name = if primitive == Primitive::ArrayGet && self.is_quiet(&arguments[0]) { "peek" } else { name };
+                let name =
+                    if primitive == Primitive::ArrayGet && self.is_race_free(&arguments[0]) { "peek" } else { name };
                 self.call_runtime(target, primitive, arguments, (VECTOR, &format!("{name}{kind}")), elements);
             }
-            Form::Cons => {
+            Lowering::Cons => {
                 let class = list_class(self.element(ty));
                 let (list, is_remade) = (Slot::object(class), self.push_memory(target, class));
                 let mut parameters = Vec::from_iter(is_remade.then(|| list.clone()));
@@ -210,19 +213,19 @@ impl Method<'_, '_> {
                     Some(&list),
                 );
             }
-            Form::Head if list_class(ty) == REF_LIST => {
+            Lowering::Head if list_class(ty) == REF_LIST => {
                 self.push(&arguments[0]);
                 self.code.field(Getfield, REF_LIST, "head", &Slot::object(OBJECT));
                 self.layout.unbox(self.code, ty);
             }
-            Form::Head => {
+            Lowering::Head => {
                 for (name, slot) in ["head", "headBig"].into_iter().zip(self.layout.slots([ty])) {
                     self.push(&arguments[0]);
                     self.code.field(Getfield, list_class(ty), name, &slot);
                 }
             }
-            Form::False => self.push(&Operand::bool(false)),
-            Form::Tail => {
+            Lowering::False => self.push(&Operand::bool(false)),
+            Lowering::Tail => {
                 let class = list_class(self.element(ty));
                 self.push(&arguments[0]);
                 self.code.field(Getfield, class, "tail", &Slot::object(class));

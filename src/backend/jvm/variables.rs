@@ -11,7 +11,7 @@ use ristretto_classfile::attributes::Instruction::*;
 
 /// Where a variable lives. Void has no local, and an int that may be big has two.
 #[derive(Clone, Default)]
-pub struct Home {
+pub struct Storage {
     pub main: Option<u16>,
     pub big: Option<u16>,
     /// The number of loops around its definition.
@@ -26,7 +26,7 @@ impl Method<'_, '_> {
 
     fn declare(&mut self, var: Var, slots: Vec<Slot>) {
         let [main, big] = [0, 1].map(|half| slots.get(half).map(|slot| self.code.declare(slot)));
-        self.homes[var] = Home { main, big, loops: self.loops.len() };
+        self.storage[var] = Storage { main, big, loops: self.loops.len() };
     }
 
     pub fn slots_of(&self, var: Var) -> Vec<Slot> {
@@ -49,19 +49,19 @@ impl Method<'_, '_> {
     }
 
     pub fn store(&mut self, var: Var) {
-        let home = &self.homes[var];
-        home.big.into_iter().chain(home.main).for_each(|local| self.code.store(local));
+        let storage = &self.storage[var];
+        storage.big.into_iter().chain(storage.main).for_each(|local| self.code.store(local));
     }
 
     fn release(&mut self, var: Var) {
-        let home = std::mem::take(&mut self.homes[var]);
-        home.big.into_iter().chain(home.main).for_each(|local| self.code.release(local));
+        let storage = std::mem::take(&mut self.storage[var]);
+        storage.big.into_iter().chain(storage.main).for_each(|local| self.code.release(local));
     }
 
     /// Counts one use as written. A variable from outside a loop has to last until that loop's end.
     pub fn used(&mut self, operand: &Operand) {
         let Operand::Var(var) = *operand else { return };
-        if let Some(outermost) = self.loops.get_mut(self.homes[var].loops) {
+        if let Some(outermost) = self.loops.get_mut(self.storage[var].loops) {
             return outermost.push(var);
         }
         self.facts.uses[var] -= 1;
@@ -93,7 +93,7 @@ impl Method<'_, '_> {
     /// As `push`, but of an int only the `long`.
     pub fn push_main(&mut self, operand: &Operand) {
         match operand {
-            Operand::Var(var) => self.homes[*var].main.into_iter().for_each(|local| self.code.load(local)),
+            Operand::Var(var) => self.storage[*var].main.into_iter().for_each(|local| self.code.load(local)),
             Operand::Constant(Constant::Void) => {}
             Operand::Constant(Constant::Bool(value)) => self.code.int((*value).into()),
             Operand::Constant(Constant::Int(number)) => {
@@ -113,7 +113,7 @@ impl Method<'_, '_> {
     pub fn push_big(&mut self, operand: &Operand) {
         match operand {
             _ if self.facts.range(operand).is_some() => self.code.op(Aconst_null),
-            Operand::Var(var) => self.homes[*var].big.into_iter().for_each(|local| self.code.load(local)),
+            Operand::Var(var) => self.storage[*var].big.into_iter().for_each(|local| self.code.load(local)),
             Operand::Constant(Constant::Int(number)) => self.push_literal(Literal::Big(number.clone())),
             Operand::Constant(other) => panic!("{other:?} is not an int"),
         }

@@ -10,7 +10,7 @@ mod functions;
 mod records;
 
 use super::ast::{self, *};
-use super::conversation::Kept;
+use super::repl::Kept;
 use super::resolve::Resolution;
 use crate::frontend::conversation::{self, Turn};
 use crate::frontend::nesting::deeper;
@@ -57,16 +57,23 @@ pub fn program(ast: &Ast, resolution: &Resolution, root: ExprId, linker: Linker)
 }
 
 /// One entry of the REPL. A `let` is kept as its value, and a `var` as its cell.
-pub fn turn(ast: &Ast, resolution: &Resolution, root: ExprId, earlier: &[Kept], own: &[Kept], linker: Linker) -> Turn {
-    Lowerer::new(ast, resolution, linker).turn(root, earlier, own, |body| {
+pub fn repl_entry(
+    ast: &Ast,
+    resolution: &Resolution,
+    root: ExprId,
+    earlier: &[Kept],
+    own: &[Kept],
+    linker: Linker,
+) -> Turn {
+    Lowerer::new(ast, resolution, linker).repl_entry(root, earlier, own, |body| {
         let value = body.value(root);
         body.library("announce", [value]);
     })
 }
 
-/// A turn that prints the type of each variable's value.
+/// An entry that prints the type of each variable's value.
 pub fn probe(ast: &Ast, resolution: &Resolution, root: ExprId, earlier: &[Kept], linker: Linker) -> Turn {
-    Lowerer::new(ast, resolution, linker).turn(root, earlier, &[], |body| {
+    Lowerer::new(ast, resolution, linker).repl_entry(root, earlier, &[], |body| {
         for &(name, _) in earlier {
             let value = body.read(name);
             body.library("announce_type", [value]);
@@ -82,7 +89,7 @@ impl<'a, 'l> Lowerer<'a, 'l> {
         Self { ast, resolution, linker, types, functions: FxHashMap::default(), pending: Vec::new() }
     }
 
-    fn turn(mut self, root: ExprId, earlier: &[Kept], own: &[Kept], run: impl FnOnce(&mut Body)) -> Turn {
+    fn repl_entry(mut self, root: ExprId, earlier: &[Kept], own: &[Kept], run: impl FnOnce(&mut Body)) -> Turn {
         let (types, all) = (self.types, [earlier, own].concat());
         let held = |&(_, is_var): &Kept| if is_var { types.cell } else { types.value };
         let ty = conversation::kept_type(self.linker.program(), all.iter().map(held).collect());

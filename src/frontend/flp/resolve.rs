@@ -3,7 +3,7 @@
 //! A bad name is an error only if it is evaluated, so it is a warning here and a failure in the compiled program.
 
 use super::ast::*;
-use super::conversation::Kept;
+use super::repl::Kept;
 use crate::frontend::faults::counted;
 use crate::frontend::nesting::deeper;
 use crate::source::Diagnostic;
@@ -260,7 +260,7 @@ impl Resolver<'_> {
     }
 
     /// Warns, and gives the message for the run-time error.
-    fn doomed<T>(&mut self, warning: Diagnostic) -> Result<T, String> {
+    fn fails_when_run<T>(&mut self, warning: Diagnostic) -> Result<T, String> {
         let message = warning.message.clone();
         self.warnings.push(warning.help("the program fails if it gets here"));
         Err(message)
@@ -279,7 +279,7 @@ impl Resolver<'_> {
         } else {
             let known = self.scope.iter().filter(|(_, variables)| !variables.is_empty()).map(|(name, _)| *name);
             let warning = Diagnostic::warning(format!("there is no variable `{text}`")).suggest(*span, text, known);
-            self.doomed(warning)
+            self.fails_when_run(warning)
         };
         self.found.targets.insert(name, target);
         found
@@ -290,7 +290,8 @@ impl Resolver<'_> {
         if self.variable(variable).is_constant {
             let Name { text, span } = &self.ast.names[name];
             let warning = Diagnostic::warning(format!("cannot set `{text}`, which `let` has bound")).at(*span);
-            let refusal = self.doomed(warning.label(self.ast.names[variable].span, "bind it with `var` instead"));
+            let refusal =
+                self.fails_when_run(warning.label(self.ast.names[variable].span, "bind it with `var` instead"));
             self.found.targets.insert(name, refusal);
         } else {
             self.variable(variable).is_assigned = true;
@@ -311,7 +312,7 @@ impl Resolver<'_> {
             }
             None => Diagnostic::warning(format!("there is no struct `{text}`")).suggest(*span, text, names()),
         };
-        self.doomed(warning)
+        self.fails_when_run(warning)
     }
 
     fn comparison(&mut self, left: ExprId, right: ExprId) {

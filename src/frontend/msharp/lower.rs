@@ -55,7 +55,13 @@ pub fn library(known: &Definitions, mut steps: Vec<Step>, file: FileId, linker: 
 
 /// One entry of the REPL. `before` counts the variables and the steps of the entries before it. The curves so far
 /// are kept after the variables.
-pub fn turn(known: &Definitions, steps: &[Step], before: (usize, usize), entries: &Entries, linker: Linker) -> Turn {
+pub fn repl_entry(
+    known: &Definitions,
+    steps: &[Step],
+    before: (usize, usize),
+    entries: &Entries,
+    linker: Linker,
+) -> Turn {
     let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
     let draws = |steps: &[Step]| steps.iter().any(|step| matches!(step.action, Action::Graph(_)));
     let curves = draws(steps).then(|| lowerer.linker.function("MSharpGraph", "blank").result);

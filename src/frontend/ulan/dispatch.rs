@@ -87,11 +87,11 @@ fn shape<'a>(overload: &'a Overload, site: &Site, counts: &[usize]) -> Option<Sh
     for (position, (formal, &count)) in overload.formals.iter().zip(counts).enumerate() {
         let is_receiver = position == 0 && matches!(site.selector.form, Form::Member | Form::Index | Form::Call);
         let is_reference = formal.passing != Passing::Value && !is_receiver;
-        for turn in 0..count {
+        for repeat in 0..count {
             if is_reference && !site.arguments[slots.len()].1 {
                 return None;
             }
-            let stop = overload.formals.get(position + 1).filter(|_| turn > 0).map(|next| next.class);
+            let stop = overload.formals.get(position + 1).filter(|_| repeat > 0).map(|next| next.class);
             slots.push(Slot { class: formal.class, allows_cast: !is_receiver && !is_reference, stop });
         }
     }

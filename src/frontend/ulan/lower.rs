@@ -15,14 +15,14 @@ mod flow;
 mod hooks;
 mod loops;
 mod places;
+mod repl;
 mod routines;
 mod statements;
 mod targets;
-mod turn;
 mod values;
 mod variables;
 
-pub use turn::{class_of_entry, turn};
+pub use repl::{class_of_entry, repl_entry};
 #[cfg(test)]
 pub use values::type_of;
 
@@ -36,7 +36,7 @@ use crate::frontend::support::{Library, Linked, Linker};
 use crate::ir::{self, FunctionBuilder, Operand, Primitive, Terminator, TypeId};
 use crate::source::{Diagnostic, Sources, Span};
 use facts::{Facts, InstanceId, Job};
-use flow::{Meeting, Merge, local};
+use flow::{Merge, MergeKind, local};
 use places::Argument;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -52,7 +52,7 @@ pub struct Overload {
 #[derive(Default)]
 pub struct Overloads {
     sets: FxHashMap<Selector, Vec<Overload>>,
-    /// The quick ways for whole Numbers.
+    /// The fast paths for whole Numbers.
     whole: FxHashMap<Selector, &'static BuiltIn>,
     /// By target, then source.
     casts: BTreeMap<(Class, Class), Overload>,

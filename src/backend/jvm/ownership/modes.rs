@@ -2,7 +2,7 @@
 //! search of a tree does not make the next change copy it; but whatever is kept of a borrowed value becomes shared.
 
 use super::places::{Origin, Places, Use};
-use super::spares::Spares;
+use super::reuse_candidates::ReuseCandidates;
 use crate::ir::*;
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -36,14 +36,14 @@ pub struct Modes {
 impl Modes {
     pub fn of(
         places: &IndexVec<FunctionId, Places>,
-        spares: &IndexVec<FunctionId, Spares>,
+        candidates: &IndexVec<FunctionId, ReuseCandidates>,
         tracked: &FxHashSet<TypeId>,
     ) -> Self {
         let (mut changed, mut stored, mut new, mut jumped) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let [mut to_argument, mut to_whole, mut to_like_whole, mut to_label] = <[Edges; 4]>::default();
         for (id, places) in places.iter_enumerated() {
             let type_of = |var: Var| places.function.variables[var].ty;
-            changed.extend(spares[id].values().map(|spares| (id, spares[0])));
+            changed.extend(candidates[id].values().map(|candidates| (id, candidates[0])));
             for (var, origin) in places.origins.iter_enumerated().filter(|(var, _)| tracked.contains(&type_of(*var))) {
                 match *origin {
                     Origin::Part(whole, _) if type_of(whole) == type_of(var) => {

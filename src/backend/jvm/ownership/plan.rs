@@ -2,7 +2,7 @@
 
 use super::modes::Modes;
 use super::places::{Origin, Places, Step, Use};
-use super::spares::Spares;
+use super::reuse_candidates::ReuseCandidates;
 use crate::backend::jvm::calls::Calls;
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,13 +11,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 #[derive(Clone, Copy)]
 pub enum Memory {
     /// In this value, unless it turns out to be shared.
-    Spare(Var),
-    Carrier,
+    Reused(Var),
+    /// In the static object of its tuple type.
+    StaticResult,
 }
 
-/// A spare that waits for a recursive call lets go of these fields. Else each level could keep a whole input alive.
+/// A candidate that outlives a recursive call clears these fields. Else each level could keep a whole input alive.
 pub struct Release {
-    pub spare: Var,
+    pub candidate: Var,
     /// None for a cell of a list.
     pub variant: Option<VariantId>,
     pub fields: Vec<(u32, TypeId)>,
@@ -30,7 +31,7 @@ pub struct Plan {
     /// The parts that become shared as they are read.
     pub shared_parts: FxHashSet<Var>,
     /// The parts that become shared as they are read if this whole is.
-    pub heirs: FxHashMap<Var, Var>,
+    pub inherits_from: FxHashMap<Var, Var>,
     /// The variables that are the only reference to their value, unless its bit is set.
     pub owners: FxHashSet<Var>,
     pub memory: FxHashMap<Var, Memory>,
@@ -68,13 +69,13 @@ fn add<'a>(live: &mut Live<'a>, needs: impl IntoIterator<Item = (Var, Need<'a>)>
 pub fn make(
     id: FunctionId,
     places: &Places,
-    spares: &Spares,
+    candidates: &ReuseCandidates,
     modes: &Modes,
     tracked: &FxHashSet<TypeId>,
     calls: &Calls,
 ) -> Plan {
     let (rebuilt, plan) = Default::default();
-    let mut walk = Walk { id, places, spares, modes, tracked, calls, rebuilt, plan };
+    let mut walk = Walk { id, places, candidates, modes, tracked, calls, rebuilt, plan };
     liveness::walk(places.function, &mut walk);
     walk.plan.owners = places.function.variables.indices().filter(|&var| modes.owns(id, var)).collect();
     walk.plan
@@ -83,11 +84,11 @@ pub fn make(
 struct Walk<'w, 'a> {
     id: FunctionId,
     places: &'w Places<'a>,
-    spares: &'w Spares,
+    candidates: &'w ReuseCandidates,
     modes: &'w Modes,
     tracked: &'w FxHashSet<TypeId>,
     calls: &'w Calls,
-    /// The fields of a construction that takes each spare.
+    /// The fields of a construction that takes each candidate.
     rebuilt: FxHashMap<Var, &'a [Operand]>,
     plan: Plan,
 }
@@ -119,7 +120,7 @@ impl<'a> liveness::Analysis<'a> for Walk<'_, 'a> {
         self.places.each_use(body, &mut |_, var, using| {
             let need = match using {
                 Use::Look => Need::Surface,
-                // Not so for an index, which may be another in the next turn.
+                // Not so for an index, which may be another in the next iteration.
                 Use::Change(field @ Step::Field(_)) => Need::AllBut(field),
                 _ => Need::All,
             };
@@ -223,19 +224,21 @@ impl<'a> Walk<'_, 'a> {
     /// Sees to it that a part's bit is set if that of anything around it is.
     fn inherit(&mut self, mut var: Var) {
         while let Origin::Part(whole, _) = self.places.origins[var]
-            && self.plan.heirs.insert(var, whole).is_none()
+            && self.plan.inherits_from.insert(var, whole).is_none()
         {
             var = whole;
         }
     }
 
     fn reuse(&mut self, target: Var, variant: Option<VariantId>, fields: &'a [Operand], live: &mut Live<'a>) {
-        let mut spares = self.spares.get(&target).into_iter().flatten().copied();
-        if let Some(spare) = spares.find(|&spare| self.is_owned(spare) && !self.is_needed(spare, live.iter())) {
-            self.inherit(spare);
-            self.plan.memory.insert(target, Memory::Spare(spare));
-            self.rebuilt.insert(spare, fields);
-            live.push((spare, Need::Memory(variant)));
+        let mut candidates = self.candidates.get(&target).into_iter().flatten().copied();
+        if let Some(candidate) =
+            candidates.find(|&candidate| self.is_owned(candidate) && !self.is_needed(candidate, live.iter()))
+        {
+            self.inherit(candidate);
+            self.plan.memory.insert(target, Memory::Reused(candidate));
+            self.rebuilt.insert(candidate, fields);
+            live.push((candidate, Need::Memory(variant)));
         }
     }
 
@@ -245,19 +248,20 @@ impl<'a> Walk<'_, 'a> {
         }
         let (types, function) = (&self.places.program.types, self.places.function);
         for waiting in live {
-            let &(spare, Need::Memory(variant)) = waiting else { continue };
-            let (list, new_fields) = (function.variables[spare].ty, self.rebuilt[&spare]);
+            let &(candidate, Need::Memory(variant)) = waiting else { continue };
+            let (list, new_fields) = (function.variables[candidate].ty, self.rebuilt[&candidate]);
             let old_fields = match (variant, &types[list]) {
                 (Some(variant), _) => types[variant].fields.clone(),
                 (None, Type::List(element)) => vec![*element, list],
                 (None, other) => panic!("{other:?} has no cells"),
             };
-            let is_alive_anyway =
-                |at| arguments.iter().chain(new_fields).any(|other| self.places.is_part(other, spare, Step::Field(at)));
+            let is_alive_anyway = |at| {
+                arguments.iter().chain(new_fields).any(|other| self.places.is_part(other, candidate, Step::Field(at)))
+            };
             let fields: Vec<_> =
                 (0..).zip(old_fields).filter(|&(at, ty)| !is_flat(types, ty) && !is_alive_anyway(at)).collect();
-            if !fields.is_empty() && !self.is_needed(spare, live.iter().filter(|other| *other != waiting)) {
-                self.plan.releases.entry(result).or_default().push(Release { spare, variant, fields });
+            if !fields.is_empty() && !self.is_needed(candidate, live.iter().filter(|other| *other != waiting)) {
+                self.plan.releases.entry(result).or_default().push(Release { candidate, variant, fields });
             }
         }
     }

@@ -36,7 +36,7 @@ impl<'a> Body<'_, 'a> {
         if left.operand == Operand::bool(settling) {
             return Some(settled);
         }
-        self.merge(Meeting::Logic, |this, end| {
+        self.merge(MergeKind::Logic, |this, end| {
             let settle =
                 |this: &mut Self, truth| this.branch(truth, settling, |this| this.leave_with(end, Some(settled)));
             if left.class == Class::Boolean {
@@ -73,7 +73,7 @@ impl<'a> Body<'_, 'a> {
             Some(built_in) if arguments.iter().all(|own| own.value.class == Class::Whole) => {
                 self.call_built_in(built_in, arguments)
             }
-            Some(built_in) => self.merge(Meeting::Whole, |this, end| {
+            Some(built_in) => self.merge(MergeKind::Whole, |this, end| {
                 this.try_whole(built_in, arguments.clone(), end);
                 let value = this.apply_generally(selector, arguments);
                 this.leave_with(end, value);
@@ -96,7 +96,7 @@ impl<'a> Body<'_, 'a> {
         Some(Value::new(power, Class::Whole))
     }
 
-    /// Leaves with the quick result if all the arguments turn out to be whole.
+    /// Leaves with the fast path's result if all the arguments turn out to be whole.
     fn try_whole(&mut self, built_in: &'static BuiltIn, mut arguments: Vec<Argument<'a>>, end: Merge) {
         let otherwise = self.code.open_join();
         for Argument { value, .. } in arguments.iter_mut().filter(|own| own.value.class != Class::Whole) {
@@ -148,8 +148,9 @@ impl<'a> Body<'_, 'a> {
 
     fn decide(&mut self, selector: &Selector, dispatch: &Dispatch<'a>, arguments: Vec<Argument<'a>>) -> Option<Value> {
         let was_guessing = std::mem::replace(&mut self.is_guessing, true);
-        let value = self
-            .merge(Meeting::Overloads, |this, end| this.follow(selector, dispatch, &dispatch.decision, arguments, end));
+        let value = self.merge(MergeKind::Overloads, |this, end| {
+            this.follow(selector, dispatch, &dispatch.decision, arguments, end)
+        });
         self.is_guessing = was_guessing;
         value
     }

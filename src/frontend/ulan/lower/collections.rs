@@ -42,7 +42,7 @@ impl<'a> Body<'_, 'a> {
             && matches!(value.kind, Kind::Truth(_) | Kind::Number { .. } | Kind::Text(_))
             && counter.class == Class::Any
         {
-            let (count, value) = (self.turns(source)?, self.value(value)?);
+            let (count, value) = (self.iterations(source)?, self.value(value)?);
             let arguments = [self.boxed(&value), count];
             return Some(self.library("UlanContainer", "repeated", arguments));
         }
@@ -62,7 +62,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     fn gather_if(&mut self, item: &'a Item, gathered: VariableId) {
-        self.merge(Meeting::Branches, |this, next| {
+        self.merge(MergeKind::Branches, |this, next| {
             if let Some(filter) = &item.filter {
                 let holds = this.condition(filter);
                 this.branch(holds, false, |this| this.leave(next));

@@ -57,7 +57,7 @@ impl<'a> Body<'_, 'a> {
             }
             Kind::Copy(value) => self.copy(value)?,
             Kind::Is(value, class) => self.outcome(value).map(|outcome| self.is(&outcome.value, *class))?,
-            Kind::Conditional(parts) => self.merge(Meeting::Branches, |this, end| {
+            Kind::Conditional(parts) => self.merge(MergeKind::Branches, |this, end| {
                 let arm = |this: &mut Self, part| {
                     let value = this.outcome(part).map(|outcome| this.copied(outcome));
                     this.leave_with(end, value);

@@ -1,6 +1,6 @@
 //! What the walks have learnt so far. Every change widens a fact, and counts as a new version.
 
-use super::flow::Meeting;
+use super::flow::MergeKind;
 use super::*;
 use crate::frontend::ulan::class::BASIC;
 use index_vec::{IndexVec, define_index_type, index_vec};
@@ -52,12 +52,12 @@ impl Usage {
 
 /// Something that the program does, and that code elsewhere has to allow for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Habit {
+pub enum Feature {
     LendsParts,
     FunctionalChangesArgument,
 }
 
-pub type MergeKey = (InstanceId, Option<Span>, Meeting);
+pub type MergeKey = (InstanceId, Option<Span>, MergeKind);
 
 /// What arrives where paths meet: a value, and the variables that differ between them.
 #[derive(Clone, Default)]
@@ -77,7 +77,7 @@ pub struct Facts {
     merges: FxHashMap<MergeKey, Arrivals>,
     /// The classes that the program has values of.
     made: BTreeSet<Class>,
-    habits: FxHashSet<Habit>,
+    features: FxHashSet<Feature>,
     /// For the REPL's `:type`: the class of the value that a global has just now.
     pub present: FxHashMap<VariableId, Class>,
 }
@@ -177,11 +177,11 @@ impl Facts {
         self.version += u64::from(class.is_optional() && self.made.insert(class));
     }
 
-    pub fn has(&self, habit: Habit) -> bool {
-        self.habits.contains(&habit)
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
     }
 
-    pub fn note(&mut self, habit: Habit) {
-        self.version += u64::from(self.habits.insert(habit));
+    pub fn note(&mut self, feature: Feature) {
+        self.version += u64::from(self.features.insert(feature));
     }
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 /// Tells apart the places where paths meet within one piece of source.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Meeting {
+pub enum MergeKind {
     Branches,
     Overloads,
     Whole,
@@ -15,7 +15,7 @@ pub enum Meeting {
     Binding,
     Break,
     /// With the level of a multiple `for`.
-    Turn(usize),
+    Iteration(usize),
     Done(usize),
 }
 
@@ -43,8 +43,8 @@ impl Body<'_, '_> {
     }
 
     /// Writes paths that each end in `leave` or `leave_with`, and gives the value that they bring.
-    pub fn merge<T>(&mut self, meeting: Meeting, write: impl FnOnce(&mut Self, Merge) -> T) -> Option<Value> {
-        let merge = Merge { label: self.code.open_join(), key: (self.instance, self.here, meeting) };
+    pub fn merge<T>(&mut self, kind: MergeKind, write: impl FnOnce(&mut Self, Merge) -> T) -> Option<Value> {
+        let merge = Merge { label: self.code.open_join(), key: (self.instance, self.here, kind) };
         write(self, merge);
         let class = self.walk.facts.arrivals(merge.key).value;
         let ty = class.map(|class| self.walk.type_of(class));
@@ -89,11 +89,11 @@ impl Body<'_, '_> {
     /// A loop with some parameters of its own. Each iteration ends in a `jump` with their next values, or leaves.
     pub fn repeat<T>(
         &mut self,
-        meeting: Meeting,
+        kind: MergeKind,
         initial: Vec<Operand>,
         iteration: impl FnOnce(&mut Self, Merge, Vec<Operand>) -> T,
     ) {
-        let key = (self.instance, self.here, meeting);
+        let key = (self.instance, self.here, kind);
         let assigned = self.convert_locals(key, []);
         let (label, parameters) = self.code.open_loop(initial);
         // If the loop assigns another, that widens a fact, and this function is written again.

@@ -21,8 +21,8 @@ impl<'w, 'a> Body<'w, 'a> {
         }
     }
 
-    /// How many turns a loop over one source would take.
-    pub fn turns(&mut self, source: &'a Expression) -> Option<Operand> {
+    /// How many iterations a loop over one source would take.
+    pub fn iterations(&mut self, source: &'a Expression) -> Option<Operand> {
         Some(match self.located(source.span, |this| this.source(source, 1))? {
             Source::Counted { from, to } => self.code.primitive(TypeId::INT, Primitive::IntSubtract, [to, from]),
             Source::Elements(container) => self.library("UlanContainer", "size", [container]),
@@ -66,24 +66,24 @@ impl<'w, 'a> Body<'w, 'a> {
 
     fn nest(&mut self, levels: &[(Source, &'a [Parameter])], inside: Inside<'_, 'w, 'a>) {
         let Some(((source, variables), deeper)) = levels.split_first() else { return inside(self) };
-        let mut turn = |this: &mut Self, values: Vec<Value>| {
+        let mut iteration = |this: &mut Self, values: Vec<Value>| {
             variables.iter().zip(values).try_for_each(|(declared, value)| this.bind(&declared.variable, value))?;
             this.nest(deeper, inside);
             Some(())
         };
-        let meeting = Meeting::Turn(deeper.len());
-        self.merge(Meeting::Done(deeper.len()), |this, done| match source {
-            Source::Counted { from, to } => this.repeat(meeting, vec![from.clone()], |this, again, own| {
+        let kind = MergeKind::Iteration(deeper.len());
+        self.merge(MergeKind::Done(deeper.len()), |this, done| match source {
+            Source::Counted { from, to } => this.repeat(kind, vec![from.clone()], |this, again, own| {
                 let is_inside = this.code.primitive(TypeId::BOOL, Primitive::IntLess, [own[0].clone(), to.clone()]);
                 this.branch(is_inside, false, |this| this.leave(done));
-                turn(this, vec![Value::new(own[0].clone(), Class::Whole)]);
+                iteration(this, vec![Value::new(own[0].clone(), Class::Whole)]);
                 let next = this.plus(&own[0], 1);
                 this.jump(again, [next]);
             }),
             Source::Elements(container) => {
                 let chunk = this.library("UlanContainer", "first_chunk", [container.clone()]);
                 let start = this.library("UlanContainer", "chunk_start", [chunk.clone()]);
-                this.repeat(meeting, vec![chunk, start], |this, again, own| {
+                this.repeat(kind, vec![chunk, start], |this, again, own| {
                     let (chunk, place) = (&own[0], &own[1]);
                     this.refill(chunk, place, again, done);
                     let elements = (0..variables.len()).map(|offset| {
@@ -91,7 +91,7 @@ impl<'w, 'a> Body<'w, 'a> {
                         Value::new(this.library("UlanContainer", "chunk_element", arguments), Class::Any)
                     });
                     let elements = elements.collect();
-                    turn(this, elements);
+                    iteration(this, elements);
                     let next = this.plus(place, variables.len());
                     this.jump(again, [chunk.clone(), next]);
                 });

@@ -2,7 +2,7 @@
 //!
 //! To change a part is to read the wholes around it, and write each back with its new part.
 
-use super::facts::{Habit, Usage};
+use super::facts::{Feature, Usage};
 use super::*;
 use crate::frontend::ulan::overloads::Target;
 
@@ -267,7 +267,7 @@ impl<'a> Body<'_, 'a> {
 
     /// Moves each part on the way into a cell.
     fn lend(&mut self, place: &Place, first: &Step, deeper: &[Step]) -> Option<Operand> {
-        self.walk.facts.note(Habit::LendsParts);
+        self.walk.facts.note(Feature::LendsParts);
         let root = self.root_value(place)?;
         let mut outer = None;
         if let Some(variable) = place.variable() {

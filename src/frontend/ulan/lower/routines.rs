@@ -1,6 +1,6 @@
 //! The bodies of functions and Functionals.
 
-use super::facts::Habit;
+use super::facts::Feature;
 use super::*;
 use crate::frontend::faults::counted;
 
@@ -84,10 +84,10 @@ impl<'a> Body<'_, 'a> {
 
     fn unpack_one(&mut self, parameter: &Parameter, mut argument: Operand) -> Option<()> {
         if parameter.passing == Passing::Reference && self.walk.facts.usage(parameter.variable.id).is_changed {
-            self.walk.facts.note(Habit::FunctionalChangesArgument);
+            self.walk.facts.note(Feature::FunctionalChangesArgument);
             let cell = self.library("UlanPlace", "linked", [argument]);
             return self.receive(&parameter.variable, Value::new(cell, Class::Reference));
-        } else if self.walk.facts.has(Habit::FunctionalChangesArgument) {
+        } else if self.walk.facts.has(Feature::FunctionalChangesArgument) {
             argument = self.library("UlanPlace", "resolve", [argument]);
         }
         self.bind(&parameter.variable, Value::new(argument, Class::Any))

@@ -21,16 +21,16 @@ impl<'a> Body<'_, 'a> {
             Statement::Define(_) => {}
             Statement::If { span, branches, otherwise } => {
                 self.located(*span, |this| {
-                    this.merge(Meeting::Branches, |this, end| this.branches(branches, otherwise, end))
+                    this.merge(MergeKind::Branches, |this, end| this.branches(branches, otherwise, end))
                 });
             }
             Statement::While(condition, body) => self.located(condition.span, |this| {
                 this.breakable(|this, exit| {
-                    this.repeat(Meeting::Turn(0), Vec::new(), |this, turn, _| {
+                    this.repeat(MergeKind::Iteration(0), Vec::new(), |this, iteration, _| {
                         let holds = this.condition(condition);
                         this.branch(holds, false, |this| this.leave(exit));
                         this.block(body);
-                        this.leave(turn);
+                        this.leave(iteration);
                     });
                 });
             }),
@@ -74,7 +74,7 @@ impl<'a> Body<'_, 'a> {
 
     /// A loop that `break` can leave.
     pub fn breakable(&mut self, write: impl FnOnce(&mut Self, Merge)) {
-        self.merge(Meeting::Break, |this, exit| {
+        self.merge(MergeKind::Break, |this, exit| {
             this.exits.push(exit);
             write(this, exit);
             this.exits.pop();

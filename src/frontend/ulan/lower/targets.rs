@@ -1,6 +1,6 @@
 //! Calls an overload that has been chosen: casts the arguments, and passes each as its parameter wants.
 
-use super::facts::{Habit, Usage};
+use super::facts::{Feature, Usage};
 use super::*;
 use crate::frontend::ulan::builtins::{BuiltIn, Purpose};
 use crate::frontend::ulan::overloads::{Overload, Target};
@@ -148,7 +148,7 @@ impl<'a> Body<'_, 'a> {
         let mut arguments = arguments.into_iter();
         let functional = self.convert(arguments.next()?.value, Class::Functional)?;
         let values = arguments.map(|Argument { value, place }| match place {
-            Some(place) if self.walk.facts.has(Habit::FunctionalChangesArgument) => self.link(&place, CHANGED, false),
+            Some(place) if self.walk.facts.has(Feature::FunctionalChangesArgument) => self.link(&place, CHANGED, false),
             _ => Some(value),
         });
         let values: Vec<_> = values.collect::<Option<_>>()?;

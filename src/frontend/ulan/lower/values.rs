@@ -2,7 +2,7 @@
 //!
 //! A Number, an object and an `Any` are a `Ulan.Value`. Any other class is held as the field of its variant.
 
-use super::facts::Habit;
+use super::facts::Feature;
 use super::*;
 
 /// The variant of `Ulan.Value`.
@@ -221,7 +221,7 @@ impl Body<'_, '_> {
 
     /// A copy that shares no part with a variable. In most programs, every value is one already.
     pub fn owned(&mut self, value: Value) -> Value {
-        if !self.walk.facts.has(Habit::LendsParts) || !value.class.may_have_parts() {
+        if !self.walk.facts.has(Feature::LendsParts) || !value.class.may_have_parts() {
             return value;
         }
         let module = match value.class {

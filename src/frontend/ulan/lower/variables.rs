@@ -154,7 +154,7 @@ impl Body<'_, '_> {
         let cell = if fits {
             self.reference(&place, usage, is_constant)?
         } else {
-            self.merge(Meeting::Binding, |this, merge| {
+            self.merge(MergeKind::Binding, |this, merge| {
                 this.when(&value.operand, &[variable.class], |this| {
                     let cell = this.reference(&place, usage, is_constant);
                     this.leave_with(merge, cell);

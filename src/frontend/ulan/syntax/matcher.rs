@@ -139,7 +139,7 @@ impl Matcher<'_> {
 
     /// Greedy: a way that goes on comes before the one that stops.
     fn repeat(&mut self, part: &Pattern, least: usize, most: usize, start: usize) -> Vec<(usize, Captures)> {
-        // After more turns than there are characters, nothing changes.
+        // After more repeats than there are characters, nothing changes.
         let room = self.text.len() - start + 1;
         let mut required = vec![(start, Captures::None)];
         for _ in 0..least.min(room) {

@@ -1,5 +1,5 @@
 //! A method has one result, and the JIT cannot remove a tuple that a recursive one returns. But where every caller
-//! takes the tuple apart at once, and the program has one thread, a single object can carry all of them.
+//! takes the tuple apart at once, and the program has one thread, one static object can hold each result in turn.
 
 use super::places::blocks;
 use crate::backend::jvm::LIMITS;
@@ -8,17 +8,17 @@ use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
-/// The variables of one function that may be a carrier.
+/// The variables of one function that may hold a static result.
 #[derive(Clone, Default)]
-pub struct Carriers {
+pub struct StaticResults {
     pub built: FxHashSet<Var>,
     pub received: FxHashSet<Var>,
 }
 
-pub fn find(program: &Program, calls: &Calls) -> IndexVec<FunctionId, Carriers> {
-    let mut carriers = index_vec![Carriers::default(); program.functions.len()];
+pub fn find(program: &Program, calls: &Calls) -> IndexVec<FunctionId, StaticResults> {
+    let mut static_results = index_vec![StaticResults::default(); program.functions.len()];
     if calls.has_threads {
-        return carriers;
+        return static_results;
     }
     let returns_tuple = |id: FunctionId| match program.types[program.functions[id].result] {
         Type::Data(data) => program.types[data].is_tuple,
@@ -52,14 +52,16 @@ pub fn find(program: &Program, calls: &Calls) -> IndexVec<FunctionId, Carriers> 
     }
     // A function that tail-calls a recursive one takes room too.
     for (id, result, callee) in results {
-        carriers[id].received.extend((!kept.contains(&callee) && calls.plans[callee].takes_room).then_some(result));
+        static_results[id]
+            .received
+            .extend((!kept.contains(&callee) && calls.plans[callee].takes_room).then_some(result));
     }
     for (id, function) in program.functions.iter_enumerated() {
         if returns_tuple(id) && calls.plans[id].checks_room && !kept.contains(&id) {
-            carriers[id].built = blocks(&function.body).into_iter().filter_map(built_and_returned).collect();
+            static_results[id].built = blocks(&function.body).into_iter().filter_map(built_and_returned).collect();
         }
     }
-    carriers
+    static_results
 }
 
 /// Whether all the uses of a tuple read a field, and come before any other function can run.

@@ -32,7 +32,7 @@ struct Entry {
 fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
     let Entry { ast, root, earlier, own, resolution, warnings } = read(entries, sources)?;
     let library = Library::load(&lower::MODULES, sources)?;
-    Ok(Turn { warnings, ..lower::turn(&ast, &resolution, root, &earlier, &own, library.linker(sources)) })
+    Ok(Turn { warnings, ..lower::repl_entry(&ast, &resolution, root, &earlier, &own, library.linker(sources)) })
 }
 
 fn type_of(entries: &Entries, sources: &mut Sources, probe: Probe) -> Compiled<Option<String>> {

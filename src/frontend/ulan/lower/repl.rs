@@ -1,11 +1,11 @@
 //! One entry of the REPL. What earlier entries did and later ones will do is not seen, so the facts start at their widest.
 
-use super::facts::{Habit, Usage};
+use super::facts::{Feature, Usage};
 use super::*;
 use crate::frontend::conversation::{Probe, Turn};
 
-pub fn turn(input: &Input) -> Turn {
-    turn_that(input, |body| {
+pub fn repl_entry(input: &Input) -> Turn {
+    entry_that(input, |body| {
         if let Some(value) = body.entry().filter(|value| value.class != Class::Void) {
             let value = body.boxed(&value);
             body.library("UlanText", "announce", [value]);
@@ -27,7 +27,7 @@ pub fn class_of_entry(input: &Input, probe: Probe) -> Option<String> {
     let globals = &walk.linker.program().globals;
     let mentioned: Vec<_> =
         walk.slots.iter().map(|(&id, &slot)| Mention { id, ..Mention::new(&globals[slot].name, start) }).collect();
-    let names = probe(turn_that(input, |body| {
+    let names = probe(entry_that(input, |body| {
         for variable in &mentioned {
             let slot = body.slot(variable);
             body.library("UlanText", "announce_class", [slot]);
@@ -39,7 +39,7 @@ pub fn class_of_entry(input: &Input, probe: Probe) -> Option<String> {
     Some(if class == Class::Never { "none: it cannot give a value" } else { input.ast.class_name(class) }.into())
 }
 
-fn turn_that<'a>(input: &'a Input<'a>, run: impl Fn(&mut Body<'_, 'a>)) -> Turn {
+fn entry_that<'a>(input: &'a Input<'a>, run: impl Fn(&mut Body<'_, 'a>)) -> Turn {
     let write = |body: &mut Body<'_, 'a>| {
         run(body);
         body.give(Value::VOID);
@@ -52,7 +52,7 @@ fn widest(input: &Input) -> Facts {
     let mut facts = Facts::new(input.variables.len(), input.every_class());
     let usage = Usage { is_changed: true, has_changed_parts: true, is_changed_inside: true, is_shared: true };
     input.variables.indices().filter(|&id| input.variables[id].is_global).for_each(|id| facts.widen_usage(id, usage));
-    [Habit::LendsParts, Habit::FunctionalChangesArgument].into_iter().for_each(|habit| facts.note(habit));
+    [Feature::LendsParts, Feature::FunctionalChangesArgument].into_iter().for_each(|feature| facts.note(feature));
     facts
 }
 

@@ -1,7 +1,7 @@
 //! For each construction, the values of the same shape that were taken apart on the way to it and not given away.
 
-use super::carriers::Carriers;
 use super::places::{Places, Step, Use};
+use super::static_results::StaticResults;
 use crate::backend::jvm::LIMITS;
 use crate::backend::jvm::layout::list_class;
 use crate::ir::*;
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 
 /// By the variable that is built. The one with the most fields in common comes first.
-pub type Spares = FxHashMap<Var, Vec<Var>>;
+pub type ReuseCandidates = FxHashMap<Var, Vec<Var>>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -19,18 +19,19 @@ enum Layout {
 
 type Open = Vec<(Var, Layout)>;
 
-pub fn find(places: &Places, carriers: &Carriers) -> Spares {
-    let mut search = Search { places, carriers, joins: FxHashMap::default(), spares: Spares::default() };
+pub fn find(places: &Places, static_results: &StaticResults) -> ReuseCandidates {
+    let mut search =
+        Search { places, static_results, joins: FxHashMap::default(), candidates: ReuseCandidates::default() };
     search.block(&places.function.body, Open::new());
-    search.spares
+    search.candidates
 }
 
 struct Search<'s, 'a> {
     places: &'s Places<'a>,
-    carriers: &'s Carriers,
+    static_results: &'s StaticResults,
     /// What is open on every way to each join.
     joins: FxHashMap<Label, Open>,
-    spares: Spares,
+    candidates: ReuseCandidates,
 }
 
 impl<'a> Search<'_, 'a> {
@@ -52,9 +53,9 @@ impl<'a> Search<'_, 'a> {
         self.places.uses_at(&block.end, &mut |_, var, using| self.close(var, using, &mut open));
         match &block.end {
             Terminator::Jump { label, .. } => {
-                self.joins.entry(*label).and_modify(|common| common.retain(|spare| open.contains(spare)));
+                self.joins.entry(*label).and_modify(|common| common.retain(|candidate| open.contains(candidate)));
             }
-            // The plan sees that a later turn needs a value only if the loop itself mentions it.
+            // The plan sees that a later iteration needs a value only if the loop itself mentions it.
             Terminator::Loop { body, .. } => self.block(body, Open::new()),
             Terminator::Switch { value, arms, default } => {
                 for (variant, arm) in arms {
@@ -83,7 +84,7 @@ impl<'a> Search<'_, 'a> {
                 self.offer(target, self.cell_of(&arguments[1]), arguments, open);
             }
             Expression::Construct { variant, fields }
-                if (1..=LIMITS.parameters).contains(&fields.len()) && !self.carriers.built.contains(&target) =>
+                if (1..=LIMITS.parameters).contains(&fields.len()) && !self.static_results.built.contains(&target) =>
             {
                 self.offer(target, Layout::Variant(*variant), fields, open);
             }
@@ -99,27 +100,30 @@ impl<'a> Search<'_, 'a> {
     }
 
     fn open(&self, value: &Operand, layout: Layout, open: &mut Open) {
-        let var = value.as_var().filter(|var| !self.carriers.received.contains(var));
-        open.extend(var.map(|var| (var, layout)).filter(|spare| !open.contains(spare)));
+        let var = value.as_var().filter(|var| !self.static_results.received.contains(var));
+        open.extend(var.map(|var| (var, layout)).filter(|candidate| !open.contains(candidate)));
     }
 
     fn close(&self, var: Var, using: Use, open: &mut Open) {
         if !matches!(using, Use::Look | Use::Read) {
             let given = &self.places.places[var];
-            open.retain(|&(spare, _)| {
-                let spare = &self.places.places[spare];
-                !spare.may_overlap(given) || spare.path.len() < given.path.len()
+            open.retain(|&(candidate, _)| {
+                let candidate = &self.places.places[candidate];
+                !candidate.may_overlap(given) || candidate.path.len() < given.path.len()
             });
         }
     }
 
     fn offer(&mut self, target: Var, layout: Layout, fields: &[Operand], open: &Open) {
-        let mut spares: Vec<Var> = open.iter().rev().filter(|spare| spare.1 == layout).map(|spare| spare.0).collect();
-        spares.sort_by_cached_key(|&spare| {
-            Reverse((0..).zip(fields).filter(|(at, field)| self.places.is_part(field, spare, Step::Field(*at))).count())
+        let mut candidates: Vec<Var> =
+            open.iter().rev().filter(|candidate| candidate.1 == layout).map(|candidate| candidate.0).collect();
+        candidates.sort_by_cached_key(|&candidate| {
+            Reverse(
+                (0..).zip(fields).filter(|(at, field)| self.places.is_part(field, candidate, Step::Field(*at))).count(),
+            )
         });
-        if !spares.is_empty() {
-            self.spares.insert(target, spares);
+        if !candidates.is_empty() {
+            self.candidates.insert(target, candidates);
         }
     }
 }
