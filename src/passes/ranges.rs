@@ -1,5 +1,5 @@
-//! Removes what range analysis decides: comparisons, and with them checks of a divisor, an index or a sign. Divisions of
-//! numbers that are not negative become cheaper. It leaves constant conditions, for `simplify` to act on.
+//! Removes what range analysis decides: comparisons, and with them checks of a divisor, an index or a sign. Divisions
+//! of numbers that are not negative become cheaper. It leaves constant conditions, for `simplify` to act on.
 
 use crate::ir::ranges::{Operands, Range, Ranges};
 use crate::ir::*;

@@ -139,8 +139,8 @@ impl Layout<'_> {
         [root].into_iter().chain(self.slots(variant.fields.iter().copied())).collect()
     }
 
-    /// `static ROOT remake(ROOT candidate, FIELDS)`, which is `make` unless the candidate is free. A reference that stays the
-    /// same is not written, as that would cost the collector's barrier.
+    /// `static ROOT remake(ROOT candidate, FIELDS)`, which is `make` unless the candidate is free. A reference that
+    /// stays the same is not written, as that would cost the collector's barrier.
     fn remaker(&self, class: &mut Class, variant: VariantId) {
         let (name, parameters) = (&self.variants[variant], self.remaker_parameters(variant));
         let declared = &self.program.types[variant];

@@ -1,4 +1,4 @@
-//! Walks the built-ins: each must fit its function, the manual must give its signature, and a test program must call it.
+//! Walks the built-ins: each must fit its function, be in the manual, and be called by a test program.
 
 use super::*;
 use crate::frontend::support::{Library, Linker};
