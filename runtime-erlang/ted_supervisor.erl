@@ -71,7 +71,7 @@ serve(#state{main = Main, run = #{root := Root} = Run} = State) ->
         {'DOWN', _, process, Main, Reason} ->
             lists:foreach(fun ted_error:report/1, unreported(Reason)),
             if Reason =:= normal -> 0; true -> 1 end;
-        {'DOWN', _, process, Pid, Reason} ->
+        {'DOWN', _, process, Pid, Reason} when is_map_key(Pid, State#state.monitored) ->
             serve(record_exit(Pid, Reason, State));
         {Caller, Request} when is_reference(Caller) ->
             {Answer, Changed} = answer(Request, State),

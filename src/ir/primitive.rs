@@ -130,7 +130,7 @@ primitives! {
     /// -1, 0 or 1, by scalar values.
     StrCompare "str_compare" (Str, Str) -> Int, Pure;
     /// The first seven bytes of UTF-8 as one number, filled up with zeros. It never falls as the string rises.
-    StrLead "str_lead" (Str) -> Int, Pure;
+    StrPrefix "str_lead" (Str) -> Int, Pure;
     /// Lengths and positions count scalar values.
     StrLength "str_length" (Str) -> Int, Pure;
     /// Needs 0 <= from <= to <= length.

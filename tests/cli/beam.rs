@@ -140,6 +140,23 @@ fn what_only_another_node_holds_is_not_forgotten() {
 }
 
 #[test]
+fn a_socket_serves_a_process_on_another_node() {
+    let cluster = Cluster::with(
+        "import Net; import Process;
+        let listener = Net.listen(0).unwrap() in
+        let client = Net.connect('127.0.0.1', Net.port(listener).unwrap()).unwrap() in
+        Process.spawn_on(args().first().unwrap(), fun(_: Inbox<int>):
+            let server = Net.accept(listener).unwrap() in
+            Net.write_line(server, Net.read_line(server).unwrap().unwrap().upper()).unwrap();
+            Net.close(server).unwrap()
+        endfun).unwrap();
+        Net.write_line(client, 'far').unwrap();
+        print((Net.read_line(client), Net.read_line(client)))",
+    );
+    assert_eq!(cluster.run().finish(), ended(0, "(Ok(Some('FAR')), Ok(None))\n", ""));
+}
+
+#[test]
 fn only_the_beam_has_nodes() {
     Folder::with("print(1)").ted("run --node a main.ted").finish().assert_says(2, "`--node` needs `-t beam`");
 }

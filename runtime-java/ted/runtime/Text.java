@@ -51,7 +51,7 @@ public final class Text {
         return text.length;
     }
 
-    public static long lead(Text text) {
+    public static long prefix(Text text) {
         return text.head >>> 8;
     }
 

@@ -50,7 +50,7 @@ impl Emitter<'_> {
             StrConcat => ("ted_text", "concat"),
             StrJoin => ("ted_text", "join"),
             StrCompare => return self.compare(arguments),
-            StrLead => ("ted_text", "lead"),
+            StrPrefix => ("ted_text", "prefix"),
             StrLength => ("ted_text", "length"),
             StrSlice => ("ted_text", "slice"),
             StrFind => ("ted_text", "find"),

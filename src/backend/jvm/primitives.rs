@@ -59,7 +59,7 @@ fn lowering(primitive: Primitive) -> Lowering {
         StrJoin => Static(TEXT, "join"),
         StrEqual => Static(TEXT, "equal"),
         StrCompare => Static(TEXT, "compare"),
-        StrLead => Static(TEXT, "lead"),
+        StrPrefix => Static(TEXT, "prefix"),
         StrLength => Static(TEXT, "length"),
         StrSlice => Static(TEXT, "slice"),
         StrFind => Static(TEXT, "find"),

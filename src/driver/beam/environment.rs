@@ -22,7 +22,7 @@ const OVERWRITTEN: [&str; 11] = [
 ];
 
 pub fn save(erl: &mut Command) {
-    let dropped = env::vars_os().map(|(name, _)| name).filter(|name| !is_shell_name(name));
+    let dropped = env::vars_os().map(|(name, _)| name).filter(|name| cfg!(unix) && !is_shell_name(name));
     let names: BTreeSet<OsString> = OVERWRITTEN.into_iter().map(OsString::from).chain(dropped).collect();
     erl.env(SAVED, names.into_iter().map(entry).collect::<Vec<_>>().join(","));
 }

@@ -222,7 +222,7 @@ impl<'a> Walk<'a> {
             (StrCompare | MailboxCompare, _) => Range::new(-1, 1),
             (StrFind, _) => self.lengths.combine(IntSubtract, one),
             (IntBitLength, _) => self.lengths,
-            (StrLead, _) => Range::new(0, (1 << 56) - 1),
+            (StrPrefix, _) => Range::new(0, (1 << 56) - 1),
             (StrToInt, _) => Range::only(0).above(0),
             (DoubleHighWord | DoubleLowWord, _) => Range::new(0, u32::MAX.into()),
             (_, [a, b]) if primitive.signature().parameters == [Shape::Int, Shape::Int] => {

@@ -65,7 +65,7 @@ fn evaluate(
 
         SearchIsCheap => Ok(Value::bool(false)),
         StrJoin => join(heap, a, b),
-        StrLead => Ok(Value::int(heap.text_lead(a)?)),
+        StrPrefix => Ok(Value::int(heap.text_prefix(a)?)),
         StrLength => Ok(Value::int(heap.text_length(a)? as i64)),
         StrSlice => heap.slice(a, b.as_number()?, c.as_number()?),
         StrFind => {

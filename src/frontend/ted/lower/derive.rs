@@ -74,7 +74,7 @@ impl Body<'_, '_> {
     pub fn lead(&mut self, value: Operand, ty: Type) -> Operand {
         match self.lowerer.types.head(ty) {
             Head::Int => value,
-            Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrLead, [value]),
+            Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrPrefix, [value]),
             Head::Tuple => {
                 let (variant, parts) = (self.lowerer.variants_of(ty)[0].0, self.lowerer.types.arguments(ty));
                 let first = self.field(&value, variant, 0);

@@ -170,7 +170,7 @@ impl Heap {
 
     /// A short text holds its first eight bytes as a number already.
     #[inline]
-    pub fn text_lead(&self, value: Value) -> Result<i64, Stop> {
+    pub fn text_prefix(&self, value: Value) -> Result<i64, Stop> {
         let head = match value.kind() {
             SHORT => value.bits,
             _ => u64::from_be_bytes(*self.text(value)?.bytes().first_chunk().ok_or(Stop::Damaged)?),
