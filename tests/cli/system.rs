@@ -122,6 +122,10 @@ fn relative_paths_work_in_a_folder_that_the_locale_cannot_spell() {
         run.arg(folder.path("main.ted")).current_dir(&inside).env("LC_ALL", "C");
         assert_eq!(run.finish(), ended(0, &"(Ok(NULL), TRUE, TRUE)\n".repeat(3), ""), "{target}");
         ["plain", "año", "up"].into_iter().for_each(|name| fs::remove_file(inside.join(name)).unwrap());
+
+        let mut list = folder.ted(&format!("run -t {target}"));
+        list.arg(folder.write("list.ulan", "println(files(\".\"))\n")).current_dir(&inside).env("LC_ALL", "C");
+        list.finish().assert_says(0, "/josé/note");
     }
 }
 

@@ -122,10 +122,9 @@ public final class Disk {
         }
     }
 
-    /** A name that ends in a slash is a folder's, even if there is none yet, so long as its own folder is there. */
+    /** A name that ends in a slash is a folder's, even if there is none yet, so long as it can be looked for. */
     private static boolean namesFolder(Text path) {
-        Path parent = path.toString().endsWith("/") ? locate(path).getParent() : null;
-        return parent != null && Files.isDirectory(parent.getParent() == null ? parent : parent.getParent());
+        return path.toString().endsWith("/") && Files.isDirectory(locate(path).getParent().resolveSibling("."));
     }
 
     /** Where Linux has a name for it, that serves: Java's own is garbled if the locale cannot spell it. */
