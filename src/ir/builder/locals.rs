@@ -164,7 +164,7 @@ impl<V: LocalValue> Locals<V> {
 
     pub fn assigned_since(&self, label: Label) -> Vec<Local> {
         let Some(target) = self.targets.get(&label) else { return Vec::new() };
-        let outermost = self.events(self.path, target.start).filter_map(|event| match *event {
+        let outermost = self.steps_since(target.start, self.path).filter_map(|id| match self.steps[id].event {
             Event::Assign { local, shadowed: Some(earlier), .. } if Some(earlier) <= target.start => Some(local),
             Event::Assign { .. } | Event::EnterLoop(_) => None,
         });
@@ -242,32 +242,42 @@ impl<V: LocalValue> Locals<V> {
         self.path = Some(self.steps.push(Step { previous: self.path, event }));
     }
 
-    /// What happened on the way from `start` to `end`, the latest first.
-    fn events(&self, end: Path, start: Path) -> impl Iterator<Item = &Event<V>> {
-        let ids = std::iter::successors(end, |&id| self.steps[id].previous);
-        ids.take_while(move |&id| Some(id) != start).map(|id| &self.steps[id].event)
+    /// The steps on the way to `end` that were taken after `start`, the latest first.
+    fn steps_since(&self, start: Path, end: Path) -> impl Iterator<Item = StepId> {
+        std::iter::successors(end, |&id| self.steps[id].previous).take_while(move |&id| Some(id) > start)
     }
 
     /// For each local in scope that is assigned on the way to some jump, its value at each jump that has a new one.
     fn arrivals(&self, label: Label) -> BTreeMap<Local, Vec<Option<V>>> {
         let mut arrivals = BTreeMap::new();
         let Some(Target { start, jumps, .. }) = self.targets.get(&label) else { return arrivals };
+        // Each jump goes on from what it shares with the one before it, so a long chain of exits stays linear.
+        let (mut assigned, mut previous) = (FxHashMap::<Local, Vec<(StepId, &V)>>::default(), *start);
         for (number, &jump) in jumps.iter().enumerate() {
-            let mut arrive = |local: &Local, value: &V| {
-                if self.latest.contains_key(local) {
-                    let values = arrivals.entry(*local).or_insert_with(|| vec![None; jumps.len()]);
-                    values[number].get_or_insert_with(|| value.with_operand(self.resolve(value.operand()).clone()));
-                }
-            };
-            for event in self.events(jump, *start) {
-                match event {
-                    Event::Assign { local, value, .. } => arrive(local, value),
+            let new: Vec<StepId> = self.steps_since(previous, jump).collect();
+            let shared = new.last().map_or(jump, |&first| self.steps[first].previous);
+            for history in assigned.values_mut() {
+                history.truncate(history.partition_point(|&(id, _)| Some(id) <= shared));
+            }
+            for &id in new.iter().rev() {
+                let mut note = |local: &Local, value| {
+                    if self.latest.contains_key(local) {
+                        assigned.entry(*local).or_default().push((id, value));
+                    }
+                };
+                match &self.steps[id].event {
+                    Event::Assign { local, value, .. } => note(local, value),
                     // The jump leaves that loop, which has closed by now, so its parameters are known.
                     Event::EnterLoop(inner) => {
-                        self.targets[inner].parameters.iter().for_each(|(local, it)| arrive(local, &it.value))
+                        self.targets[inner].parameters.iter().for_each(|(local, it)| note(local, &it.value))
                     }
                 }
             }
+            for (local, history) in &assigned {
+                let value = history.last().map(|(_, it)| it.with_operand(self.resolve(it.operand()).clone()));
+                arrivals.entry(*local).or_insert_with(|| vec![None; jumps.len()])[number] = value;
+            }
+            previous = jump;
         }
         arrivals
     }
