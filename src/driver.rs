@@ -16,7 +16,7 @@ pub mod vm;
 
 pub use cache::{Cache, Key};
 pub use cleanup::{Child, TemporaryFolder, clean_up, clean_up_on_signals, uninterrupted};
-pub use disk::{Disk, programs_in, save, tedlang_files, write_artifacts};
+pub use disk::{Disk, is_tedlang, programs_in, readable_programs, save, tedlang_files, write_artifacts};
 pub use error::Error;
 pub use externs::HostCode;
 pub use host::{Artifact, Host, Target, shell_word};

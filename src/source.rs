@@ -46,6 +46,11 @@ pub trait Files {
     /// The one absolute path of a file, whatever it is called; nothing if there is no such file.
     fn locate(&self, path: &Path) -> Option<PathBuf>;
 
+    /// The same for a folder.
+    fn locate_folder(&self, _folder: &Path) -> Option<PathBuf> {
+        None
+    }
+
     /// The paths in a folder, in order, for a language that finds a module by what it holds.
     fn list(&self, _folder: &Path) -> Vec<PathBuf> {
         Vec::new()
@@ -68,15 +73,20 @@ impl Files for Vec<(PathBuf, String)> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     pub path: PathBuf,
     /// Lines end in `\n` alone, however the file was saved.
     pub text: std::sync::Arc<str>,
-    line_starts: Vec<u32>,
+    line_starts: std::sync::Arc<[u32]>,
 }
 
 impl SourceFile {
+    fn new(path: &Path, text: &str) -> Self {
+        let later_lines = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        Self { path: path.to_owned(), text: text.into(), line_starts: std::iter::once(0).chain(later_lines).collect() }
+    }
+
     /// The line that holds a byte, counted from 1.
     pub fn line(&self, offset: u32) -> u32 {
         self.line_starts.partition_point(|&start| start <= offset) as u32
@@ -101,6 +111,20 @@ pub struct Sources {
 impl Sources {
     /// Reads and decodes a file, or says in one line why that cannot be done.
     pub fn load(&mut self, files: &dyn Files, path: &Path) -> Result<FileId, Diagnostic> {
+        Ok(self.add(path, &Self::read(files, path)?))
+    }
+
+    /// Reads a file again. If nothing has changed, its text stays the very same `Arc`.
+    pub fn reload(&mut self, file: FileId, files: &dyn Files, path: &Path) -> Result<(), Diagnostic> {
+        let text = Self::read(files, path)?;
+        if *self.files[file].text != *text {
+            self.files[file] = SourceFile::new(path, &text);
+        }
+        self.files[file].path = path.to_owned();
+        Ok(())
+    }
+
+    fn read(files: &dyn Files, path: &Path) -> Result<String, Diagnostic> {
         let refuse = |why: String| Diagnostic::error(format!("cannot read `{}`: {why}", path.display()));
         let bytes = files.read(path).map_err(|error| {
             refuse(match error.kind() {
@@ -110,14 +134,12 @@ impl Sources {
                 _ => error.to_string(),
             })
         })?;
-        Ok(self.add(path, &decode::decode(&bytes).map_err(refuse)?))
+        decode::decode(&bytes).map_err(refuse)
     }
 
     /// Adds text that is already clean.
     pub fn add(&mut self, path: &Path, text: &str) -> FileId {
-        let later_lines = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
-        let line_starts = std::iter::once(0).chain(later_lines).collect();
-        self.files.push(SourceFile { path: path.to_owned(), text: text.into(), line_starts })
+        self.files.push(SourceFile::new(path, text))
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -94,6 +94,31 @@ impl Folder {
         Path::new(home.output.trim_end()).join("bin/java")
     }
 
+    /// The same, but bound by the permissions of files even if the tests run as root.
+    fn ted_unprivileged(&self, words: &str) -> Command {
+        if self.command("id").arg("-u").finish().output != "0\n" {
+            return self.ted(words);
+        }
+        let mut command = self.command("setpriv");
+        command
+            .args(["--bounding-set=-dac_override,-dac_read_search", env!("CARGO_BIN_EXE_ted")])
+            .args(words.split_whitespace());
+        command
+    }
+
+    /// A folder that cannot be read until the result is dropped.
+    fn lock(&self, name: &str) -> impl Drop + use<> {
+        struct Locked(PathBuf);
+        impl Drop for Locked {
+            fn drop(&mut self) {
+                let _ = fs::set_permissions(&self.0, fs::Permissions::from_mode(0o755));
+            }
+        }
+        let path = self.path(name);
+        fs::create_dir_all(&path).and(fs::set_permissions(&path, fs::Permissions::from_mode(0o0))).expect("it is ours");
+        Locked(path)
+    }
+
     fn run(&self, target: &str) -> Command {
         self.ted(&format!("run -t {target} main.ted"))
     }

@@ -5,7 +5,7 @@ use super::output::say;
 use super::{Failure, Outcome, Reporter};
 use crate::driver::{self, Artifact, Disk};
 use crate::frontend::Request;
-use crate::frontend::ted::editor::Analysis;
+use crate::frontend::ted::Workspace;
 use crate::source::{Diagnostic, Sources};
 use crate::tools::doc;
 use std::path::{Path, PathBuf};
@@ -27,11 +27,18 @@ pub struct Doc {
 
 impl Doc {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
+        let (mut workspace, mut sources) = (Workspace::default(), Sources::default());
         let pages = match self.library {
-            true => vec![("library".into(), doc::library())],
+            true => vec![(
+                "library".into(),
+                doc::library(&mut sources).map_err(|faults| {
+                    reporter.diagnostics(&faults, &sources);
+                    Failure::Reported
+                })?,
+            )],
             false => driver::tedlang_files(&self.paths)?
                 .iter()
-                .map(|path| self.page(path, reporter))
+                .map(|path| self.page(path, &mut workspace, &mut sources, reporter))
                 .collect::<Result<_, _>>()?,
         };
         let Some(folder) = &self.output else {
@@ -49,15 +56,21 @@ impl Doc {
         Ok(driver::write_artifacts(folder, &files).and(Ok(0))?)
     }
 
-    fn page(&self, path: &Path, reporter: &Reporter) -> Result<(String, String), Failure> {
-        let mut sources = Sources::default();
-        let file = sources.load(&Disk, path).map_err(|refusal| driver::Error::Other(refusal.message))?;
-        let analysis = Analysis::of(file, &Request::new(path, &self.imports.search, &Disk), &mut sources);
-        if analysis.diagnostics.iter().any(Diagnostic::is_error) {
-            reporter.diagnostics(&analysis.diagnostics, &sources);
+    fn page(
+        &self,
+        path: &Path,
+        workspace: &mut Workspace,
+        sources: &mut Sources,
+        reporter: &Reporter,
+    ) -> Result<(String, String), Failure> {
+        let request = Request::new(path, &self.imports.search, &Disk);
+        let analysis = workspace.analyse(&request, sources).map_err(|refusal| driver::Error::Other(refusal.message))?;
+        let diagnostics = analysis.diagnostics(sources);
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            reporter.diagnostics(&diagnostics, sources);
             return Err(Failure::Reported);
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok((name.to_string(), doc::module(&name, file, &analysis, &sources, 1)))
+        Ok((name.to_string(), doc::module(&name, analysis.file(), &analysis, sources, 1)))
     }
 }

@@ -21,6 +21,10 @@ impl Files for Disk {
         path.canonicalize().ok().filter(|path| !path.is_dir())
     }
 
+    fn locate_folder(&self, folder: &Path) -> Option<PathBuf> {
+        Path::new(".").join(folder).canonicalize().ok()
+    }
+
     fn list(&self, folder: &Path) -> Vec<PathBuf> {
         let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
         let mut paths: Vec<_> =
@@ -30,19 +34,14 @@ impl Files for Disk {
     }
 }
 
-/// The path itself, or if it is a folder the source files at any depth in it, in order. What is hidden is left out,
-/// and so are links to folders.
-pub fn programs_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
-    if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
-    }
-    let (mut programs, mut folders) = (Vec::new(), vec![path.to_owned()]);
+/// The source files at any depth in a folder, in order, and why each folder that could not be read could not.
+/// What is hidden is left out, and so are links to folders.
+pub fn readable_programs(root: &Path) -> (Vec<PathBuf>, Vec<Error>) {
+    let (mut programs, mut unread, mut folders) = (Vec::new(), Vec::new(), vec![root.to_owned()]);
     while let Some(folder) = folders.pop() {
         let entries = fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
-        for entry in entries.map_err(Error::io("read the folder", &folder))? {
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            }
+        let entries = entries.map_err(|error| unread.push(Error::io("read the folder", &folder)(error)));
+        for entry in entries.into_iter().flatten().filter(|it| !it.file_name().as_encoded_bytes().starts_with(b".")) {
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 folders.push(entry.path());
             } else if is_source(&entry.path()) {
@@ -51,11 +50,25 @@ pub fn programs_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
         }
     }
     programs.sort();
-    if programs.is_empty() {
-        Err(Error::Other(format!("there is no program in `{}`", path.display())))
-    } else {
-        Ok(programs)
+    (programs, unread)
+}
+
+/// The path itself, or if it is a folder all its [`readable_programs`].
+pub fn programs_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
     }
+    let (programs, unread) = readable_programs(path);
+    match unread.into_iter().next() {
+        Some(error) => Err(error),
+        None if programs.is_empty() => Err(Error::Other(format!("there is no program in `{}`", path.display()))),
+        None => Ok(programs),
+    }
+}
+
+/// Whether a file is named as one of TedLang.
+pub fn is_tedlang(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ted"))
 }
 
 /// As [`programs_in`], for a tool that knows only TedLang.
@@ -63,7 +76,7 @@ pub fn tedlang_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
     let mut files = Vec::new();
     for path in paths {
         let mut found = programs_in(path)?;
-        found.retain(|file| file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ted")));
+        found.retain(|file| is_tedlang(file));
         if found.is_empty() {
             return Err(Error::Other(format!("`{}` is not a `.ted` file, and holds none", path.display())));
         }

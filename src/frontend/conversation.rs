@@ -12,6 +12,8 @@ pub struct Turn {
     pub function: FunctionId,
     /// Globals that hold the user's variables. Each goes on from the last turn's global of the same name.
     pub lasting: Vec<ir::GlobalId>,
+    /// Functions that take the place of those of the same names in the code of earlier entries.
+    pub relinked: Vec<(String, FunctionId)>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -77,6 +79,6 @@ impl Turn {
         let mut idle = FunctionBuilder::new("main", None, TypeId::VOID);
         idle.end(Terminator::Return(Operand::VOID));
         let function = std::mem::replace(&mut program.entry, program.functions.push(idle.finish()));
-        Self { program, function, lasting: Vec::new(), warnings: Vec::new() }
+        Self { program, function, lasting: Vec::new(), relinked: Vec::new(), warnings: Vec::new() }
     }
 }

@@ -23,6 +23,6 @@ pub fn lower(file: FileId, _: &Request, sources: &mut Sources) -> Outcome {
 fn compile(file: FileId, sources: &mut Sources, warnings: &mut Vec<Diagnostic>) -> Result<Program, Vec<Diagnostic>> {
     let (ast, root) = syntax::parse(file, &sources[file].text, ast::Ast::default()).map_err(|fault| vec![fault])?;
     let resolution = resolve::resolve(&ast, root, warnings);
-    let library = Library::load(&lower::MODULES, sources)?;
+    let library = Library::load(&lower::MODULES, sources);
     Ok(lower::program(&ast, &resolution, root, library.linker(sources)))
 }

@@ -42,7 +42,7 @@ fn compile(file: FileId, request: &Request, sources: &mut Sources) -> Result<Pro
     let statements = modules::load(file, request.files, sources)?;
     let mut definitions = check::Definitions::default();
     let steps = definitions.check(&statements)?;
-    let library = Library::load(&lower::modules(&steps), sources)?;
+    let library = Library::load(&lower::modules(&steps), sources);
     if request.library_host.is_some() {
         return Ok(lower::library(&definitions, steps, file, library.linker(sources)));
     }
@@ -65,6 +65,6 @@ fn check_entries(
 
 fn compile_entry(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
     let (definitions, steps, before) = check_entries(entries, sources)?;
-    let library = Library::load(&lower::modules(&steps), sources)?;
+    let library = Library::load(&lower::modules(&steps), sources);
     Ok(lower::repl_entry(&definitions, &steps, before, entries, library.linker(sources)))
 }

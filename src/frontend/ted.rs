@@ -3,105 +3,72 @@
 mod analyse;
 mod ast;
 mod check;
-mod conversation;
+mod checked;
 pub mod editor;
-mod habits;
+mod foreign_words;
 mod intrinsics;
 mod library;
 mod lower;
-mod modules;
 mod names;
+mod repl;
 mod resolve;
 mod shapes;
 mod syntax;
 mod types;
 mod typing;
+mod workspace;
 
 pub use lower::linker::{Library, Linked, Linker};
 
-pub use conversation::CONVERSATION;
+pub use repl::CONVERSATION;
 pub use syntax::is_name;
+pub use workspace::Workspace;
 
 use super::{Outcome, Request};
 use crate::source::{Diagnostic, FileId, Sources};
-use modules::Extent;
+use analyse::Changes;
+use checked::Checked;
 
-/// A program with all that is known about it before lowering. It is whole only if no error was reported.
-struct Checked {
-    ast: ast::Ast,
-    names: names::Names,
-    resolution: resolve::Resolution,
-    typing: typing::Typing,
+/// A file's tests, and a program that runs the one whose position is its first argument.
+pub struct Tests {
+    pub names: Vec<String>,
+    pub outcome: Outcome,
 }
 
-impl Checked {
-    fn new((ast, modules): (ast::Ast, modules::Modules), diagnostics: &mut Vec<Diagnostic>) -> Self {
-        let names = names::Names::collect(&ast, modules, diagnostics);
-        let resolution = resolve::resolve(&ast, &names, diagnostics);
-        let typing = check::check(&ast, &names, &resolution, diagnostics);
-        Self { ast, names, resolution, typing }
-    }
-}
-
-fn check_file(
-    file: FileId,
-    request: &Request,
-    extent: Extent,
-    sources: &mut Sources,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> (Checked, ast::ScopeId) {
-    let mut loader = modules::Loader::new(sources, diagnostics);
-    let entry = loader.user_file(file, &request.entry.file_stem().unwrap_or_default().to_string_lossy(), request);
-    (Checked::new(loader.finish(extent), diagnostics), entry)
-}
-
-fn check_program(file: FileId, request: &Request, sources: &mut Sources) -> (Checked, ast::ScopeId, Vec<Diagnostic>) {
-    let mut check = |extent| {
-        let mut diagnostics = Vec::new();
-        let (checked, entry) = check_file(file, request, extent, sources, &mut diagnostics);
-        (checked, entry, diagnostics)
-    };
-    request
-        .library_host
-        .is_none()
-        .then(|| check(Extent::Needed))
-        .filter(|(.., diagnostics)| !diagnostics.iter().any(Diagnostic::is_error))
-        .unwrap_or_else(|| check(Extent::Whole))
-}
+/// What such a program writes to standard error once the test has returned, which tells that from an `exit(0)`.
+pub const TEST_RETURNED: &str = "\u{1}the test returned";
 
 pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome {
-    let (checked, entry, mut diagnostics) = check_program(file, request, sources);
-    let changes = analyse::analyse(&checked, &mut diagnostics);
-    let program = is_sound(&checked, &changes, sources, &mut diagnostics).then(|| {
+    let mut workspace = Workspace::default();
+    let mut diagnostics = workspace.check_file(file, request, sources);
+    let (checked, entry) = (&workspace.program, workspace.program.files[0].first());
+    let program = verdict(checked, sources, &mut diagnostics).map(|changes| {
         if let Some(limits) = request.library_host {
-            lower::host::library(&checked, &changes, sources, entry, limits, &mut diagnostics)
+            lower::host::library(checked, &changes, sources, entry, limits, &mut diagnostics)
         } else {
-            lower::program(&checked, &changes, sources, entry)
+            lower::program(checked, &changes, sources, entry)
         }
     });
     Outcome { program, diagnostics }
 }
 
-/// Makes the last check, which needs a program that has passed the others.
-fn is_sound(
-    checked: &Checked,
-    changes: &analyse::Changes,
-    sources: &Sources,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> bool {
+/// Applies the rules that span files. Gives what lowering needs, if there is no error.
+fn verdict(checked: &Checked, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Changes> {
+    let changes = analyse::analyse(checked, diagnostics);
     if !diagnostics.iter().any(Diagnostic::is_error) {
-        lower::host::check_externs(checked, changes, sources, diagnostics);
+        lower::host::check_externs(checked, &changes, sources, diagnostics);
     }
-    !diagnostics.iter().any(Diagnostic::is_error)
+    (!diagnostics.iter().any(Diagnostic::is_error)).then_some(changes)
 }
 
-/// The names of a file's tests, and a program that runs the one whose position is its first argument.
-pub fn lower_tests(file: FileId, request: &Request, sources: &mut Sources) -> (Vec<String>, Outcome) {
-    let (checked, entry, mut diagnostics) = check_program(file, request, sources);
-    let changes = analyse::analyse(&checked, &mut diagnostics);
-    let is_test = |function: &ast::Function| function.is_test() && checked.ast.file_scope(function.scope) == entry;
-    let tests = checked.ast.functions.iter_enumerated().filter(|(_, function)| is_test(function));
-    let (tests, names) = tests.map(|(id, function)| (id, function.name.text.to_string())).unzip();
-    let is_sound = is_sound(&checked, &changes, sources, &mut diagnostics);
-    (names, Outcome { program: is_sound.then(|| lower::tests(&checked, &changes, sources, tests)), diagnostics })
+impl Workspace {
+    /// Fails if the file cannot be read.
+    pub fn lower_tests(&mut self, request: &Request, sources: &mut Sources) -> Result<Tests, Diagnostic> {
+        let mut diagnostics = self.check_path(request, sources)?;
+        let checked = &self.program;
+        let tests = checked.ast.tree(checked.files[0]).functions.iter().filter(|(_, function)| function.is_test());
+        let (tests, names) = tests.map(|(id, function)| (id, function.name.text.to_string())).unzip();
+        let program = verdict(checked, sources, &mut diagnostics).map(|it| lower::tests(checked, &it, sources, tests));
+        Ok(Tests { names, outcome: Outcome { program, diagnostics } })
+    }
 }

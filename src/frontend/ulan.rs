@@ -72,7 +72,7 @@ fn compile<T>(
         return Err(diagnostics);
     }
     let needs = builtins::Needs::of(&resolution.selectors, &resolution.classes);
-    let library = Library::load(&needs.modules, sources)?;
+    let library = Library::load(&needs.modules, sources);
     let (variables, settings) = (&resolution.variables, request.settings);
     let input = lower::Input {
         ast: &ast,

@@ -1,7 +1,8 @@
 //! Writes Markdown from the public definitions of TedLang files and their `///` comments.
 
-use crate::frontend::ted::editor::{Analysis, Symbol, SymbolKind};
-use crate::source::{FileId, Sources};
+use crate::frontend::ted::Workspace;
+use crate::frontend::ted::editor::{self, Analysis, Symbol, SymbolKind};
+use crate::source::{Diagnostic, FileId, Sources};
 
 const LIBRARY_INTRODUCTION: &str = "\
 `ted doc --library` writes this page from the comments in `stdlib/`.
@@ -14,7 +15,7 @@ at 0, and a range leaves out its end. `N: Number` is either `int` or `double`.
 /// `depth` is the level of its heading.
 pub fn module(name: &str, file: FileId, analysis: &Analysis, sources: &Sources, depth: usize) -> String {
     let mut page = format!("{} {name}\n\n", "#".repeat(depth));
-    let introduction = Analysis::introduction(&sources[file].text);
+    let introduction = editor::introduction(&sources[file].text);
     if !introduction.is_empty() {
         page += &format!("{introduction}\n\n");
     }
@@ -22,13 +23,17 @@ pub fn module(name: &str, file: FileId, analysis: &Analysis, sources: &Sources, 
     format!("{}\n", page.trim_end())
 }
 
-pub fn library() -> String {
-    let mut sources = Sources::default();
-    let (analysis, modules) = Analysis::of_library(&mut sources);
+/// Fails if the library is faulty, which tells its authors where.
+pub fn library(sources: &mut Sources) -> Result<String, Vec<Diagnostic>> {
+    let mut workspace = Workspace::default();
+    let (analysis, modules) = workspace.analyse_library(sources);
+    let faults = analysis.diagnostics(sources);
+    if !faults.is_empty() {
+        return Err(faults);
+    }
     let links: Vec<String> = modules.iter().map(|(name, _)| format!("[{name}](#{})", name.to_lowercase())).collect();
-    let sections: Vec<String> =
-        modules.iter().map(|&(name, file)| module(name, file, &analysis, &sources, 2)).collect();
-    format!("# The library\n\n{LIBRARY_INTRODUCTION}\n{}\n\n{}", links.join(" · "), sections.join("\n"))
+    let sections: Vec<String> = modules.iter().map(|&(name, file)| module(name, file, &analysis, sources, 2)).collect();
+    Ok(format!("# The library\n\n{LIBRARY_INTRODUCTION}\n{}\n\n{}", links.join(" · "), sections.join("\n")))
 }
 
 fn list(symbols: &[Symbol], depth: usize, page: &mut String) {

@@ -103,6 +103,9 @@ impl Ide {
     }
 
     fn respond(&self, exchange: &mut Exchange) -> Result<(), Refusal> {
+        if !exchange.is_asked() {
+            return Ok(());
+        }
         let head = exchange.head()?;
         let is_ours =
             |host: &str| ["127.0.0.1", "localhost"].iter().any(|name| host == format!("{name}:{}", self.port));

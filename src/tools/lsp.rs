@@ -1,20 +1,35 @@
 //! A server of the Language Server Protocol, on standard input and output.
 
 mod places;
+mod references;
 mod requests;
+mod transport;
 
 use super::overlay::{Overlay, real_path};
-use crate::driver::Error;
+use crate::driver::{self, Error};
+use crate::frontend::ted::Workspace;
+use crate::frontend::ted::editor::Analysis;
 use crate::frontend::{self, Request};
 use crate::source::{Diagnostic, Sources};
-use lsp_server::{Connection, ErrorCode, Message, Notification, Response};
+use lsp_server::{ErrorCode, Message, Notification, Response};
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
 struct Server {
+    documents: Documents,
+    workspace: Workspace,
+    sources: Sources,
+    /// The open files whose diagnostics are out of date, the one last edited first.
+    stale: VecDeque<PathBuf>,
+    outbox: Vec<Message>,
+}
+
+/// The files as the editor has them.
+#[derive(Default)]
+struct Documents {
     files: Overlay,
     /// The editor's own name for each open file.
     uris: BTreeMap<PathBuf, String>,
@@ -25,36 +40,27 @@ struct Server {
 pub fn serve() -> Result<u8, Error> {
     // A crash fails one request, and the server goes on.
     std::panic::set_hook(Box::new(|_| {}));
-    let broken = |cause: &dyn std::fmt::Display| Error::Other(format!("the connection to the editor broke: {cause}"));
-    let (connection, threads) = Connection::stdio();
-    let parameters = connection.initialize(capabilities()).map_err(|error| broken(&error))?;
-    let folders = parameters["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-    let roots = folders.chain([&parameters["rootUri"]]).filter_map(|uri| uri.as_str().map(places::path)).collect();
-    let (mut server, mut is_stale, mut status) = (Server { roots, ..Default::default() }, false, 1);
-    for message in &connection.receiver {
-        let mut replies: Vec<Message> = Vec::new();
-        match message {
-            Message::Request(request) if request.method == "shutdown" => {
+    let broken = |cause: std::io::Error| Error::Other(format!("the connection to the editor broke: {cause}"));
+    let (inbox, mut server, mut status) = (transport::listen(), Server::default(), 1);
+    loop {
+        // What the editor has sent comes first, so while the user types faster than we check, only the last text is checked.
+        let received = if server.stale.is_empty() { inbox.recv().ok() } else { inbox.try_recv().ok() };
+        match received.transpose().map_err(broken)? {
+            Some(Message::Request(request)) if request.method == "shutdown" => {
                 status = 0;
-                replies.push(Response::new_ok(request.id, ()).into());
+                server.outbox.push(Response::new_ok(request.id, ()).into());
             }
-            Message::Request(request) => replies.push(server.answer(request).into()),
-            Message::Notification(notification) if notification.method == "exit" => break,
-            Message::Notification(notification) => {
-                is_stale |= notification.method.starts_with("textDocument/did");
-                replies.extend(server.note(&notification));
-            }
-            Message::Response(_) => {}
+            Some(Message::Request(request)) => server.answer(request),
+            Some(Message::Notification(notification)) if notification.method == "exit" => return Ok(status),
+            Some(Message::Notification(notification)) => _ = server.note(&notification),
+            Some(Message::Response(_)) => {}
+            None => match server.stale.pop_front() {
+                Some(path) => server.publish_diagnostics(&path),
+                None => return Ok(status),
+            },
         }
-        // While the user types faster than we check, only the last text is checked.
-        if connection.receiver.is_empty() && std::mem::take(&mut is_stale) {
-            replies.extend(server.uris.iter().map(|(path, uri)| publish(uri, server.diagnostics(path))));
-        }
-        replies.into_iter().try_for_each(|reply| connection.sender.send(reply)).map_err(|error| broken(&error))?;
+        server.outbox.drain(..).try_for_each(|reply| reply.write(&mut std::io::stdout().lock())).map_err(broken)?;
     }
-    drop(connection);
-    threads.join().map_err(|error| broken(&error))?;
-    Ok(status)
 }
 
 fn capabilities() -> Value {
@@ -76,24 +82,64 @@ fn publish(uri: &str, diagnostics: Vec<Value>) -> Message {
 }
 
 impl Server {
-    fn answer(&self, request: lsp_server::Request) -> Response {
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.handle(&request.method, &request.params)));
-        match outcome.unwrap_or_else(|_| Err((ErrorCode::InternalError, "internal compiler error".into()))) {
-            Ok(result) => Response::new_ok(request.id, result),
-            Err((code, message)) => Response::new_err(request.id, code as i32, message),
-        }
+    fn initialize(&mut self, parameters: &Value) -> Value {
+        let folders = parameters["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        self.documents.roots =
+            folders.chain([&parameters["rootUri"]]).filter_map(|uri| places::file(uri.as_str()?)).collect();
+        json!({ "capabilities": capabilities() })
     }
 
-    fn note(&mut self, Notification { method, params }: &Notification) -> Option<Message> {
-        let uri = params["textDocument"]["uri"].as_str()?;
-        let path = places::path(uri);
+    /// Runs `work` on the files as they are now. After a crash, nothing that was known is trusted.
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.workspace.refresh();
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(self)));
+        outcome.map_err(|_| (self.workspace, self.sources) = Default::default()).ok()
+    }
+
+    /// Checks a TedLang file, and asks about it.
+    fn ask<T>(
+        &mut self,
+        path: &Path,
+        question: impl FnOnce(&Analysis, &Sources, &Documents) -> Option<T>,
+    ) -> Option<T> {
+        let request = driver::is_tedlang(path).then(|| Request::new(path, &[], &self.documents.files))?;
+        question(&self.workspace.analyse(&request, &mut self.sources).ok()?, &self.sources, &self.documents)
+    }
+
+    /// Runs `work` as if some files held other texts.
+    fn supposing<T>(
+        &mut self,
+        texts: impl IntoIterator<Item = (PathBuf, String)>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let actual = self.documents.files.clone();
+        self.documents.files.texts.extend(texts);
+        self.workspace.refresh();
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(self)));
+        self.documents.files = actual;
+        outcome.unwrap_or_else(|crash| std::panic::resume_unwind(crash))
+    }
+
+    fn answer(&mut self, request: lsp_server::Request) {
+        let outcome = self.guarded(|server| server.handle(&request.method, &request.params));
+        let response =
+            match outcome.unwrap_or_else(|| Err((ErrorCode::InternalError, "internal compiler error".into()))) {
+                Ok(result) => Response::new_ok(request.id, result),
+                Err((code, message)) => Response::new_err(request.id, code as i32, message),
+            };
+        self.outbox.push(response.into());
+    }
+
+    fn note(&mut self, Notification { method, params }: &Notification) -> Option<()> {
+        let uri = params["textDocument"]["uri"].as_str().filter(|_| method.starts_with("textDocument/did"))?;
+        let (path, Documents { files, uris, .. }) = (self.documents.path(uri), &mut self.documents);
         match method.as_str() {
             "textDocument/didOpen" => {
-                self.files.texts.insert(path.clone(), params["textDocument"]["text"].as_str()?.into());
-                self.uris.insert(path, uri.into());
+                files.texts.insert(path.clone(), params["textDocument"]["text"].as_str()?.into());
+                uris.insert(path.clone(), uri.into());
             }
             "textDocument/didChange" => {
-                let text = self.files.texts.get_mut(&path)?;
+                let text = files.texts.get_mut(&path)?;
                 for change in params["contentChanges"].as_array()? {
                     let [start, end] = ["start", "end"].map(|side| places::offset(text, &change["range"][side]));
                     let replaced = if change["range"].is_null() { 0..text.len() } else { start..end.max(start) };
@@ -101,23 +147,42 @@ impl Server {
                 }
             }
             "textDocument/didClose" => {
-                self.files.texts.remove(&path);
-                return self.uris.remove(&path).map(|uri| publish(&uri, Vec::new()));
+                files.texts.remove(&path);
+                self.outbox.extend(uris.remove(&path).map(|uri| publish(&uri, Vec::new())));
             }
             _ => {}
         }
-        None
+        self.stale = uris.keys().cloned().collect();
+        self.stale.make_contiguous().sort_by_key(|other| *other != path);
+        Some(())
     }
 
-    fn diagnostics(&self, path: &Path) -> Vec<Value> {
-        let mut sources = Sources::default();
-        let check =
-            AssertUnwindSafe(|| frontend::lower(&Request::new(path, &[], &self.files), &mut sources).diagnostics);
-        let found = catch_unwind(check).unwrap_or_else(|_| vec![Diagnostic::error("internal compiler error")]);
+    fn publish_diagnostics(&mut self, path: &Path) {
+        let found = self.guarded(|server| {
+            let kept = server
+                .ask(path, |it, sources, documents| Some(documents.shown(path, &it.diagnostics(sources), sources)));
+            kept.unwrap_or_else(|| {
+                let mut sources = Sources::default();
+                let outcome = frontend::lower(&Request::new(path, &[], &server.documents.files), &mut sources);
+                server.documents.shown(path, &outcome.diagnostics, &sources)
+            })
+        });
+        let crash = || self.documents.shown(path, &[Diagnostic::error("internal compiler error")], &self.sources);
+        let message = publish(&self.documents.uri(path), found.unwrap_or_else(crash));
+        self.outbox.push(message);
+    }
+}
+
+impl Documents {
+    fn path(&self, uri: &str) -> PathBuf {
+        places::file(uri).unwrap_or_else(|| places::stand_in(uri, self.roots.first()))
+    }
+
+    fn shown(&self, path: &Path, found: &[Diagnostic], sources: &Sources) -> Vec<Value> {
         let is_here =
             |diagnostic: &Diagnostic| diagnostic.span().is_some_and(|span| real_path(&sources[span.file].path) == path);
         let shown = found.iter().filter(|diagnostic| diagnostic.is_error() || is_here(diagnostic));
-        shown.map(|diagnostic| self.diagnostic(diagnostic, is_here(diagnostic), &sources)).collect()
+        shown.map(|diagnostic| self.diagnostic(diagnostic, is_here(diagnostic), sources)).collect()
     }
 
     /// A fault in an imported file stands at the start of this one, and links to its place.

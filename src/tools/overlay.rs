@@ -31,6 +31,10 @@ impl Files for Overlay {
         Some(real_path(path)).filter(|path| self.texts.contains_key(path)).or_else(|| Disk.locate(path))
     }
 
+    fn locate_folder(&self, folder: &Path) -> Option<PathBuf> {
+        Disk.locate_folder(folder)
+    }
+
     fn list(&self, folder: &Path) -> Vec<PathBuf> {
         Disk.list(folder)
     }

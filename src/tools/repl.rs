@@ -8,7 +8,7 @@ use crate::backend::vm::{Ended, Environment, Session, Streams};
 use crate::driver::{self, Disk, Target};
 use crate::frontend::Request;
 use crate::frontend::conversation::{Compiled, Entries, Language, Turn};
-use crate::frontend::ted::editor;
+use crate::frontend::ted::Workspace;
 use crate::passes::Level;
 use crate::source::{Diagnostic, FileId, Files, Sources};
 use std::cell::RefCell;
@@ -57,6 +57,10 @@ impl Files for AsFirstRead {
 
     fn locate(&self, path: &Path) -> Option<PathBuf> {
         Disk.locate(path)
+    }
+
+    fn locate_folder(&self, folder: &Path) -> Option<PathBuf> {
+        Disk.locate_folder(folder)
     }
 }
 
@@ -190,7 +194,7 @@ impl Repl {
         let program = driver::prepare(turn.program, Target::Vm, Level::Plain);
         match self
             .session
-            .turn(&program, turn.function, &turn.lasting, environment)
+            .turn(&program, turn.function, &turn.lasting, &turn.relinked, environment)
             .map_err(|refusal| vec![Diagnostic::error(refusal.message)])?
         {
             Ended::Well => self.entries.push((self.sources[file].path.clone(), self.sources[file].text.clone())),
@@ -208,14 +212,11 @@ impl Repl {
                 self.entries.iter().flat_map(|(_, text)| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
             return words.filter(|word| word.starts_with(char::is_alphabetic)).map(String::from).collect();
         }
-        super::complete_with(text, offset, |marked| {
-            let mut sources = Sources::default();
-            let entries = self.files_with(Path::new("entry"), marked, &mut sources);
-            editor::Analysis::of_entries(
-                &entries,
-                &Request::new(Path::new("repl"), &self.search, &self.files),
-                &mut sources,
-            )
+        super::complete(text, offset, |marked| {
+            let (mut sources, request) =
+                (Sources::default(), Request::new(Path::new("repl"), &self.search, &self.files));
+            let entries = self.files_with(Path::new("entry"), &marked, &mut sources);
+            Workspace::default().analyse_entries(&entries, &request, &mut sources).completions()
         })
     }
 }

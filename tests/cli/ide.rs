@@ -34,7 +34,8 @@ impl Ide {
     pub fn start() -> Self {
         let folder = Folder::with("print('outside')");
         folder.write("work/old.ted", "print('old')");
-        let (mut server, mut address) = (folder.ted("ide work --no-open").spawn().expect("it starts"), String::new());
+        let (mut server, mut address) =
+            (folder.ted_unprivileged("ide work --no-open").spawn().expect("it starts"), String::new());
         BufReader::new(server.stdout.take().expect("it is a pipe"))
             .read_line(&mut address)
             .expect("it prints its address");
@@ -123,4 +124,19 @@ fn a_program_is_ended_by_stop_and_by_too_much_output() {
                 .is_ok_and(|probe| !probe.status.success())
         );
     }
+}
+
+#[test]
+fn a_folder_that_cannot_be_read_hides_no_other_file() {
+    let ide = Ide::start();
+    let _locked = ide.folder.lock("work/locked");
+    assert!(ide.ask("files", json!({})).1.contains(r#""files":["old.ted"]"#));
+}
+
+#[test]
+fn a_connection_that_asks_nothing_is_told_nothing() {
+    let (ide, mut answer) = (Ide::start(), String::new());
+    let mut idle = TcpStream::connect(format!("127.0.0.1:{}", ide.port())).expect("it listens");
+    idle.read_to_string(&mut answer).expect("it is closed in the end");
+    assert_eq!(answer, "");
 }

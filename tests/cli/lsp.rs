@@ -3,7 +3,7 @@
 use crate::Folder;
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::process::{Child, ChildStdout, Stdio};
 
 const MAIN: &str = "import Tienda;\nlet cesta = Tienda.Cesta(piezas = 2) in\nprint(('🧸', cesta.total()));\nprint([cesta.piezas].sum())\n";
@@ -24,7 +24,7 @@ impl Editor {
     fn start() -> Self {
         let folder = Folder::with(MAIN);
         folder.write("Tienda.ted", SHOP);
-        let mut server = folder.ted("lsp").stdin(Stdio::piped()).spawn().expect("it starts");
+        let mut server = folder.ted_unprivileged("lsp").stdin(Stdio::piped()).spawn().expect("it starts");
         let mut editor = Self { replies: BufReader::new(server.stdout.take().expect("it is a pipe")), server, folder };
         assert_eq!(
             editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": {} }))["result"]["capabilities"]
@@ -55,7 +55,10 @@ impl Editor {
 
     /// Gives the diagnostics.
     fn open(&mut self, name: &str, text: &str) -> Value {
-        let uri = self.uri(name);
+        self.open_uri(&self.uri(name), text)
+    }
+
+    fn open_uri(&mut self, uri: &str, text: &str) -> Value {
         self.send(
             Notification::new("textDocument/didOpen".into(), json!({ "textDocument": { "uri": uri, "text": text } }))
                 .into(),
@@ -149,4 +152,83 @@ fn half_typed_code_is_completed_and_never_fatal() {
             assert!(editor.ask(what, 1, length % 30, "")["error"].is_null());
         }
     }
+}
+
+#[test]
+fn members_are_offered_in_the_middle_of_an_expression() {
+    let mut editor = Editor::start();
+    let around = |line| {
+        format!(
+            "Class Till as\n    fun ring(events: List<int>) int:\n{line}\n    endfun\n    fun later(): 1 endfun\nendclass\n"
+        )
+    };
+    for (line, wanted) in [
+        ("if events.| events.length() > 2 then 1 else 2", "sum"),
+        ("let n = [max(events.| in n", "sum"),
+        ("match (1, \"${events.|", "sum"),
+        ("events.map(fun(e): str(e).| 3", "upper"),
+        ("print(this.|", "later"),
+    ] {
+        editor.open("main.ted", &around(line.replace('|', "")));
+        let offered = editor.ask("completion", 2, line.find('|').unwrap_or(0), "")["result"].take();
+        assert!(
+            offered.as_array().is_some_and(|items| items.contains(&json!({ "label": wanted }))),
+            "{line}: {offered}"
+        );
+    }
+}
+
+#[test]
+fn documents_that_are_no_files_are_checked_with_their_imports() {
+    let mut editor = Editor::start();
+    let file = editor.uri("main.ted");
+    for uri in [
+        "untitled:Untitled-1".into(),
+        file.replace("file://", "git:") + "?%7B%22ref%22%7D",
+        file.replace("file://", "file://localhost"),
+    ] {
+        assert_eq!(editor.open_uri(&uri, MAIN), json!([]), "{uri}");
+        assert_eq!(editor.open_uri(&uri, "print(x)")[0]["range"], range(0, 6, 7), "{uri}");
+    }
+}
+
+#[test]
+fn half_a_surrogate_pair_is_one_character() {
+    let mut editor = Editor::start();
+    let parameters =
+        json!({ "textDocument": { "uri": editor.uri("main.ted"), "text": "print(('HALF', '\\\\ud83e', x))" } });
+    let body = json!({ "method": "textDocument/didOpen", "params": parameters }).to_string().replace("HALF", "\\ud83e");
+    write!(editor.server.stdin.as_mut().expect("it is a pipe"), "Content-Length: {}\r\n\r\n{body}", body.len())
+        .expect("it listens");
+    assert_eq!(editor.receive(|_| true)["params"]["diagnostics"][0]["range"], range(0, 23, 24));
+}
+
+#[test]
+fn of_keys_that_queue_up_not_each_is_checked() {
+    let (mut editor, mut keys) = (Editor::start(), Vec::new());
+    let body = "fun f(n: int) int: [n].map(fun(x): x + 1 endfun).sum() endfun\n";
+    let large: String = (0..2000).map(|n| body.replace("fun f", &format!("fun f{n}"))).collect();
+    editor.open("main.ted", &large);
+    for _ in 0..50 {
+        let change = json!({ "textDocument": { "uri": editor.uri("main.ted") }, "contentChanges": [{ "range": range(2000, 9, 9), "text": "x" }] });
+        Message::from(Notification::new("textDocument/didChange".into(), change))
+            .write(&mut keys)
+            .expect("it is memory");
+    }
+    editor.server.stdin.as_mut().expect("it is a pipe").write_all(&keys).expect("it listens");
+    let mut checks = std::iter::repeat_with(|| editor.receive(|_| true)["params"]["diagnostics"][0]["range"].take());
+    assert!(checks.position(|found| found == range(2000, 0, 50)) < Some(25));
+}
+
+#[test]
+fn a_folder_that_cannot_be_read_hides_only_itself_from_rename() {
+    let mut editor = Editor::start();
+    editor.folder.write("more/Other.ted", "import Deep;\nprint(Deep.rate)");
+    editor.folder.write("more/Deep.ted", "const rate = 1");
+    editor.folder.write("more/Third.ted", "import Deep;\nprint(Deep.rate)");
+    let _locked = editor.folder.lock("locked");
+    let place = json!({ "textDocument": { "uri": editor.uri("more/Other.ted") }, "position": { "line": 1, "character": 12 }, "newName": "tax" });
+    editor.send(Request::new(1.into(), "textDocument/rename".into(), place).into());
+    assert!(editor.receive(|_| true)["params"]["message"].as_str().is_some_and(|text| text.contains("locked")));
+    assert_eq!(editor.receive(|_| true)["result"]["changes"].as_object().map(|files| files.len()), Some(3));
 }

@@ -166,3 +166,41 @@ fn a_definition_can_be_made_again() {
     let msharp = [("let a = 1\nlet a = a + 1\ndef f(x) = x\ndef f(x) = a * x\n1 +", ""), ("f(4)", "8 : number")];
     assert_replies("mat", &msharp).assert_says(0, "print 1 +");
 }
+
+#[test]
+fn a_kept_function_knows_a_subclass_that_comes_later() {
+    assert_replies("ted", &[
+        ("Class Pet as fun call() str: 'pet' endfun endclass", ""),
+        ("let call = fun(x: Pet): x.call() endfun", "call = <fun> : fun(Pet) str"),
+        ("Class Cat extends Pet as let lives = 9 in endclass", ""),
+        ("let rest = fun(x: Pet): (str(x), x == x, x < Pet(), match x with case _: Cat then 1 case _ then 0 endmatch) endfun", "rest = <fun> : fun(Pet) (str, bool, bool, int)"),
+        ("Class Lion extends Cat as fun call() str: 'roar' endfun endclass", ""),
+        ("(call(Lion()), call(Cat()))", "('roar', 'pet') : (str, str)"),
+        ("rest(Lion())", "('Lion(lives = 9)', TRUE, TRUE, 1) : (str, bool, bool, int)"),
+        ("Class Old extends Cat as fun call() str: this.lives = 1; '' endfun endclass", ""),
+    ])
+    .assert_says(0, "`call` cannot start to change `this` while `call` holds a function");
+}
+
+#[test]
+fn the_latest_meaning_of_a_name_counts() {
+    assert_replies(
+        "ted",
+        &[
+            ("let c = 1", "c = 1 : int"),
+            ("const c = 2", ""),
+            ("c", "2 : int"),
+            ("let c = 3", "c = 3 : int"),
+            ("fun c(n: int): n endfun", ""),
+            ("c(4)", "4 : int"),
+        ],
+    );
+}
+
+#[test]
+fn imports_come_from_the_project_too() {
+    let folder = Folder::with("");
+    folder.write("ted.toml", "");
+    folder.write("src/Rates.ted", "const vat = 21");
+    assert_eq!(converse(&folder, "ted", "import Rates\nRates.vat").output, "21 : int\n");
+}

@@ -78,3 +78,44 @@ fn a_short_fuzz_agrees_and_saves_its_programs() {
     assert_eq!(fs::read_dir(folder.path("kept")).expect("it was made").count(), 60);
     folder.ted("fuzz --count 1").env("PATH", "").env_remove("JAVA_HOME").finish().assert_says(2, "cannot find");
 }
+
+#[test]
+fn a_test_fails_by_what_it_returns_and_by_not_returning() {
+    let folder = Folder::with(
+        "fun test_false(): 1 == 2 endfun\nfun test_err() Result<int, str>: Err('no') endfun\n\
+         fun test_none(): [1].get(5) endfun\nfun test_exit() void: exit(0); assert(FALSE) endfun\n\
+         fun test_inner() Result<bool, str>: Ok(FALSE) endfun\nfun test_true(): Some(TRUE) endfun\nfun test_number(): 0 endfun",
+    );
+    let run = folder.ted("test -t all").finish();
+    for target in crate::TARGETS {
+        for (test, why) in [
+            ("false", "error: the test returned FALSE\n      at ./main.ted:1"),
+            ("err", "error: the test returned Err('no')"),
+            ("none", "error: the test returned None"),
+            ("exit", "it ended the program, with status 0, before it returned"),
+            ("inner", "error: the test returned FALSE"),
+        ] {
+            run.assert_says(1, &format!("FAILED  main.ted: test_{test} ({target})\n    {why}"));
+        }
+    }
+    run.assert_says(1, "6 passed, 15 failed");
+}
+
+#[test]
+fn a_project_builds_to_the_same_bytes_wherever_it_lies() {
+    let builds = [(); 2].map(|()| {
+        let folder = Folder::with("");
+        folder.write("ted.toml", "");
+        folder.write("src/Rates.ted", "fun share(n: int): 1 / n endfun");
+        folder.write("tools/report.ted", "import Rates;\nprint(Rates.share(args().length()))");
+        folder.ted("run tools/report.ted").finish().assert_says(1, "  at src/Rates.ted:1");
+        folder
+            .ted("run report.ted")
+            .current_dir(folder.path("tools"))
+            .finish()
+            .assert_says(1, "  at ../src/Rates.ted:1");
+        folder.ted("build -t vm tools/report.ted").finish();
+        fs::read(folder.path("build/report.tbc")).expect("it was built")
+    });
+    assert!(builds[0] == builds[1]);
+}

@@ -16,7 +16,7 @@ mod select;
 mod sink;
 mod steps;
 
-use super::bytecode::{Function, Instruction, Module};
+use super::bytecode::{Function, Instruction, Module, Role};
 use crate::backend::Refusal;
 use crate::ir::{DataId, Expression, FunctionId, Global, GlobalId, Primitive, Program};
 use assemble::Assembler;
@@ -40,6 +40,8 @@ pub struct Compiler {
     globals: u32,
     /// The numbers of the globals that programs share.
     persistent: BTreeMap<String, u32>,
+    /// The latest function of each name that later programs may replace.
+    replaceable: BTreeMap<String, u32>,
 }
 
 /// Where a program's functions start, and the number of each of its globals.
@@ -56,11 +58,25 @@ impl Compiler {
         program: &Program,
         function: FunctionId,
         persistent: &[GlobalId],
+        relinked: &[(String, FunctionId)],
     ) -> Result<(Module, usize), Refusal> {
         // A later program may give a family of classes its first field.
         let base = self.add_program(program, &program.types.data.iter().map(|_| true).collect(), persistent)?;
+        self.relink(relinked.iter().map(|(name, id)| (name.clone(), base + id.raw())));
         let module = Module { entry: base + program.entry.raw(), ..self.assembler.module.clone() };
         Ok((module, base as usize + function.index()))
+    }
+
+    fn relink(&mut self, functions: impl Iterator<Item = (String, u32)>) {
+        let successors: BTreeMap<u32, u32> =
+            functions.filter_map(|(name, new)| Some((self.replaceable.insert(name, new)?, new))).collect();
+        for instruction in self.assembler.module.code.iter_mut().filter(|_| !successors.is_empty()) {
+            let (opcode, mut words) = instruction.parts();
+            for (_, word) in opcode.roles().iter().zip(&mut words).filter(|(role, _)| matches!(role, Role::Callee)) {
+                *word = successors.get(word).copied().unwrap_or(*word);
+            }
+            *instruction = Instruction::new(opcode, &words);
+        }
     }
 
     fn add_program(

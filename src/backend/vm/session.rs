@@ -18,21 +18,23 @@ pub struct Session {
 
 impl Session {
     /// `function` takes the fields of the tuple that the last program returned, and returns the next tuple. The
-    /// `persistent` globals keep the values that earlier programs gave to those of the same names.
+    /// `persistent` globals keep the values that earlier programs gave to those of the same names, and earlier
+    /// code calls the `relinked` functions in place of those of the same names.
     pub fn turn(
         &mut self,
         program: &Program,
         function: FunctionId,
         persistent: &[GlobalId],
+        relinked: &[(String, FunctionId)],
         environment: Environment,
     ) -> Result<Ended, Refusal> {
-        let (image, function) = self.link(program, function, persistent)?;
+        let (image, function) = self.link(program, function, persistent, relinked)?;
         self.machine.run(image, function, environment).map_err(damaged)
     }
 
     /// What a program prints. It runs alone, and nothing of it is kept.
     pub fn probe(&mut self, program: &Program, function: FunctionId, persistent: &[GlobalId]) -> String {
-        let Ok((image, function)) = self.link(program, function, persistent) else { return String::new() };
+        let Ok((image, function)) = self.link(program, function, persistent, &[]) else { return String::new() };
         let printed = Printed::default();
         let (input, output, errors) = (Box::new(io::empty()), Box::new(printed.clone()), Box::new(io::sink()));
         let streams = Streams { input, output, errors, is_terminal: false };
@@ -47,8 +49,9 @@ impl Session {
         program: &Program,
         function: FunctionId,
         persistent: &[GlobalId],
+        relinked: &[(String, FunctionId)],
     ) -> Result<(Image, usize), Refusal> {
-        let (module, function) = self.compiler.append(program, function, persistent)?;
+        let (module, function) = self.compiler.append(program, function, persistent, relinked)?;
         Ok((Image::new(module).map_err(damaged)?, function))
     }
 }

@@ -31,7 +31,7 @@ struct Entry {
 
 fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
     let Entry { ast, root, earlier, own, resolution, warnings } = read(entries, sources)?;
-    let library = Library::load(&lower::MODULES, sources)?;
+    let library = Library::load(&lower::MODULES, sources);
     Ok(Turn { warnings, ..lower::repl_entry(&ast, &resolution, root, &earlier, &own, library.linker(sources)) })
 }
 
@@ -40,7 +40,7 @@ fn type_of(entries: &Entries, sources: &mut Sources, probe: Probe) -> Compiled<O
     if !warnings.is_empty() {
         return Err(warnings);
     }
-    let library = Library::load(&lower::MODULES, sources)?;
+    let library = Library::load(&lower::MODULES, sources);
     let types = probe(lower::probe(&ast, &resolution, root, &earlier, library.linker(sources)));
     let present = earlier.iter().map(|&(name, _)| name).zip(types.iter().map(String::as_str)).collect();
     Ok(own.is_empty().then(|| typing::type_of(&ast, &resolution, root, present).into()))

@@ -1,38 +1,16 @@
-//! The syntax of a whole program, its imports included, in arenas. Later phases leave it as it is,
-//! and keep what they learn in tables beside it.
+//! The syntax of TedLang. Later phases leave it as it is, and keep what they learn in tables beside it.
+
+mod arena;
+mod walk;
+
+pub use arena::*;
 
 pub use crate::frontend::nesting::deeper;
 use crate::source::{FileId, Span};
-use index_vec::{IndexVec, define_index_type};
 use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 use std::sync::Arc;
-
-define_index_type! { pub struct ExprId = u32; }
-define_index_type! { pub struct PatternId = u32; }
-define_index_type! { pub struct ScopeId = u32; }
-define_index_type! { pub struct FunctionId = u32; }
-define_index_type! { pub struct ConstantId = u32; }
-define_index_type! { pub struct AliasId = u32; }
-define_index_type! { pub struct DataId = u32; }
-define_index_type! { pub struct VariantId = u32; }
-define_index_type! { pub struct FieldId = u32; }
-define_index_type! { pub struct GenericId = u32; }
-
-#[derive(Debug, Default)]
-pub struct Ast {
-    pub exprs: IndexVec<ExprId, Expr>,
-    pub patterns: IndexVec<PatternId, Pattern>,
-    pub scopes: IndexVec<ScopeId, Scope>,
-    pub functions: IndexVec<FunctionId, Function>,
-    pub constants: IndexVec<ConstantId, Constant>,
-    pub aliases: IndexVec<AliasId, Alias>,
-    pub data: IndexVec<DataId, Data>,
-    pub variants: IndexVec<VariantId, Variant>,
-    pub fields: IndexVec<FieldId, Field>,
-    pub generics: IndexVec<GenericId, Generic>,
-}
 
 /// A name in NFC, where it was written.
 #[derive(Clone, Debug)]
@@ -294,103 +272,6 @@ impl Operator {
 
     pub fn symbol(self) -> &'static str {
         ["or", "and", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%"][self as usize]
-    }
-}
-
-impl Ast {
-    /// The direct parts of an expression, in the order written.
-    pub fn parts(&self, expr: ExprId) -> Vec<ExprId> {
-        let body = |function: &FunctionId| self.functions[*function].body;
-        match &self.exprs[expr].kind {
-            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::This | ExprKind::Super => Vec::new(),
-            ExprKind::Interpolation(items) | ExprKind::Tuple(items) => items.clone(),
-            ExprKind::List { items, rest } => items.iter().chain(rest).copied().collect(),
-            ExprKind::Dict(entries) => entries.iter().flat_map(|&(key, value)| [key, value]).collect(),
-            ExprKind::Member { object: inner, .. } | ExprKind::Negate(inner) | ExprKind::Not(inner) => vec![*inner],
-            ExprKind::Call { callee, arguments } => {
-                std::iter::once(*callee).chain(arguments.iter().map(|argument| argument.value)).collect()
-            }
-            ExprKind::Index { collection: left, index: right }
-            | ExprKind::Binary { left, right, .. }
-            | ExprKind::Assign { place: left, value: right } => vec![*left, *right],
-            ExprKind::Block { steps, last } => {
-                let value = |step: &Step| match step {
-                    Step::Let { value, .. } | Step::Run(value) => Some(*value),
-                    Step::LetFun { function, .. } => body(function),
-                };
-                steps.iter().filter_map(value).chain([*last]).collect()
-            }
-            ExprKind::If { branches, otherwise } => {
-                branches.iter().flat_map(|&(condition, then)| [condition, then]).chain([*otherwise]).collect()
-            }
-            ExprKind::Match { subject, cases } => {
-                let cases = cases.iter().flat_map(|case| case.guard.into_iter().chain([case.body]));
-                std::iter::once(*subject).chain(cases).collect()
-            }
-            ExprKind::Lambda(function) => body(function).into_iter().collect(),
-        }
-    }
-
-    /// An expression and all that is inside it.
-    pub fn descendants(&self, root: ExprId) -> impl Iterator<Item = ExprId> {
-        let mut pending = vec![root];
-        std::iter::from_fn(move || pending.pop().inspect(|&expr| pending.extend(self.parts(expr).into_iter().rev())))
-    }
-
-    /// The expressions whose value is the value of a block, an `if` or a `match`.
-    pub fn outcomes(&self, expr: ExprId) -> Option<Vec<ExprId>> {
-        match &self.exprs[expr].kind {
-            ExprKind::Block { last, .. } => Some(vec![*last]),
-            ExprKind::If { branches, otherwise } => Some(branches.iter().map(|b| b.1).chain([*otherwise]).collect()),
-            ExprKind::Match { cases, .. } => Some(cases.iter().map(|case| case.body).collect()),
-            _ => None,
-        }
-    }
-
-    pub fn subpatterns(&self, pattern: PatternId) -> Vec<PatternId> {
-        match &self.patterns[pattern].kind {
-            PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Literal(_) => Vec::new(),
-            PatternKind::Tuple(items) | PatternKind::Variant { fields: items, .. } | PatternKind::Either(items) => {
-                items.clone()
-            }
-            PatternKind::List { items, rest } => items.iter().chain(rest).copied().collect(),
-            PatternKind::Typed(inner, _) => vec![*inner],
-        }
-    }
-
-    /// The variables that a pattern binds. Of `p | q`, those of `p` stand for both.
-    pub fn variables(&self, pattern: PatternId) -> Vec<PatternId> {
-        match &self.patterns[pattern].kind {
-            PatternKind::Bind(_) => vec![pattern],
-            PatternKind::Either(alternatives) => self.variables(alternatives[0]),
-            _ => self.subpatterns(pattern).into_iter().flat_map(|inner| self.variables(inner)).collect(),
-        }
-    }
-
-    pub fn bound_name(&self, pattern: PatternId) -> Option<&Arc<str>> {
-        match &self.patterns[pattern].kind {
-            PatternKind::Bind(name) => Some(name),
-            _ => None,
-        }
-    }
-
-    /// The type parameters that a use of a function fixes: its enum's or class's, then its own.
-    pub fn all_generics(&self, function: FunctionId) -> Vec<GenericId> {
-        let function = &self.functions[function];
-        let outer = match function.owner {
-            Owner::Data(data) => &self.data[data].generics[..],
-            Owner::Scope | Owner::Expression => &[],
-        };
-        [outer, &function.generics].concat()
-    }
-
-    pub fn file_scope(&self, scope: ScopeId) -> ScopeId {
-        self.enclosing(scope).last().unwrap_or(scope)
-    }
-
-    /// A scope, then those around it.
-    pub fn enclosing(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
-        std::iter::successors(Some(scope), |&scope| self.scopes[scope].parent)
     }
 }
 

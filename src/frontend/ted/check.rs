@@ -1,4 +1,4 @@
-//! Infers and checks types. Expects resolved names; leaves a [`Typing`].
+//! Infers and checks types. Reads the signatures of what a unit imports; leaves its [`Typing`].
 //!
 //! Types flow up from the leaves, and a type that is expected flows back down into literals and branches
 //! (`coerce`). What cannot be decided yet, such as a field of a lambda's parameter, waits for the type
@@ -15,25 +15,32 @@ mod patterns;
 mod pending;
 mod relate;
 mod type_names;
+mod variance;
 
 use super::ast::*;
+use super::checked::Checked;
+use super::library::LibraryType;
 use super::names::{Definition, Names, Role};
-use super::resolve::{Meaning, Resolution};
-use super::types::{Head, Type, VarId};
-use super::typing::{Callee, Typing, Use};
+use super::resolve::Meaning;
+use super::types::{Head, Type, Types, VarId};
+use super::typing::{Callee, Declarations, Item, Signatures, Typing, Use};
 use crate::source::{Diagnostic, Span};
 use coerce::Why;
-use index_vec::{IndexVec, index_vec};
-use items::{Item, Items};
+use index_vec::IndexVec;
+use items::Items;
 use pending::{Blocked, Pending};
 use relate::{Kind, Origin, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 struct Checker<'a> {
+    program: &'a Checked,
     ast: &'a Ast,
-    names: &'a Names,
-    resolution: &'a Resolution,
-    diagnostics: &'a mut Vec<Diagnostic>,
+    names: Names<'a>,
+    /// The units being checked. Of all others, only the signatures are read.
+    units: &'a [UnitId],
+    own_units: FxHashSet<UnitId>,
+    types: Types,
+    diagnostics: Vec<Diagnostic>,
     typing: Typing,
     variables: IndexVec<VarId, Variable>,
     pending: Pending,
@@ -41,69 +48,107 @@ struct Checker<'a> {
     /// Where the text being checked stands, and the type parameters that it can name.
     scope: ScopeId,
     generics: Vec<GenericId>,
-    /// Nothing, while an alias is being expanded.
-    aliases: FxHashMap<AliasId, Option<Type>>,
-    /// The type parameters in which a subclass cannot stand for its parent.
-    invariant: FxHashSet<GenericId>,
-    /// The functions that give no result, so that a call of one fits any type.
-    never_return: FxHashSet<FunctionId>,
+    /// The aliases that are being expanded.
+    expanding: FxHashSet<AliasId>,
+    /// For each type parameter that was asked about, whether a subclass cannot stand for its parent there.
+    invariant: std::cell::RefCell<FxHashMap<GenericId, bool>>,
     /// How many errors have set an `int` against a `double`.
     number_clashes: usize,
 }
 
-pub fn check(ast: &Ast, names: &Names, resolution: &Resolution, diagnostics: &mut Vec<Diagnostic>) -> Typing {
-    let typing = Typing {
-        exprs: index_vec![None; ast.exprs.len()],
-        patterns: index_vec![None; ast.patterns.len()],
-        results: index_vec![None; ast.functions.len()],
-        constants: index_vec![None; ast.constants.len()],
-        fields: index_vec![None; ast.fields.len()],
-        parents: index_vec![None; ast.data.len()],
-        ..Default::default()
-    };
-    let mut checker = Checker {
-        ast,
-        names,
-        resolution,
-        diagnostics,
-        typing,
-        variables: IndexVec::new(),
-        pending: Pending::default(),
-        items: Items::default(),
-        scope: ScopeId::new(0),
-        generics: Vec::new(),
-        aliases: FxHashMap::default(),
-        invariant: FxHashSet::default(),
-        never_return: FxHashSet::default(),
-        number_clashes: 0,
-    };
+/// Several units are checked together only if one decides a type of another.
+pub fn check(program: &Checked, units: &[UnitId]) -> Typing {
+    let mut checker = Checker::new(program, units);
     checker.declare_all();
     checker.check_all();
-    checker.typing
+    checker.finish()
 }
 
-impl Checker<'_> {
+/// The signatures of a unit, if none has to be inferred.
+pub fn written_signatures(program: &Checked, unit: UnitId) -> Option<Signatures> {
+    let (tree, units) = (program.ast.tree(unit), [unit]);
+    let is_written = tree.functions.nodes().all(|it| it.result.is_some() || it.owner == Owner::Expression)
+        && tree.constants.nodes().all(|it| it.annotation.is_some())
+        && tree.fields.nodes().all(|it| it.annotation.is_some());
+    is_written.then(|| {
+        let mut checker = Checker::new(program, &units);
+        checker.declare_all();
+        checker.finish().signatures
+    })
+}
+
+impl Declarations for Checker<'_> {
+    fn ast(&self) -> &Ast {
+        self.ast
+    }
+
+    fn types(&self) -> &Types {
+        &self.types
+    }
+
+    fn signatures(&self, unit: UnitId) -> &Signatures {
+        if self.is_own(unit) { &self.typing.signatures } else { self.program.signatures(unit) }
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn new(program: &'a Checked, units: &'a [UnitId]) -> Self {
+        Self {
+            program,
+            ast: &program.ast,
+            names: Names::new(program),
+            units,
+            own_units: units.iter().copied().collect(),
+            types: program.types.for_inference(),
+            diagnostics: Vec::new(),
+            typing: Typing::default(),
+            variables: IndexVec::new(),
+            pending: Pending::default(),
+            items: Items::default(),
+            scope: units[0].first(),
+            generics: Vec::new(),
+            expanding: FxHashSet::default(),
+            invariant: Default::default(),
+            number_clashes: 0,
+        }
+    }
+
+    fn finish(mut self) -> Typing {
+        let mut done = FxHashMap::default();
+        self.typing.types_mut().for_each(|ty| *ty = self.types.without_vars(*ty, &mut done));
+        Typing { diagnostics: self.diagnostics, lookups: self.names.lookups.take(), ..self.typing }
+    }
+
+    fn is_own(&self, unit: UnitId) -> bool {
+        self.own_units.contains(&unit)
+    }
+
+    fn trees(&self) -> impl Iterator<Item = &'a Tree> + Clone + use<'a> {
+        let ast = self.ast;
+        self.units.iter().map(move |&unit| ast.tree(unit))
+    }
+
     fn span(&self, expr: ExprId) -> Span {
-        self.ast.exprs[expr].span
+        self.ast[expr].span
     }
 
     fn head(&self, ty: Type) -> Head {
-        self.typing.types.head(ty)
+        self.types.head(ty)
     }
 
     fn arguments(&self, ty: Type) -> std::rc::Rc<[Type]> {
-        self.typing.types.arguments(ty)
+        self.types.arguments(ty)
     }
 
-    fn make(&mut self, head: Head, arguments: &[Type]) -> Type {
-        self.typing.types.make(head, arguments)
+    fn make(&self, head: Head, arguments: &[Type]) -> Type {
+        self.types.make(head, arguments)
     }
 
     /// A type between backticks, for a message.
     fn show(&self, ty: Type) -> String {
         match self.head(ty) {
             Head::Var(var) if self.variables[var].kind != Kind::Any => "`int`".into(),
-            _ => format!("`{}`", self.typing.types.show(ty, self.ast)),
+            _ => format!("`{}`", self.types.show(ty, self.ast)),
         }
     }
 
@@ -112,11 +157,8 @@ impl Checker<'_> {
         Type::ERROR
     }
 
-    fn library_type(&self, name: &str) -> Head {
-        match self.names.in_library(name, Role::Type, name) {
-            Some(Definition::Data(data)) => Head::Data(data),
-            _ => Head::Error,
-        }
+    fn library_type(&self, ty: LibraryType) -> Head {
+        Head::Data(self.program.library_type(ty))
     }
 
     /// Works as if standing in `scope`, where `generics` can be named.

@@ -2,21 +2,21 @@
 
 mod outline;
 
-pub use outline::{Symbol, SymbolKind};
+pub use outline::{Symbol, SymbolKind, introduction};
 
 use super::ast::*;
-use super::modules::Extent;
 use super::names::CURSOR;
 use super::resolve::Meaning;
-use super::typing::{Callee, Use};
-use super::{Checked, analyse, check_file, modules, syntax};
+use super::typing::{Callee, Declarations, Use};
+use super::{Checked, Workspace, library, syntax, verdict};
 use crate::frontend::Request;
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
-pub struct Analysis {
-    checked: Checked,
-    scope: ScopeId,
-    pub diagnostics: Vec<Diagnostic>,
+/// One file, checked with all that it imports.
+pub struct Analysis<'w> {
+    program: &'w Checked,
+    /// What is wrong with the imports.
+    faults: Vec<Diagnostic>,
 }
 
 /// A name, and the name of its definition. A module's is the empty start of its file.
@@ -28,115 +28,119 @@ pub struct Occurrence {
 
 /// The file in the one style, or its syntax errors.
 pub fn format(file: FileId, sources: &Sources) -> Result<String, Vec<Diagnostic>> {
-    let (mut ast, mut diagnostics) = (Ast::default(), Vec::new());
     // The library's own forms are accepted, so that its files can be formatted too.
-    let scope = ast.scopes.push(Scope::new(Name { text: "".into(), span: Span::new(file, 0, 0) }, None, true));
-    syntax::parse(&mut ast, scope, &sources[file], 0..sources[file].text.len(), &mut diagnostics);
+    let mut diagnostics = syntax::parse_file(UnitId::new(0), "", true, file, &sources[file]).diagnostics;
     diagnostics.retain(Diagnostic::is_error);
     if diagnostics.is_empty() { Ok(syntax::format(&sources[file].text)) } else { Err(diagnostics) }
 }
 
-/// Texts to analyse in place of `text`, until one has [`Analysis::completions`]. Each has a mark in place of the word
-/// at `offset`, and closes what may be half typed there.
-pub fn marked_for_completion(text: &str, offset: usize) -> impl Iterator<Item = String> {
+/// A text to analyse in place of `text`, for [`Analysis::completions`]. It has a mark in place of the word at `offset`.
+pub fn marked_for_completion(text: &str, offset: usize) -> String {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let (before, after) = (text[..offset].trim_end_matches(is_word), text[offset..].trim_start_matches(is_word));
-    let endings = [
-        "",
-        ";",
-        ")",
-        ");",
-        " in NULL",
-        " in",
-        "))",
-        "]",
-        "}\"",
-        " endfun",
-        ") endfun",
-        " endfun)",
-        " then NULL else NULL",
-        "): NULL endfun",
-    ];
-    endings.into_iter().map(move |ending| format!("{before}{CURSOR}{ending}{after}"))
+    syntax::repair(&format!("{before}{CURSOR}{after}"), before.len() + CURSOR.len())
 }
 
-impl Analysis {
-    pub fn of(file: FileId, request: &Request, sources: &mut Sources) -> Self {
-        let mut diagnostics = Vec::new();
-        let (checked, scope) = check_file(file, request, Extent::Whole, sources, &mut diagnostics);
-        analyse::analyse(&checked, &mut diagnostics);
-        Self { checked, scope, diagnostics }
+impl Workspace {
+    /// Fails if the file cannot be read.
+    pub fn analyse(&mut self, request: &Request, sources: &mut Sources) -> Result<Analysis<'_>, Diagnostic> {
+        let faults = self.check_path(request, sources)?;
+        Ok(Analysis { program: &self.program, faults })
     }
 
-    /// For the last entry of a REPL.
-    pub fn of_entries(entries: &[FileId], request: &Request, sources: &mut Sources) -> Self {
-        let mut diagnostics = Vec::new();
-        let (checked, scopes) = super::conversation::check(entries, request, sources, &mut diagnostics);
-        Self { checked, scope: scopes[0], diagnostics }
+    /// For the entries of a REPL.
+    pub fn analyse_entries(&mut self, entries: &[FileId], request: &Request, sources: &mut Sources) -> Analysis<'_> {
+        let faults = self.check_entries(entries, request, sources);
+        Analysis { program: &self.program, faults }
     }
 
-    /// The modules of the library that a program can use, the prelude first.
-    pub fn of_library(sources: &mut Sources) -> (Self, Vec<(&'static str, FileId)>) {
-        let mut diagnostics = Vec::new();
-        let mut loader = modules::Loader::new(sources, &mut diagnostics);
-        let public = super::library::modules().filter(|module| module.is_public());
-        let mut scopes: Vec<_> = public.map(|module| (module.name, loader.library_module(module))).collect();
-        scopes.sort_by_key(|&(name, _)| (name != "Prelude", name));
-        let files = scopes.iter().map(|&(name, scope)| (name, loader.ast.scopes[scope].name.span.file)).collect();
-        let checked = Checked::new(loader.finish(Extent::Whole), &mut diagnostics);
-        (Self { checked, scope: scopes[0].1, diagnostics }, files)
+    /// Checks the whole library. Gives the modules that a program can use, the prelude first.
+    pub fn analyse_library(&mut self, sources: &mut Sources) -> (Analysis<'_>, Vec<(&'static str, FileId)>) {
+        self.add_library(library::modules().map(|module| module.name), sources);
+        let (program, mut faults, mut public) = (&self.program, Vec::new(), Vec::new());
+        for (module, scope) in library::modules().filter_map(|it| Some((it, program.library_scope(it.name)?))) {
+            public.extend(module.is_public().then(|| (module.name, program.ast[scope].name.span.file)));
+            faults.extend(super::analyse::library_module(program, scope.unit));
+        }
+        public.sort_by_key(|&(name, _)| (name != "Prelude", name));
+        (Analysis { program, faults }, public)
+    }
+}
+
+impl Analysis<'_> {
+    fn unit(&self) -> UnitId {
+        self.program.files[0]
+    }
+
+    pub fn file(&self) -> FileId {
+        self.program.ast[self.unit().first::<ScopeId>()].name.span.file
+    }
+
+    /// The scope of a file of the program, or of the library.
+    fn scope_of(&self, file: FileId) -> Option<ScopeId> {
+        let own = self.program.files.iter().map(|unit| unit.first());
+        let mut all = own.chain(library::modules().filter_map(|module| self.program.library_scope(module.name)));
+        all.find(|&scope| self.program.ast[scope].name.span.file == file)
     }
 
     pub fn is_library(&self, file: FileId) -> bool {
-        self.checked.ast.scopes.iter().any(|scope| scope.is_library && scope.name.span.file == file)
+        self.scope_of(file).is_some_and(|scope| self.program.is_library(scope.unit))
+    }
+
+    pub fn diagnostics(&self, sources: &Sources) -> Vec<Diagnostic> {
+        let mut diagnostics = self.faults.clone();
+        verdict(self.program, sources, &mut diagnostics);
+        diagnostics
+    }
+
+    /// How many errors the file has in its own names and types.
+    pub fn own_errors(&self) -> usize {
+        self.program.diagnostics(self.unit()).filter(|it| it.is_error()).count()
     }
 
     /// The names that could stand at the mark.
-    pub fn completions(&self) -> Option<Vec<String>> {
-        let mut names = self.checked.names.offered.take()?;
+    pub fn completions(&self) -> Vec<String> {
+        let lookups = [&self.program.typing(self.unit()).lookups, &self.program.resolution(self.unit()).lookups];
+        let mut names = lookups.into_iter().find_map(|it| it.offered.clone()).unwrap_or_default();
         names.sort();
         names.dedup();
-        Some(names)
+        names
     }
 
-    /// Every name, the definitions included. All the overrides of a method are one definition.
+    /// Every name in the file, the definitions included. All the overrides of a method are one definition.
     pub fn occurrences(&self) -> Vec<Occurrence> {
-        let Checked { ast, names, resolution, typing } = &self.checked;
-        let method = |id: FunctionId| ast.functions[typing.family(id)].name.span;
-        let variable = |id: PatternId| ast.patterns[resolution.variable(id)].span;
-        let mut found: Vec<(Span, Span)> = names.mentions.borrow().clone();
-        let defined = ast
-            .constants
-            .iter()
-            .map(|it| &it.name)
-            .chain(ast.aliases.iter().map(|it| &it.name))
-            .chain(ast.data.iter().map(|it| &it.name));
-        let defined = defined.chain(ast.variants.iter().map(|it| &it.name)).chain(ast.fields.iter().map(|it| &it.name));
-        let defined = defined
-            .chain(ast.generics.iter().map(|it| &it.name))
-            .chain(ast.scopes.iter().filter(|it| it.parent.is_some()).map(|it| &it.name));
+        let (program, unit, file) = (self.program, self.unit(), self.file());
+        let (ast, tree, resolution, typing) =
+            (&program.ast, program.ast.tree(unit), program.resolution(unit), program.typing(unit));
+        let method = |id: FunctionId| ast[program.family(id)].name.span;
+        let variable = |id: PatternId| ast[resolution.variable(id)].span;
+        let mentions =
+            resolution.lookups.mentions.iter().chain(&typing.lookups.mentions).filter(|it| it.0.file == file);
+        let mut found: Vec<(Span, Span)> = mentions.map(|&(at, definition)| (at, definition.name(ast).span)).collect();
+        let defined = tree.constants.nodes().map(|it| &it.name).chain(tree.aliases.nodes().map(|it| &it.name));
+        let defined =
+            defined.chain(tree.data.nodes().map(|it| &it.name)).chain(tree.variants.nodes().map(|it| &it.name));
+        let defined =
+            defined.chain(tree.fields.nodes().map(|it| &it.name)).chain(tree.generics.nodes().map(|it| &it.name));
+        let defined = defined.chain(tree.scopes.nodes().filter(|it| it.parent.is_some()).map(|it| &it.name));
         found.extend(defined.map(|name| (name.span, name.span)));
-        found.extend(
-            ast.functions
-                .iter_enumerated()
-                .filter(|(_, it)| it.owner != Owner::Expression)
-                .map(|(id, it)| (it.name.span, method(id))),
-        );
-        let variables = ast.patterns.indices().filter(|&id| ast.bound_name(id).is_some_and(|name| &**name != "this"));
-        found.extend(variables.map(|id| (ast.patterns[id].span, variable(id))));
-        for import in &ast.scopes[self.scope].imports {
-            let module = names.modules.imports[&self.scope].get(&import.name.text).copied().flatten();
-            found.extend(module.map(|module| (import.name.span, ast.scopes[module].name.span)));
+        let functions = tree.functions.iter().filter(|(_, it)| it.owner != Owner::Expression);
+        found.extend(functions.map(|(id, it)| (it.name.span, method(id))));
+        let variables = tree.patterns.ids().filter(|&id| ast.bound_name(id).is_some_and(|name| &**name != "this"));
+        found.extend(variables.map(|id| (ast[id].span, variable(id))));
+        for import in &ast[unit.first::<ScopeId>()].imports {
+            let module = program.imports(unit).get(&import.name.text).copied().flatten();
+            found.extend(module.map(|module| (import.name.span, ast[module].name.span)));
         }
-        for (id, expr) in ast.exprs.iter_enumerated() {
-            match (&expr.kind, resolution.meanings[id], typing.uses.get(&id)) {
+        for (id, expr) in tree.exprs.iter() {
+            match (&expr.kind, resolution.meaning(id), typing.uses.get(&id)) {
                 (ExprKind::Name(name), Some(Meaning::Local(local)), _) => found.push((name.span, variable(local))),
                 (ExprKind::Member { name, .. }, None, _) => {
-                    found.extend(typing.accesses.get(&id).map(|&field| (name.span, ast.fields[field].name.span)))
+                    found.extend(typing.accesses.get(&id).map(|&field| (name.span, ast[field].name.span)))
                 }
                 (ExprKind::Call { callee, arguments }, _, Some(used)) => {
                     if let (ExprKind::Member { name, .. }, Callee::Function(called) | Callee::Method(called)) =
-                        (&ast.exprs[*callee].kind, used.callee)
+                        (&ast[*callee].kind, used.callee)
                     {
                         found.push((name.span, method(called)));
                     }
@@ -156,21 +160,21 @@ impl Analysis {
 
     /// The parameter or the field that an argument is for.
     fn parameter(&self, used: &Use, argument: ExprId) -> Option<Span> {
-        let Checked { ast, resolution, typing, .. } = &self.checked;
+        let (program, ast) = (self.program, &self.program.ast);
         let position = used.arguments.iter().find(|(other, _)| *other == argument)?.1;
         let function = match used.callee {
-            Callee::Variant(variant) => return Some(ast.fields[ast.variants[variant].fields[position]].name.span),
-            Callee::Class(class) => return Some(ast.fields[typing.all_fields(ast, class)[position]].name.span),
-            Callee::Function(function) | Callee::Method(function) => &ast.functions[function],
-            Callee::Local(name) => &ast.functions[resolution.local_functions[&name]],
+            Callee::Variant(variant) => return Some(ast[ast[variant].fields[position]].name.span),
+            Callee::Class(class) => return Some(ast[program.all_fields(class)[position]].name.span),
+            Callee::Function(function) | Callee::Method(function) => &ast[function],
+            Callee::Local(name) => &ast[program.local_function(name)?],
             Callee::Intrinsic(_) | Callee::Value(_) => return None,
         };
-        Some(ast.patterns[function.parameters.get(position.checked_sub(function.this.iter().len())?)?.pattern].span)
+        Some(ast[function.parameters.get(position.checked_sub(function.this.iter().len())?)?.pattern].span)
     }
 
     /// A definition as a line of TedLang, and its doc comment.
     pub fn describe(&self, definition: Span, sources: &Sources) -> Option<(String, String)> {
-        let Checked { ast, resolution, typing, .. } = &self.checked;
+        let (program, ast) = (self.program, &self.program.ast);
         let mut symbols = self.outline(definition.file, sources);
         while let Some(symbol) = symbols.pop() {
             if symbol.name_span == definition {
@@ -178,16 +182,21 @@ impl Analysis {
             }
             symbols.extend(symbol.children);
         }
-        if let Some(scope) = ast.scopes.iter().find(|scope| scope.name.span == definition) {
-            return Some((format!("import {};", scope.name.text), Self::introduction(&sources[definition.file].text)));
+        let scope = self.scope_of(definition.file)?;
+        if ast[scope].name.span == definition {
+            return Some((format!("import {};", ast[scope].name.text), introduction(&sources[definition.file].text)));
         }
-        let (variable, _) = ast
-            .patterns
-            .iter_enumerated()
+        let (variable, _) = program
+            .units_of(scope.unit)
+            .into_iter()
+            .flat_map(|unit| ast.tree(unit).patterns.iter())
             .find(|(id, pattern)| pattern.span == definition && ast.bound_name(*id).is_some())?;
-        Some(match resolution.local_functions.get(&variable) {
-            Some(&function) => (self.function_signature(function), String::new()),
-            None => (format!("{}: {}", sources.text(definition), self.show(typing.patterns[variable])), String::new()),
+        Some(match program.local_function(variable) {
+            Some(function) => (self.function_signature(function), String::new()),
+            None => (
+                format!("{}: {}", sources.text(definition), self.show(program.type_of_pattern(variable))),
+                String::new(),
+            ),
         })
     }
 }

@@ -13,7 +13,7 @@ pub enum Intrinsic {
     /// -1, 0 or 1.
     Compare,
     /// A number that never falls as the value rises, so that most comparisons of keys are those of two numbers.
-    Lead,
+    SortPrefix,
     /// The whole part of either kind of number.
     Truncate,
     Debug,
@@ -26,7 +26,7 @@ impl Intrinsic {
             "text" => Self::Text,
             "show" => Self::Show,
             "compare" => Self::Compare,
-            "lead" => Self::Lead,
+            "sort_prefix" => Self::SortPrefix,
             "truncate" => Self::Truncate,
             _ => Self::Primitive(Primitive::named(name)?),
         })
@@ -40,7 +40,7 @@ impl Intrinsic {
             Self::Text => (&[T], Str, Effect::Pure),
             Self::Show => (&[T, List(&Str)], List(&Str), Effect::Pure),
             Self::Compare => (&[T, T], Int, Effect::Fails),
-            Self::Lead | Self::Truncate => (&[T], Int, Effect::Pure),
+            Self::SortPrefix | Self::Truncate => (&[T], Int, Effect::Pure),
             Self::Debug => (&[], Void, Effect::World),
         };
         Signature { parameters, result, effect }

@@ -1,8 +1,10 @@
 //! The standard library's source, which is part of the compiler.
 
-mod needed;
+mod items;
 
-pub use needed::needed;
+pub use items::{LibraryFunction, LibraryType};
+
+use std::ops::Range;
 
 use crate::frontend::stdlib::FILES;
 
@@ -32,13 +34,53 @@ impl Module {
         RESERVED.contains(&self.name)
     }
 
-    /// Whether it has a function or a constant of this name, judged without parsing it.
-    pub fn seems_to_define(self, name: &str) -> bool {
-        [format!("\nfun {name}("), format!("\nfun {name}<"), format!("\nconst {name}:"), format!("\nconst {name} ")]
-            .iter()
-            .any(|start| self.text.contains(start))
+    /// Its definitions and imports, found without parsing: the library is formatted, so each starts a line, and
+    /// nothing inside one does.
+    pub fn outline(self) -> Vec<Heading> {
+        let (mut headings, mut offset): (Vec<Heading>, _) = (Vec::new(), 0);
+        for line in self.text.split_inclusive('\n') {
+            let opening = line.starts_with(|c: char| c.is_ascii_alphabetic()).then(|| line.split_once(' ')).flatten();
+            if let Some((keyword, rest)) = opening
+                && let Some(&(_, kind)) = KEYWORDS.iter().find(|(known, _)| *known == keyword)
+            {
+                headings.last_mut().into_iter().for_each(|last| last.text.end = offset);
+                let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
+                headings.push(Heading { kind, name, text: offset..self.text.len() });
+            }
+            offset += line.len();
+        }
+        headings
+    }
+
+    pub fn defines_value(self, name: &str) -> bool {
+        self.outline().iter().any(|it| it.name == name && matches!(it.kind, Kind::Function | Kind::Constant))
     }
 }
+
+pub struct Heading {
+    pub kind: Kind,
+    pub name: &'static str,
+    pub text: Range<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Import,
+    Function,
+    Constant,
+    Alias,
+    Enum,
+    Class,
+}
+
+const KEYWORDS: &[(&str, Kind)] = &[
+    ("fun", Kind::Function),
+    ("const", Kind::Constant),
+    ("Enum", Kind::Enum),
+    ("Class", Kind::Class),
+    ("type", Kind::Alias),
+    ("import", Kind::Import),
+];
 
 pub fn modules() -> impl Iterator<Item = Module> {
     FILES.iter().filter(|(path, _)| path.ends_with(".ted")).map(|&(path, text)| {

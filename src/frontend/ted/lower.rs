@@ -15,16 +15,19 @@ pub mod linker;
 mod matching;
 mod objects;
 mod operators;
-mod turn;
+mod repl_entry;
+mod test_runner;
 
-pub use turn::turn;
+pub use repl_entry::{History, repl_entry};
 
 use super::Checked;
 use super::analyse::Changes;
 use super::ast::{self, *};
 use super::intrinsics::Intrinsic;
-use super::names::{Definition, Role};
+use super::library::{LibraryFunction, LibraryType};
+use super::names::{Definition, Names, Role};
 use super::types::{Head, Type, Types};
+use super::typing::Declarations;
 use crate::ir::{self, Operand, Primitive, Terminator, TypeId};
 use crate::source::{FileId, Sources, Span};
 use body::{Binding, Body, Instance};
@@ -65,8 +68,7 @@ struct Lowerer<'a> {
     program: &'a Checked,
     changes: &'a Changes,
     sources: &'a Sources,
-    /// The checker's types, and the erased ones made since.
-    types: Types,
+    types: &'a Types,
     output: ir::ProgramBuilder,
     layouts: Layouts,
     host_types: host_types::HostTypes,
@@ -78,6 +80,8 @@ struct Lowerer<'a> {
     globals: FxHashMap<ConstantId, ir::GlobalId>,
     files: FxHashMap<FileId, ir::FileIndex>,
     has_overrides: FxHashSet<FunctionId>,
+    /// In the REPL, a later entry may override any method.
+    may_gain_subclasses: bool,
 }
 
 pub fn program(program: &Checked, changes: &Changes, sources: &Sources, entry: ScopeId) -> ir::Program {
@@ -94,8 +98,7 @@ pub fn tests(program: &Checked, changes: &Changes, sources: &Sources, tests: Vec
 
 impl<'a> Lowerer<'a> {
     fn new(program: &'a Checked, changes: &'a Changes, sources: &'a Sources) -> Self {
-        let (types, has_overrides) =
-            (program.typing.types.clone(), program.typing.overridden.values().copied().collect());
+        let (types, has_overrides) = (&program.types, program.overrides().map(|(_, parent)| parent).collect());
         let (output, layouts, functions, queue, provisional, closures, globals, files) = Default::default();
         Self {
             program,
@@ -112,6 +115,7 @@ impl<'a> Lowerer<'a> {
             globals,
             files,
             has_overrides,
+            may_gain_subclasses: false,
         }
     }
 
@@ -149,27 +153,27 @@ impl<'a> Lowerer<'a> {
         let ast = &self.program.ast;
         match job {
             Job::Program(scope) => {
-                let origin = self.location(ast.scopes[scope].name.span, scope);
+                let origin = self.location(ast[scope].name.span, scope);
                 let mut body = Body::new(self, "main".into(), origin, Instance::default(), Type::VOID);
-                ast.scopes[scope].program.into_iter().for_each(|program| body.top_level(program));
+                ast[scope].program.into_iter().for_each(|program| body.top_level(program));
                 body.give(Operand::VOID)
             }
             Job::Tests(tests) => self.test_runner(&tests),
             Job::Function(function, arguments) => self.function(function, arguments),
             Job::Closure(closure, arguments) => self.closure(closure, arguments),
             Job::Constant(id) => {
-                let Constant { name, scope, value, .. } = &ast.constants[id];
-                self.initializer(name, *scope, *value, Instance::default(), self.program.typing.constants[id])
+                let Constant { name, scope, value, .. } = &ast[id];
+                self.initializer(name, *scope, *value, Instance::default(), self.program.constant_type(id))
             }
             Job::Default(id, arguments) => {
-                let (field, class) = (&ast.fields[id], &ast.data[ast.fields[id].data]);
+                let (field, class) = (&ast[id], &ast[ast[id].data]);
                 let value = field.default.expect("the checker saw that a field which is left out has a default");
                 self.initializer(
                     &field.name,
                     class.scope,
                     value,
                     Instance::new(class.generics.clone(), arguments),
-                    self.program.typing.fields[id],
+                    self.program.field_type(id),
                 )
             }
             Job::Dispatch(method, arguments) => self.dispatcher(method, arguments),
@@ -187,9 +191,13 @@ impl<'a> Lowerer<'a> {
 
     fn function(&mut self, id: FunctionId, arguments: Vec<Type>) -> ir::Function {
         let ast = &self.program.ast;
-        let function = &ast.functions[id];
-        let name = match (function.owner, &ast.scopes[function.scope]) {
-            (Owner::Data(data), _) => format!("{}.{}", ast.data[data].name.text, function.name.text),
+        let function = &ast[id];
+        if self.program.is_library(id.unit) {
+            let fault = self.program.diagnostics(id.unit).find(|it| it.is_error());
+            assert!(fault.is_none(), "`{}` is faulty: `ted doc --library` shows how", function.name.text);
+        }
+        let name = match (function.owner, &ast[function.scope]) {
+            (Owner::Data(data), _) => format!("{}.{}", ast[data].name.text, function.name.text),
             (_, scope) if scope.is_library || scope.parent.is_some() => {
                 format!("{}.{}", scope.name.text, function.name.text)
             }
@@ -205,7 +213,7 @@ impl<'a> Lowerer<'a> {
     /// The library may advise the optimiser, in a comment on the line above a function.
     fn inlining(&self, function: &Function) -> ir::Inlining {
         let above = &self.sources[function.span.file].text[..function.span.start as usize];
-        match above.lines().next_back().filter(|_| self.program.ast.scopes[function.scope].is_library) {
+        match above.lines().next_back().filter(|_| self.program.ast[function.scope].is_library) {
             Some("// inline: eager") => ir::Inlining::Eager,
             Some("// inline: never") => ir::Inlining::Never,
             _ => ir::Inlining::BySize,
@@ -218,38 +226,17 @@ impl<'a> Lowerer<'a> {
         scope: ScopeId,
         value: ExprId,
         mut instance: Instance,
-        ty: Option<Type>,
+        ty: Type,
     ) -> ir::Function {
-        let (origin, result) = (self.location(name.span, scope), self.erase(ty.unwrap_or(Type::VOID), &mut instance));
+        let (origin, result) = (self.location(name.span, scope), self.erase(ty, &mut instance));
         let mut body = Body::new(self, name.text.to_string(), origin, instance, result);
         body.deliver(value, Destination::Return);
         body.code.finish()
     }
 
-    fn test_runner(&mut self, tests: &[FunctionId]) -> ir::Function {
-        let texts = self.output.types.intern(ir::Type::List(TypeId::STR));
-        let (mut body, _) = Body::generated(self, "tests".into(), &[], Type::VOID);
-        let arguments = body.code.primitive(texts, Primitive::Arguments, []);
-        let chosen = body.code.primitive(TypeId::STR, Primitive::ListHead, [arguments]);
-        for (position, &test) in tests.iter().enumerate() {
-            let is_chosen = body.equal(chosen.clone(), Operand::str(&position.to_string()), Type::STR, None);
-            body.branch(is_chosen, true, |body| {
-                let outcome = body.lowerer.outcome_of(test, &mut Instance::default());
-                body.invoke(
-                    Job::Function(test, vec![Type::VOID; body.program.ast.functions[test].generics.len()]),
-                    Vec::new(),
-                    outcome,
-                    None,
-                );
-                body.hand_over(Operand::VOID, Destination::Return);
-            });
-        }
-        body.give(Operand::VOID)
-    }
-
     fn global(&mut self, constant: ConstantId, ty: TypeId) -> ir::GlobalId {
         let initializer = self.request(Job::Constant(constant));
-        let name = || self.program.ast.constants[constant].name.text.to_string();
+        let name = || self.program.ast[constant].name.text.to_string();
         *self
             .globals
             .entry(constant)
@@ -258,7 +245,7 @@ impl<'a> Lowerer<'a> {
 
     /// The library's code has no place of its own.
     fn location(&mut self, span: Span, scope: ScopeId) -> Option<ir::Location> {
-        (!self.program.ast.scopes[scope].is_library).then(|| self.line(span))
+        (!self.program.ast[scope].is_library).then(|| self.line(span))
     }
 
     fn line(&mut self, span: Span) -> ir::Location {
@@ -266,12 +253,5 @@ impl<'a> Lowerer<'a> {
         let file =
             *self.files.entry(span.file).or_insert_with(|| self.output.files.push(source.path.display().to_string()));
         ir::Location { file, line: source.line(span.start) }
-    }
-
-    fn library_function(&self, module: &str, name: &str) -> FunctionId {
-        match self.program.names.in_library(module, Role::Value, name) {
-            Some(Definition::Function(function)) => function,
-            _ => unreachable!("the library defines `{module}.{name}`"),
-        }
     }
 }

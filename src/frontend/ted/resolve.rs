@@ -2,10 +2,10 @@
 //! a field or a method is left for the checker.
 
 use super::ast::*;
+use super::checked::Checked;
 use super::intrinsics::Intrinsic;
-use super::names::{Definition, Names, Role, Unknown, refuse_repeats};
+use super::names::{Definition, Lookups, Names, Role, Unknown, refuse_repeats};
 use crate::source::{Diagnostic, Span};
-use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -22,7 +22,7 @@ pub enum Meaning {
 #[derive(Default)]
 pub struct Resolution {
     /// For each name, `this`, `super` and qualified name.
-    pub meanings: IndexVec<ExprId, Option<Meaning>>,
+    pub meanings: FxHashMap<ExprId, Meaning>,
     pub variants: FxHashMap<PatternId, VariantId>,
     /// For a name in a later alternative of `p | q`, the same name in the first.
     pub twins: FxHashMap<PatternId, PatternId>,
@@ -32,40 +32,40 @@ pub struct Resolution {
     pub captured_uses: BTreeSet<ExprId>,
     /// For each `debug`, the variables that it shows.
     pub visible: FxHashMap<ExprId, Vec<PatternId>>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub lookups: Lookups,
 }
 
-pub fn resolve(ast: &Ast, names: &Names, diagnostics: &mut Vec<Diagnostic>) -> Resolution {
-    let resolution = Resolution { meanings: index_vec![None; ast.exprs.len()], ..Default::default() };
-    let (locals, bound, closures) = Default::default();
-    let scope = ScopeId::new(0);
-    let mut resolver = Resolver { ast, names, diagnostics, resolution, scope, data: None, locals, bound, closures };
-    for (id, function) in ast.functions.iter_enumerated().filter(|(_, function)| function.owner != Owner::Expression) {
+pub fn resolve(program: &Checked, unit: UnitId) -> Resolution {
+    let (ast, tree, names) = (&program.ast, program.ast.tree(unit), Names::new(program));
+    let (resolution, locals, bound, closures) = Default::default();
+    let mut resolver = Resolver { ast, names, resolution, scope: unit.first(), data: None, locals, bound, closures };
+    for (id, function) in tree.functions.iter().filter(|(_, function)| function.owner != Owner::Expression) {
         resolver.scope = function.scope;
         resolver.data = if let Owner::Data(data) = function.owner { Some(data) } else { None };
         resolver.function(id);
     }
     resolver.data = None;
-    let constants = ast.constants.iter().map(|constant| (constant.scope, constant.value));
-    let defaults = ast.fields.iter().filter_map(|field| Some((ast.data[field.data].scope, field.default?)));
-    let mut programs: Vec<_> =
-        ast.scopes.iter_enumerated().filter_map(|(id, scope)| Some((id, scope.program?))).collect();
-    programs.sort_by_key(|&(scope, _)| ast.scopes[scope].is_entry);
-    for (scope, expr) in constants.chain(defaults).chain(programs) {
+    let constants = tree.constants.nodes().map(|constant| (constant.scope, constant.value));
+    let defaults = tree.fields.nodes().filter_map(|field| Some((ast[field.data].scope, field.default?)));
+    for (scope, expr) in constants.chain(defaults) {
         resolver.scope = scope;
-        match &ast.exprs[expr].kind {
-            ExprKind::Block { steps, .. } if ast.scopes[scope].is_entry && ast.scopes[scope].program == Some(expr) => {
-                steps.iter().for_each(|step| resolver.step(step));
-            }
-            _ => resolver.expr(expr),
+        resolver.expr(expr);
+    }
+    for (id, scope) in tree.scopes.iter() {
+        resolver.scope = id;
+        if scope.is_entry {
+            resolver.entry(id);
+        } else if let Some(program) = scope.program {
+            resolver.expr(program);
         }
     }
-    resolver.resolution
+    Resolution { lookups: resolver.names.lookups.take(), ..resolver.resolution }
 }
 
 struct Resolver<'a> {
     ast: &'a Ast,
-    names: &'a Names,
-    diagnostics: &'a mut Vec<Diagnostic>,
+    names: Names<'a>,
     resolution: Resolution,
     scope: ScopeId,
     data: Option<DataId>,
@@ -77,6 +77,12 @@ struct Resolver<'a> {
 }
 
 impl Resolver<'_> {
+    /// The variables of a REPL's entry live on in the next, until that defines something of the same name.
+    fn entry(&mut self, scope: ScopeId) {
+        self.locals.retain(|name, _| self.names.in_scope(scope, Role::Value, name).is_none());
+        self.ast.top_level_steps(scope).iter().for_each(|step| self.step(step));
+    }
+
     fn scoped(&mut self, inside: impl FnOnce(&mut Self)) {
         let mark = self.bound.len();
         inside(self);
@@ -86,7 +92,7 @@ impl Resolver<'_> {
     }
 
     fn function(&mut self, id: FunctionId) {
-        let function = &self.ast.functions[id];
+        let function = &self.ast[id];
         self.closures.push(id);
         self.scoped(|this| {
             let parameters =
@@ -98,16 +104,14 @@ impl Resolver<'_> {
     }
 
     fn named_variables(&self, pattern: PatternId) -> Vec<(Name, PatternId)> {
-        let name = |id: PatternId| {
-            Some((Name { text: self.ast.bound_name(id)?.clone(), span: self.ast.patterns[id].span }, id))
-        };
+        let name = |id: PatternId| Some((Name { text: self.ast.bound_name(id)?.clone(), span: self.ast[id].span }, id));
         self.ast.variables(pattern).into_iter().filter_map(name).collect()
     }
 
     fn bind(&mut self, patterns: &[PatternId]) {
         patterns.iter().for_each(|&pattern| self.pattern(pattern));
         let variables: Vec<_> = patterns.iter().flat_map(|&pattern| self.named_variables(pattern)).collect();
-        refuse_repeats(variables.iter().map(|(name, _)| name), self.diagnostics);
+        refuse_repeats(variables.iter().map(|(name, _)| name), &mut self.resolution.diagnostics);
         for (name, variable) in variables {
             self.locals.entry(name.text.clone()).or_default().push((variable, self.closures.len()));
             self.bound.push(name.text);
@@ -116,13 +120,11 @@ impl Resolver<'_> {
 
     fn pattern(&mut self, pattern: PatternId) {
         self.ast.subpatterns(pattern).into_iter().for_each(|inner| self.pattern(inner));
-        match &self.ast.patterns[pattern].kind {
-            PatternKind::Variant { path, .. } => {
-                match self.names.path(self.ast, self.scope, Role::Variant, path, &[]) {
-                    Ok(Definition::Variant(variant)) => _ = self.resolution.variants.insert(pattern, variant),
-                    found => self.diagnostics.extend(found.err().flatten()),
-                }
-            }
+        match &self.ast[pattern].kind {
+            PatternKind::Variant { path, .. } => match self.names.path(self.scope, Role::Variant, path, &[]) {
+                Ok(Definition::Variant(variant)) => _ = self.resolution.variants.insert(pattern, variant),
+                found => self.resolution.diagnostics.extend(found.err().flatten()),
+            },
             PatternKind::Either(alternatives) => {
                 alternatives[1..].iter().for_each(|&other| self.pair_up(alternatives[0], other));
             }
@@ -142,22 +144,22 @@ impl Resolver<'_> {
         }
         for (name, side) in lacking.into_iter().chain(unpaired.into_keys().map(|name| (name, other))) {
             let refusal = Diagnostic::error("both sides of `|` must bind the same names, once each");
-            self.diagnostics.push(
-                refusal.label(self.ast.patterns[side].span, format!("this does not bind `{name}` as the other does")),
-            );
+            self.resolution
+                .diagnostics
+                .push(refusal.label(self.ast[side].span, format!("this does not bind `{name}` as the other does")));
         }
     }
 
     fn expr(&mut self, expr: ExprId) {
-        let Expr { kind, span } = &self.ast.exprs[expr];
+        let Expr { kind, span } = &self.ast[expr];
         deeper(|| match kind {
             ExprKind::Name(name) => {
                 let meaning = self.local(&name.text, expr).unwrap_or_else(|| self.global(name, expr));
-                self.resolution.meanings[expr] = Some(meaning);
+                self.resolution.meanings.insert(expr, meaning);
             }
             ExprKind::This | ExprKind::Super => {
                 let meaning = self.local("this", expr).unwrap_or_else(|| self.outside_method(kind, *span));
-                self.resolution.meanings[expr] = Some(meaning);
+                self.resolution.meanings.insert(expr, meaning);
             }
             ExprKind::Member { object, name } => self.member(expr, *object, name),
             ExprKind::Lambda(function) => self.function(*function),
@@ -175,7 +177,7 @@ impl Resolver<'_> {
                 }
             }
             // The checker explains `x = 1`, whether or not there is an `x`.
-            ExprKind::Assign { place, value } if matches!(self.ast.exprs[*place].kind, ExprKind::Name(_)) => {
+            ExprKind::Assign { place, value } if matches!(self.ast[*place].kind, ExprKind::Name(_)) => {
                 self.expr(*value)
             }
             _ => self.ast.parts(expr).into_iter().for_each(|part| self.expr(part)),
@@ -211,13 +213,13 @@ impl Resolver<'_> {
     }
 
     fn global(&mut self, name: &Name, expr: ExprId) -> Meaning {
-        match self.names.plain(self.ast, self.scope, Role::Value, name) {
+        match self.names.plain(self.scope, Role::Value, name) {
             Some(found) => self.settle(found),
             None if &*name.text == "debug" => {
                 let is_own = |variable: &&(PatternId, usize)| variable.1 == self.closures.len();
                 let visible = self.locals.values().filter_map(|variables| variables.last().filter(is_own));
                 let mut visible: Vec<PatternId> = visible.map(|variable| variable.0).collect();
-                visible.sort_by_key(|&variable| self.ast.patterns[variable].span);
+                visible.sort_by_key(|&variable| self.ast[variable].span);
                 self.resolution.visible.insert(expr, visible);
                 Meaning::Intrinsic(Intrinsic::Debug)
             }
@@ -227,20 +229,20 @@ impl Resolver<'_> {
 
     fn settle(&mut self, found: Result<Definition, Unknown>) -> Meaning {
         found.map(Meaning::Defined).unwrap_or_else(|unknown| {
-            self.diagnostics.extend(unknown);
+            self.resolution.diagnostics.extend(unknown);
             Meaning::Unknown
         })
     }
 
     fn member(&mut self, expr: ExprId, object: ExprId, name: &Name) {
-        let meaning = match (&self.ast.exprs[object].kind, self.qualifiers(object)) {
-            (ExprKind::Name(module), _) if &*module.text == "Primitive" && self.ast.scopes[self.scope].is_library => {
+        let meaning = match (&self.ast[object].kind, self.qualifiers(object)) {
+            (ExprKind::Name(module), _) if &*module.text == "Primitive" && self.ast[self.scope].is_library => {
                 let unknown = || Err(Some(Diagnostic::error("there is no such primitive").at(name.span)));
                 Intrinsic::named(&name.text).map_or_else(|| self.settle(unknown()), Meaning::Intrinsic)
             }
             (_, None) => Meaning::Unknown,
             (_, Some(qualifiers)) if qualifiers.is_empty() => return self.expr(object),
-            (written, Some(qualifiers)) => match self.names.member(self.ast, &qualifiers, Role::Value, name) {
+            (written, Some(qualifiers)) => match self.names.member(&qualifiers, Role::Value, name) {
                 // `Leaf.size()`, where a value shares its name with an enum or a module.
                 Err(_) if matches!(written, ExprKind::Name(first) if self.is_plain_value(first)) => {
                     return self.expr(object);
@@ -248,24 +250,24 @@ impl Resolver<'_> {
                 found => self.settle(found),
             },
         };
-        self.resolution.meanings[expr] = Some(meaning);
+        self.resolution.meanings.insert(expr, meaning);
     }
 
     fn is_plain_value(&self, name: &Name) -> bool {
-        match self.names.plain(self.ast, self.scope, Role::Value, name) {
-            Some(Ok(Definition::Variant(variant))) => self.ast.variants[variant].fields.is_empty(),
+        match self.names.plain(self.scope, Role::Value, name) {
+            Some(Ok(Definition::Variant(variant))) => self.ast[variant].fields.is_empty(),
             found => matches!(found, Some(Ok(Definition::Constant(_)))),
         }
     }
 
     /// The modules and enums that an expression may name. Nothing, if it names a failed import.
     fn qualifiers(&self, expr: ExprId) -> Option<Vec<Definition>> {
-        match &self.ast.exprs[expr].kind {
+        match &self.ast[expr].kind {
             ExprKind::Name(name) if name.is_capital() && !self.is_local(&name.text) => {
-                self.names.qualifiers(self.ast, self.scope, name)
+                self.names.qualifiers(self.scope, name)
             }
             ExprKind::Member { object, name } if name.is_capital() => {
-                Some(self.names.inner_qualifiers(self.ast, &deeper(|| self.qualifiers(*object))?, name))
+                Some(self.names.inner_qualifiers(&deeper(|| self.qualifiers(*object))?, name))
             }
             _ => Some(Vec::new()),
         }
@@ -274,26 +276,25 @@ impl Resolver<'_> {
     fn outside_method(&mut self, kind: &ExprKind, span: Span) -> Meaning {
         let word = if matches!(kind, ExprKind::This) { "this" } else { "super" };
         let refusal = Diagnostic::error(format!("`{word}` can be used only inside a method")).at(span);
-        self.diagnostics.push(refusal.help("a function outside a class, and a field's default, have no object"));
+        self.resolution
+            .diagnostics
+            .push(refusal.help("a function outside a class, and a field's default, have no object"));
         Meaning::Unknown
     }
 
     fn unknown(&self, name: &Name) -> Unknown {
         let (ast, text) = (self.ast, &name.text);
         let nearby: Vec<&str> = self.bound.iter().rev().take(1000).map(|name| &**name).collect();
-        let mut refusal = self.names.unknown(ast, self.scope, Role::Value, name, &nearby)?;
+        let mut refusal = self.names.unknown(self.scope, Role::Value, name, &nearby)?;
         let has_member = |data: &Data| {
-            let fields = data.fields.iter().map(|&field| &ast.fields[field].name);
-            fields
-                .chain(data.methods.iter().map(|&method| &ast.functions[method].name))
-                .any(|member| member.text == *text)
+            let fields = data.fields.iter().map(|&field| &ast[field].name);
+            fields.chain(data.methods.iter().map(|&method| &ast[method].name)).any(|member| member.text == *text)
         };
-        let top_level = ast.scopes[ast.file_scope(self.scope)].program.map(|program| &ast.exprs[program].kind);
+        let top_level = ast[ast.file_scope(self.scope)].program.map(|program| &ast[program].kind);
         let binds =
             |step: &Step| matches!(step, Step::Let { binding, .. } if ast.bound_name(binding.pattern) == Some(text));
-        let in_function =
-            self.closures.first().is_some_and(|&outermost| ast.functions[outermost].owner != Owner::Expression);
-        if self.data.is_some_and(|data| has_member(&ast.data[data])) {
+        let in_function = self.closures.first().is_some_and(|&outermost| ast[outermost].owner != Owner::Expression);
+        if self.data.is_some_and(|data| has_member(&ast[data])) {
             refusal = refusal.help(format!("inside a method, write `this.{text}`"));
         } else if in_function && matches!(top_level, Some(ExprKind::Block { steps, .. }) if steps.iter().any(binds)) {
             refusal = refusal.help(format!(
@@ -307,6 +308,10 @@ impl Resolver<'_> {
 }
 
 impl Resolution {
+    pub fn meaning(&self, expr: ExprId) -> Option<Meaning> {
+        self.meanings.get(&expr).copied()
+    }
+
     /// The variable that a name in a pattern binds.
     pub fn variable(&self, mut pattern: PatternId) -> PatternId {
         while let Some(&twin) = self.twins.get(&pattern) {
@@ -317,9 +322,9 @@ impl Resolution {
 
     /// The variable that a place starts at. A place is a local, a parameter or `this`, followed by any fields.
     pub fn place_root(&self, ast: &Ast, mut expr: ExprId) -> Option<(ExprId, PatternId)> {
-        while let (ExprKind::Member { object, .. }, None) = (&ast.exprs[expr].kind, self.meanings[expr]) {
+        while let (ExprKind::Member { object, .. }, None) = (&ast[expr].kind, self.meaning(expr)) {
             expr = *object;
         }
-        if let Meaning::Local(variable) = self.meanings[expr]? { Some((expr, variable)) } else { None }
+        if let Meaning::Local(variable) = self.meaning(expr)? { Some((expr, variable)) } else { None }
     }
 }

@@ -1,8 +1,9 @@
 //! Patterns as the one test that each makes first. Coverage and match compilation both read them this way.
 
-use super::Checked;
 use super::ast::*;
+use super::checked::Checked;
 use super::types::Type;
+use super::typing::Declarations;
 use num_traits::FromPrimitive;
 
 /// A pattern, or what is left of a list pattern after some elements.
@@ -42,14 +43,14 @@ impl Part {
     pub fn shape(self, program: &Checked) -> Shape<'_> {
         let Some(pattern) = self.pattern else { return Shape::Any(None) };
         let parts = |patterns: &[PatternId]| patterns.iter().copied().map(Self::of).collect();
-        match &program.ast.patterns[pattern].kind {
+        match &program.ast[pattern].kind {
             PatternKind::Wildcard | PatternKind::Literal(Literal::Null) => Shape::Any(None),
             PatternKind::Bind(_) => Shape::Any(Some(pattern)),
             PatternKind::Literal(Literal::Bool(value)) => Shape::Test(Test::Bool(*value), Vec::new()),
             PatternKind::Literal(literal) => Shape::Test(Test::Literal(literal), Vec::new()),
             PatternKind::Tuple(items) => Shape::Test(Test::Tuple(items.len()), parts(items)),
             PatternKind::Variant { fields, .. } => {
-                Shape::Test(Test::Variant(program.resolution.variants[&pattern]), parts(fields))
+                Shape::Test(Test::Variant(program.resolution(pattern.unit).variants[&pattern]), parts(fields))
             }
             PatternKind::Either(alternatives) => Shape::Either(alternatives),
             PatternKind::List { items, rest } => match (items.get(self.skipped), rest) {
@@ -60,9 +61,9 @@ impl Part {
                 (None, None) => Shape::Test(Test::Empty, Vec::new()),
             },
             PatternKind::Typed(inner, _) => {
-                let (typing, tested) = (&program.typing, program.typing.tested[&pattern]);
-                match typing.data_of(tested).zip(typing.data_of(typing.of_pattern(pattern))) {
-                    Some((class, known)) if typing.lineage(known).all(|ancestor| ancestor != class) => {
+                let (types, tested) = (&program.types, program.typing(pattern.unit).tested[&pattern]);
+                match types.data_of(tested).zip(types.data_of(program.type_of_pattern(pattern))) {
+                    Some((class, known)) if program.lineage(known).all(|ancestor| ancestor != class) => {
                         Shape::Test(Test::Class(class, tested), vec![Self::of(*inner)])
                     }
                     _ => Self::of(*inner).shape(program),
@@ -76,7 +77,7 @@ impl Test<'_> {
     pub fn arity(self, ast: &Ast) -> usize {
         match self {
             Self::Tuple(arity) => arity,
-            Self::Variant(variant) => ast.variants[variant].fields.len(),
+            Self::Variant(variant) => ast[variant].fields.len(),
             Self::Cons => 2,
             Self::Class(..) => 1,
             Self::Empty | Self::Bool(_) | Self::Literal(_) => 0,
@@ -88,7 +89,7 @@ impl Test<'_> {
         match self {
             Self::Tuple(_) => Some(vec![self]),
             Self::Variant(variant) => {
-                Some(ast.data[ast.variants[variant].data].variants.iter().copied().map(Self::Variant).collect())
+                Some(ast[ast[variant].data].variants.iter().copied().map(Self::Variant).collect())
             }
             Self::Empty | Self::Cons => Some(vec![Self::Empty, Self::Cons]),
             Self::Bool(_) => Some(vec![Self::Bool(false), Self::Bool(true)]),
@@ -101,7 +102,7 @@ impl Test<'_> {
         match self {
             Self::Tuple(_) | Self::Empty | Self::Bool(false) => Some(0),
             Self::Cons | Self::Bool(true) => Some(1),
-            Self::Variant(variant) => Some(ast.variants[variant].position),
+            Self::Variant(variant) => Some(ast[variant].position),
             Self::Literal(_) | Self::Class(..) => None,
         }
     }
@@ -115,8 +116,8 @@ impl Test<'_> {
             }
             (Self::Literal(first), Test::Literal(second)) => first == second,
             (Self::Class(parent, ty), Test::Class(class, other)) => {
-                (program.ast.data[parent].generics.is_empty() || ty == other)
-                    && program.typing.lineage(class).any(|ancestor| ancestor == parent)
+                (program.ast[parent].generics.is_empty() || ty == other)
+                    && program.lineage(class).any(|ancestor| ancestor == parent)
             }
             _ => self.position(&program.ast) == other.position(&program.ast),
         }

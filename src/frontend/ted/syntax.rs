@@ -3,14 +3,16 @@
 mod definitions;
 mod expressions;
 mod faults;
+mod foreign_syntax;
 mod format;
-mod habits;
 mod layout;
 mod literals;
 mod page;
 mod patterns;
+mod repair;
 
 pub use format::format;
+pub use repair::repair;
 
 use super::ast::*;
 use crate::frontend::faults::MOST_FAULTS;
@@ -28,25 +30,60 @@ mod grammar {
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
-/// Adds the definitions and the program in a part of a file to its scope.
-pub fn parse(
-    ast: &mut Ast,
-    scope: ScopeId,
-    source: &SourceFile,
-    part: std::ops::Range<usize>,
-    diagnostics: &mut Vec<Diagnostic>,
-) {
-    let file = ast.scopes[scope].name.span.file;
-    Reader { ast, scope, file, source, base: 0, diagnostics }.file(part);
+/// Adds the definitions and the program in a part of a file to `tree`, as members of `scope`.
+pub fn parse(tree: &mut Tree, scope: Home, file: FileId, source: &SourceFile, part: std::ops::Range<usize>) {
+    let (Home { scope, file_scope, is_library }, mut diagnostics) = (scope, Vec::new());
+    let mut reader = Reader {
+        ast: tree,
+        scope,
+        file_scope,
+        is_library,
+        file,
+        source,
+        base: 0,
+        bodies: Vec::new(),
+        is_in_body: false,
+        diagnostics: &mut diagnostics,
+    };
+    reader.file(part);
+    tree.diagnostics.append(&mut diagnostics);
+}
+
+/// Where the definitions of a text belong.
+#[derive(Clone, Copy)]
+pub struct Home {
+    pub scope: ScopeId,
+    /// The scope that takes the imports.
+    pub file_scope: ScopeId,
+    pub is_library: bool,
+}
+
+/// The tree of a whole file. Its first scope is the file's.
+pub fn parse_file(unit: UnitId, name: &str, is_library: bool, file: FileId, source: &SourceFile) -> Tree {
+    let mut tree = Tree::new(unit);
+    let scope = tree.add_file_scope(name, file, is_library);
+    parse(&mut tree, Home { scope, file_scope: scope, is_library }, file, source, 0..source.text.len());
+    tree
+}
+
+impl Tree {
+    pub fn add_file_scope(&mut self, name: &str, file: FileId, is_library: bool) -> ScopeId {
+        self.scopes.push(Scope::new(Name { text: name.into(), span: Span::new(file, 0, 0) }, None, is_library))
+    }
 }
 
 struct Reader<'a> {
-    ast: &'a mut Ast,
+    ast: &'a mut Tree,
     scope: ScopeId,
+    file_scope: ScopeId,
+    is_library: bool,
     file: FileId,
     source: &'a SourceFile,
     /// Where the item being read starts. The parser's positions count from there.
     base: usize,
+    /// The outermost bodies of that item, in order.
+    bodies: Vec<Span>,
+    is_in_body: bool,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
@@ -68,28 +105,53 @@ impl Reader<'_> {
                 self.diagnostics.push(diagnostic);
                 offset = if faults < MOST_FAULTS { faults::resume(&text, self.base, at) } else { text.len() };
                 let words = text[self.base..offset].split(|c: char| !c.is_alphanumeric() && c != '_');
-                self.ast.scopes[self.scope].unread_words.extend(words.map(normalised));
+                if !self.is_library {
+                    self.ast[self.scope].unread_words.extend(words.map(normalised));
+                }
                 continue;
             }
             offset = end + usize::from(text[end..].starts_with(';'));
             match item.as_rule() {
-                Rule::binding | Rule::expression => steps.push(self.step(item)),
-                _ => self.definition(item),
+                Rule::binding | Rule::expression => steps.push(self.in_body(item, Self::step)),
+                _ => {
+                    let span = self.span(&item);
+                    self.bodies.clear();
+                    self.definition(item);
+                    self.note_declaration(span);
+                }
             }
         }
         if !steps.is_empty() {
             let last = self.push(ExprKind::Literal(Literal::Null), Span::new(self.file, text.len(), text.len()));
             self.warn_of_ended_else(&steps, None);
             let program = self.push(ExprKind::Block { steps, last }, Span::new(self.file, 0, text.len()));
-            self.ast.scopes[self.scope].program = Some(program);
+            self.ast[self.scope].program = Some(program);
         }
     }
 
-    /// A top-level expression needs a `;` after it, unless a definition or the end of the file follows.
+    /// Reads code that no other file can depend on but by its type.
+    fn in_body<T>(&mut self, pair: Pair, read: impl FnOnce(&mut Self, Pair) -> T) -> T {
+        if self.is_in_body {
+            return read(self, pair);
+        }
+        self.bodies.push(self.span(&pair));
+        self.is_in_body = true;
+        let outcome = read(self, pair);
+        self.is_in_body = false;
+        outcome
+    }
+
+    fn note_declaration(&mut self, definition: Span) {
+        let mut start = definition.start;
+        for body in self.bodies.iter().chain([&Span { start: definition.end, ..definition }]) {
+            self.ast.declarations.push_str(self.source.text[start as usize..body.start as usize].trim_end());
+            self.ast.declarations.push('\0');
+            start = body.end;
+        }
+    }
+
     fn missing_separator(&self, item: &Pair, end: usize) -> Option<(Diagnostic, usize)> {
-        let rest = &self.source.text[end..];
-        let is_ended = rest.is_empty() || rest.starts_with(';') || starts_definition(rest);
-        (item.as_rule() == Rule::expression && !is_ended).then(|| (self.missing_semicolon(end), end))
+        lacks_separator(&self.source.text, item, end).then(|| (self.missing_semicolon(end), end))
     }
 
     fn span(&self, pair: &Pair) -> Span {
@@ -111,8 +173,14 @@ impl Reader<'_> {
     }
 
     fn span_of(&self, expr: ExprId) -> Span {
-        self.ast.exprs[expr].span
+        self.ast[expr].span
     }
+}
+
+/// A top-level expression needs a `;` after it, unless a definition or the end of the file follows.
+fn lacks_separator(text: &str, item: &Pair, end: usize) -> bool {
+    let rest = &text[end..];
+    item.as_rule() == Rule::expression && !(rest.is_empty() || rest.starts_with(';') || starts_definition(rest))
 }
 
 fn shebang_length(text: &str) -> usize {

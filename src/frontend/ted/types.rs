@@ -1,23 +1,37 @@
 //! TedLang's types. They are interned, so a type that is small as a graph stays cheap however large it is as a tree.
+//!
+//! A type with inference variables lives only as long as the check that made it. All others are shared.
 
 use super::ast::{Ast, DataId, GenericId};
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
 use std::fmt::Write;
 use std::rc::Rc;
 
-define_index_type! { pub struct Type = u32; }
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Type(u32);
+
 define_index_type! { pub struct VarId = u32; }
+
+/// Marks a type that mentions a variable.
+const HAS_VARS: u32 = 1 << 31;
 
 impl Type {
     /// Fits every type, so that one fault gives one error.
-    pub const ERROR: Self = Self::from_raw_unchecked(0);
-    pub const VOID: Self = Self::from_raw_unchecked(1);
-    pub const BOOL: Self = Self::from_raw_unchecked(2);
-    pub const INT: Self = Self::from_raw_unchecked(3);
-    pub const DOUBLE: Self = Self::from_raw_unchecked(4);
-    pub const STR: Self = Self::from_raw_unchecked(5);
-    pub const ATOM: Self = Self::from_raw_unchecked(6);
+    pub const ERROR: Self = Self(0);
+    pub const VOID: Self = Self(1);
+    pub const BOOL: Self = Self(2);
+    pub const INT: Self = Self(3);
+    pub const DOUBLE: Self = Self(4);
+    pub const STR: Self = Self(5);
+    pub const ATOM: Self = Self(6);
+    /// What inference left open. It has no values.
+    pub const UNDECIDED: Self = Self(7);
+
+    fn has_vars(self) -> bool {
+        self.0 & HAS_VARS != 0
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +43,7 @@ pub enum Head {
     Double,
     Str,
     Atom,
+    Undecided,
     Tuple,
     /// Its arguments are the parameters, then the result.
     Function,
@@ -44,46 +59,68 @@ pub enum Head {
     Var(VarId),
 }
 
-#[derive(Clone)]
 struct Node {
     head: Head,
     arguments: Rc<[Type]>,
-    has_vars: bool,
     has_generics: bool,
 }
 
-#[derive(Clone)]
+#[derive(Default)]
+struct Interner {
+    nodes: Vec<Node>,
+    known: FxHashMap<(Head, Rc<[Type]>), Type>,
+}
+
 pub struct Types {
-    nodes: IndexVec<Type, Node>,
-    interned: FxHashMap<(Head, Rc<[Type]>), Type>,
+    shared: Rc<RefCell<Interner>>,
+    with_vars: RefCell<Interner>,
     solutions: IndexVec<VarId, Option<Type>>,
 }
 
 impl Default for Types {
     fn default() -> Self {
-        let mut types = Self { nodes: IndexVec::new(), interned: FxHashMap::default(), solutions: IndexVec::new() };
-        for head in [Head::Error, Head::Void, Head::Bool, Head::Int, Head::Double, Head::Str, Head::Atom] {
-            types.make(head, []);
-        }
+        use Head::*;
+        let types = Self { shared: Rc::default(), with_vars: RefCell::default(), solutions: IndexVec::new() };
+        [Error, Void, Bool, Int, Double, Str, Atom, Undecided].into_iter().for_each(|head| _ = types.make(head, []));
         types
     }
 }
 
 impl Types {
-    pub fn make(&mut self, head: Head, arguments: impl Into<Rc<[Type]>>) -> Type {
-        *self.interned.entry((head, arguments.into())).or_insert_with_key(|(_, arguments)| {
-            let has_vars = matches!(head, Head::Var(_)) || arguments.iter().any(|&ty| self.nodes[ty].has_vars);
-            let has_generics =
-                matches!(head, Head::Generic(_)) || arguments.iter().any(|&ty| self.nodes[ty].has_generics);
-            self.nodes.push(Node { head, arguments: arguments.clone(), has_vars, has_generics })
-        })
+    /// The same types, and room for the variables of one check.
+    pub fn for_inference(&self) -> Self {
+        Self { shared: self.shared.clone(), with_vars: RefCell::default(), solutions: IndexVec::new() }
     }
 
-    pub fn function(&mut self, parameters: &[Type], result: Type) -> Type {
+    pub fn make(&self, head: Head, arguments: impl Into<Rc<[Type]>>) -> Type {
+        let key = (head, arguments.into());
+        let has_vars = matches!(head, Head::Var(_)) || key.1.iter().any(|ty| ty.has_vars());
+        let interner = if has_vars { &self.with_vars } else { &*self.shared };
+        if let Some(&known) = interner.borrow().known.get(&key) {
+            return known;
+        }
+        let has_generics = matches!(head, Head::Generic(_)) || key.1.iter().any(|&ty| self.has_generics(ty));
+        let mut interner = interner.borrow_mut();
+        let ty = Type(interner.nodes.len() as u32 | if has_vars { HAS_VARS } else { 0 });
+        interner.nodes.push(Node { head, arguments: key.1.clone(), has_generics });
+        interner.known.insert(key, ty);
+        ty
+    }
+
+    fn read<T>(&self, ty: Type, part: impl FnOnce(&Node) -> T) -> T {
+        let interner = if ty.has_vars() { &self.with_vars } else { &*self.shared };
+        part(&interner.borrow().nodes[(ty.0 & !HAS_VARS) as usize])
+    }
+
+    fn has_generics(&self, ty: Type) -> bool {
+        self.read(ty, |node| node.has_generics)
+    }
+
+    pub fn function(&self, parameters: &[Type], result: Type) -> Type {
         self.make(Head::Function, [parameters, &[result]].concat())
     }
 
-    pub fn generics(&mut self, generics: &[GenericId]) -> Vec<Type> {
+    pub fn generics(&self, generics: &[GenericId]) -> Vec<Type> {
         generics.iter().map(|&generic| self.make(Head::Generic(generic), [])).collect()
     }
 
@@ -98,7 +135,8 @@ impl Types {
 
     /// Looks through solved variables at the top of a type.
     pub fn shallow(&self, mut ty: Type) -> Type {
-        while let Head::Var(var) = self.nodes[ty].head
+        while ty.has_vars()
+            && let Head::Var(var) = self.read(ty, |node| node.head)
             && let Some(solution) = self.solutions[var]
         {
             ty = solution;
@@ -107,87 +145,88 @@ impl Types {
     }
 
     pub fn head(&self, ty: Type) -> Head {
-        self.nodes[self.shallow(ty)].head
+        self.read(self.shallow(ty), |node| node.head)
     }
 
     pub fn arguments(&self, ty: Type) -> Rc<[Type]> {
-        self.nodes[self.shallow(ty)].arguments.clone()
+        self.read(self.shallow(ty), |node| node.arguments.clone())
+    }
+
+    pub fn data_of(&self, ty: Type) -> Option<DataId> {
+        if let Head::Data(data) = self.head(ty) { Some(data) } else { None }
     }
 
     /// Replaces every solved variable.
-    pub fn resolve(&mut self, ty: Type) -> Type {
+    pub fn resolve(&self, ty: Type) -> Type {
         self.substitute(ty, &[], &[])
     }
 
     /// Replaces every solved variable, and each of `generics` by its argument.
-    pub fn substitute(&mut self, ty: Type, generics: &[GenericId], arguments: &[Type]) -> Type {
-        self.rewrite(ty, generics, arguments, &mut FxHashMap::default())
+    pub fn substitute(&self, ty: Type, generics: &[GenericId], arguments: &[Type]) -> Type {
+        let argument = |head| generics.iter().position(|&it| Head::Generic(it) == head).map(|at| arguments[at]);
+        self.rewrite(ty, !generics.is_empty(), &argument, &mut FxHashMap::default())
     }
 
-    fn rewrite(&mut self, ty: Type, generics: &[GenericId], by: &[Type], done: &mut FxHashMap<Type, Type>) -> Type {
+    /// The type as it outlives the check. `done` remembers what earlier calls found.
+    pub fn without_vars(&self, ty: Type, done: &mut FxHashMap<Type, Type>) -> Type {
+        self.rewrite(ty, false, &|head| matches!(head, Head::Var(_)).then_some(Type::UNDECIDED), done)
+    }
+
+    fn rewrite(
+        &self,
+        ty: Type,
+        enters_generics: bool,
+        leaf: &impl Fn(Head) -> Option<Type>,
+        done: &mut FxHashMap<Type, Type>,
+    ) -> Type {
         let ty = self.shallow(ty);
-        let node = &self.nodes[ty];
-        if let Head::Generic(generic) = node.head {
-            return generics.iter().position(|&other| other == generic).map_or(ty, |position| by[position]);
-        }
-        if node.arguments.is_empty() || !(node.has_vars || (node.has_generics && !generics.is_empty())) {
+        if !(ty.has_vars() || (enters_generics && self.has_generics(ty))) {
             return ty;
+        }
+        let (head, arguments) = (self.head(ty), self.arguments(ty));
+        if arguments.is_empty() {
+            return leaf(head).unwrap_or(ty);
         }
         if let Some(&rewritten) = done.get(&ty) {
             return rewritten;
         }
-        let (head, arguments) = (node.head, node.arguments.clone());
-        let arguments: Vec<Type> =
-            arguments.iter().map(|&argument| self.rewrite(argument, generics, by, done)).collect();
+        let arguments: Rc<[Type]> = arguments.iter().map(|&it| self.rewrite(it, enters_generics, leaf, done)).collect();
         let rewritten = self.make(head, arguments);
         done.insert(ty, rewritten);
         rewritten
     }
 
-    /// Follows `parents` from a class up to one of its ancestors.
-    pub fn lift(
-        &mut self,
-        ast: &Ast,
-        parents: &IndexVec<DataId, Option<Type>>,
-        mut ty: Type,
-        ancestor: DataId,
-    ) -> Option<Type> {
-        while let Head::Data(class) = self.head(ty) {
-            if class == ancestor {
-                return Some(ty);
-            }
-            ty = self.substitute(parents[class]?, &ast.data[class].generics, &self.arguments(ty));
-        }
-        None
-    }
-
     /// False only for a type that certainly mentions no type parameter.
     pub fn may_be_generic(&self, ty: Type) -> bool {
-        self.nodes[ty].has_vars || self.nodes[ty].has_generics
+        ty.has_vars() || self.has_generics(ty)
     }
 
-    /// The heads in a type, each part once. Parts for which `skip` holds are not entered.
-    fn heads(&self, ty: Type, skip: fn(&Node) -> bool) -> impl Iterator<Item = Head> {
-        let (mut first, mut pending, mut seen) = (Some(ty), Vec::new(), FxHashSet::default());
+    /// The heads in a type, each part once. Only the parts for which `enters` holds are looked at.
+    fn heads(&self, ty: Type, enters: fn(&Self, Type) -> bool) -> impl Iterator<Item = Head> {
+        let (mut first, mut pending, mut seen) = (enters(self, ty).then_some(ty), Vec::new(), FxHashSet::default());
         std::iter::from_fn(move || {
-            let node = &self.nodes[self.shallow(first.take().or_else(|| pending.pop())?)];
-            pending.extend(node.arguments.iter().filter(|&&part| !skip(&self.nodes[part]) && seen.insert(part)));
-            Some(node.head)
+            let ty = first.take().or_else(|| pending.pop())?;
+            pending.extend(self.arguments(ty).iter().filter(|&&part| enters(self, part) && seen.insert(part)));
+            Some(self.head(ty))
         })
     }
 
+    pub fn all_heads(&self, ty: Type) -> impl Iterator<Item = Head> {
+        self.heads(ty, |_, _| true)
+    }
+
     pub fn unsolved(&self, ty: Type) -> impl Iterator<Item = VarId> {
-        self.heads(ty, |node| !node.has_vars)
+        self.heads(ty, |_, ty| ty.has_vars())
             .filter_map(|head| if let Head::Var(var) = head { Some(var) } else { None })
     }
 
     pub fn generics_in(&self, ty: Type) -> impl Iterator<Item = GenericId> {
-        let heads = self.heads(ty, |node| !node.has_vars && !node.has_generics);
+        let heads = self.heads(ty, Self::may_be_generic);
         heads.filter_map(|head| if let Head::Generic(generic) = head { Some(generic) } else { None })
     }
 
     pub fn mentions_class(&self, ty: Type, ast: &Ast) -> bool {
-        self.heads(ty, |_| false).any(|head| matches!(head, Head::Data(data) if ast.data[data].is_class))
+        self.all_heads(ty).any(|head| matches!(head, Head::Data(data) if ast[data].is_class))
     }
 
     /// The type as the user would write it, with `_` for what is not known, and cut short if it is huge.
@@ -218,9 +257,9 @@ impl Types {
                 list(text, "fun(", parameters, ") ");
                 return list(text, "", result, "");
             }
-            Head::Error | Head::Var(_) => text.push('_'),
-            Head::Data(data) => text.push_str(&ast.data[data].name.text),
-            Head::Generic(generic) => text.push_str(&ast.generics[generic].name.text),
+            Head::Error | Head::Undecided | Head::Var(_) => text.push('_'),
+            Head::Data(data) => text.push_str(&ast[data].name.text),
+            Head::Generic(generic) => text.push_str(&ast[generic].name.text),
             head @ (Head::List | Head::Array | Head::Cell | Head::Mailbox) => _ = write!(text, "{head:?}"),
             scalar => text.push_str(&format!("{scalar:?}").to_lowercase()),
         }

@@ -57,7 +57,7 @@ impl Folder {
     }
 
     pub fn programs(&self) -> Vec<String> {
-        let found = driver::programs_in(&self.root).unwrap_or_default();
+        let found = driver::readable_programs(&self.root).0;
         let names = found.iter().filter_map(|path| {
             Some(path.strip_prefix(&self.root).ok()?.to_str()?.replace(std::path::MAIN_SEPARATOR, "/"))
         });

@@ -60,8 +60,15 @@ impl Exchange {
         Self { stream: BufReader::new(stream), has_answered: false }
     }
 
+    /// Waits for the first byte. A browser opens connections before it needs them, and would take an answer on an idle
+    /// one for the answer to its next request.
+    pub fn is_asked(&mut self) -> bool {
+        let limited =
+            self.stream.get_ref().set_read_timeout(PATIENCE).and(self.stream.get_ref().set_write_timeout(PATIENCE));
+        limited.and_then(|()| self.stream.fill_buf()).is_ok_and(|bytes| !bytes.is_empty())
+    }
+
     pub fn head(&mut self) -> Result<Head, Refusal> {
-        self.stream.get_ref().set_read_timeout(PATIENCE).and(self.stream.get_ref().set_write_timeout(PATIENCE))?;
         let (mut bytes, mut reader) = (Vec::new(), self.stream.by_ref().take(LARGEST_HEAD));
         while reader.read_until(b'\n', &mut bytes)? > 2 {}
         let mut headers = [httparse::EMPTY_HEADER; 100];

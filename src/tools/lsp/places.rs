@@ -8,11 +8,32 @@ use std::path::{Path, PathBuf};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
-/// A buffer that was never saved is taken for TedLang.
-pub fn path(uri: &str) -> PathBuf {
-    let Some(path) = uri.strip_prefix("file://") else { return format!("{}.ted", uri.replace(['/', ':'], "-")).into() };
-    let path = percent_decode_str(path).decode_utf8_lossy();
-    real_path(Path::new(if cfg!(windows) { path.trim_start_matches('/') } else { &path }))
+/// The scheme of a URI, its host, and its decoded path.
+fn parts(uri: &str) -> (&str, &str, String) {
+    let (scheme, rest) = uri.split_once(':').unwrap_or(("", uri));
+    let (host, path) =
+        rest.strip_prefix("//").map_or(("", rest), |rest| rest.split_at(rest.find('/').unwrap_or(rest.len())));
+    let path = percent_decode_str(path.split(['?', '#']).next().unwrap_or_default()).decode_utf8_lossy();
+    (scheme, host, if cfg!(windows) && host.is_empty() { path.trim_start_matches('/') } else { &path }.into())
+}
+
+/// The file that a `file:` URI names.
+pub fn file(uri: &str) -> Option<PathBuf> {
+    let (scheme, host, path) = parts(uri);
+    let is_local = host.is_empty() || host.eq_ignore_ascii_case("localhost");
+    scheme
+        .eq_ignore_ascii_case("file")
+        .then(|| real_path(Path::new(&if is_local { path } else { format!("//{host}{path}") })))
+}
+
+/// A path for a document that is no file, such as an unsaved buffer or an earlier version. It lies where the document's
+/// imports are likely to be, under a name that hides no file. Without an extension it is taken for TedLang.
+pub fn stand_in(uri: &str, root: Option<&PathBuf>) -> PathBuf {
+    let path = PathBuf::from(parts(uri).2);
+    let folder = path.parent().filter(|folder| folder.is_absolute() && folder.is_dir()).or(root.map(PathBuf::as_path));
+    let extension = path.extension().filter(|_| crate::frontend::is_source(&path)).unwrap_or("ted".as_ref());
+    let name = format!(".{:08x}.{}", crc32fast::hash(uri.as_bytes()), extension.display());
+    real_path(&folder.unwrap_or(Path::new(".")).join(name))
 }
 
 pub fn uri(path: &Path) -> String {

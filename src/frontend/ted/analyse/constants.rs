@@ -21,13 +21,14 @@ type Graph = DiGraphMap<Node, ()>;
 
 pub fn check(program: &Checked, diagnostics: &mut Vec<Diagnostic>) {
     let ast = &program.ast;
-    if ast.constants.iter().all(|constant| ast.scopes[constant.scope].is_library) {
+    let constants: Vec<ConstantId> = program.trees().flat_map(|tree| tree.constants.ids()).collect();
+    if constants.is_empty() {
         return;
     }
-    let graph = dependencies(program);
+    let graph = dependencies(program, &constants);
     let to_world = routes(&graph, Node::World);
-    for (id, constant) in ast.constants.iter_enumerated().filter(|(id, _)| to_world.contains_key(&Node::Constant(*id)))
-    {
+    for id in constants.into_iter().filter(|&id| to_world.contains_key(&Node::Constant(id))) {
+        let constant = &ast[id];
         let refusal =
             Diagnostic::error(format!("the constant `{}` reaches input, output or processes", constant.name.text));
         let route = describe(ast, &to_world, Node::Constant(id), Node::World);
@@ -41,41 +42,48 @@ pub fn check(program: &Checked, diagnostics: &mut Vec<Diagnostic>) {
         kosaraju_scc(&graph).into_iter().filter(|group| group.len() > 1 || graph.contains_edge(group[0], group[0]))
     {
         if let Some(node @ Node::Constant(id)) = group.into_iter().min() {
-            let name = &ast.constants[id].name;
+            let name = &ast[id].name;
             let refusal = Diagnostic::error(format!("the constant `{}` depends on itself", name.text));
             diagnostics.push(refusal.label(name.span, describe(ast, &routes(&graph, node), node, node)));
         }
     }
 }
 
-fn dependencies(program: &Checked) -> Graph {
-    let Checked { ast, typing, .. } = program;
-    let mut graph = Graph::new();
-    let functions = ast.functions.iter_enumerated().filter(|(_, function)| function.owner != Owner::Expression);
-    let bodies = functions.clone().filter_map(|(id, function)| Some((Node::Function(id), function.body?)));
-    let values = ast.constants.iter_enumerated().map(|(id, constant)| (Node::Constant(id), constant.value));
-    let defaults = ast.fields.iter_enumerated().filter_map(|(id, field)| Some((Node::Default(id), field.default?)));
-    for (node, root) in bodies.chain(values).chain(defaults) {
-        graph.extend(ast.descendants(root).flat_map(|expr| needs(program, expr)).map(|needed| (node, needed)));
-    }
-    for (id, function) in functions {
-        graph.extend(function.this.map(|_| (Node::Dispatch(id), Node::Function(id))));
-        graph.extend(typing.overridden.get(&id).map(|&parent| (Node::Dispatch(parent), Node::Dispatch(id))));
-        graph.extend(function.bindings.first().map(|_| (Node::Function(id), Node::World)));
+/// All that the constants reach.
+fn dependencies(program: &Checked, constants: &[ConstantId]) -> Graph {
+    let (ast, mut graph) = (&program.ast, Graph::new());
+    let mut overrides: FxHashMap<FunctionId, Vec<Node>> = FxHashMap::default();
+    program.overrides().for_each(|(method, parent)| overrides.entry(parent).or_default().push(Node::Dispatch(method)));
+    let mut pending: VecDeque<Node> = constants.iter().map(|&id| graph.add_node(Node::Constant(id))).collect();
+    while let Some(node) = pending.pop_front() {
+        let (root, others) = match node {
+            Node::Constant(id) => (Some(ast[id].value), Vec::new()),
+            Node::Function(id) => (ast[id].body, Vec::from_iter(ast[id].bindings.first().map(|_| Node::World))),
+            Node::Dispatch(id) => {
+                (None, [vec![Node::Function(id)], overrides.remove(&id).unwrap_or_default()].concat())
+            }
+            Node::Default(id) => (ast[id].default, Vec::new()),
+            Node::World => continue,
+        };
+        let exprs = root.into_iter().flat_map(|root| ast.descendants(root));
+        for needed in exprs.flat_map(|expr| needs(program, expr)).chain(others) {
+            pending.extend((!graph.contains_node(needed)).then_some(needed));
+            graph.add_edge(node, needed, ());
+        }
     }
     graph
 }
 
 fn needs(program: &Checked, expr: ExprId) -> Vec<Node> {
-    if let Some(Meaning::Defined(Definition::Constant(constant))) = program.resolution.meanings[expr] {
+    if let Some(Meaning::Defined(Definition::Constant(constant))) = program.meaning(expr) {
         return vec![Node::Constant(constant)];
     }
-    let Some(used) = program.typing.uses.get(&expr) else { return Vec::new() };
+    let Some(used) = program.use_at(expr) else { return Vec::new() };
     match used.callee {
         Callee::Function(function) => vec![Node::Function(function)],
         Callee::Method(method) => vec![Node::Dispatch(method)],
         Callee::Class(class) => {
-            let fields = program.typing.all_fields(&program.ast, class).into_iter().enumerate();
+            let fields = program.all_fields(class).into_iter().enumerate();
             fields
                 .filter(|(position, _)| used.arguments.iter().all(|given| given.1 != *position))
                 .map(|(_, field)| Node::Default(field))
@@ -106,13 +114,13 @@ fn describe(ast: &Ast, routes: &FxHashMap<Node, Node>, start: Node, goal: Node) 
     let mut names = Vec::new();
     for node in steps.take(12) {
         let (name, scope) = match *node {
-            Node::Constant(id) => (&ast.constants[id].name, ast.constants[id].scope),
-            Node::Function(id) => (&ast.functions[id].name, ast.functions[id].scope),
-            Node::Default(id) => (&ast.fields[id].name, ast.data[ast.fields[id].data].scope),
+            Node::Constant(id) => (&ast[id].name, ast[id].scope),
+            Node::Function(id) => (&ast[id].name, ast[id].scope),
+            Node::Default(id) => (&ast[id].name, ast[ast[id].data].scope),
             Node::Dispatch(_) | Node::World => continue,
         };
         names.push(format!("`{}`", name.text));
-        if ast.scopes[scope].is_library {
+        if ast[scope].is_library {
             break;
         }
     }

@@ -8,21 +8,25 @@ use crate::frontend::ted::shapes::{Part, Shape, Test};
 /// The question is NP-hard, so the search stops after looking at so many patterns for one match.
 const EFFORT: usize = 30_000_000;
 
-pub fn check(program: &Checked, diagnostics: &mut Vec<Diagnostic>) {
-    let ast = &program.ast;
-    let mut bindings: Vec<PatternId> =
-        ast.functions.iter().flat_map(|function| &function.parameters).map(|parameter| parameter.pattern).collect();
+pub fn check(program: &Checked, unit: UnitId) -> Vec<Diagnostic> {
+    let (ast, mut diagnostics) = (&program.ast, Vec::new());
+    let mut bindings: Vec<PatternId> = ast
+        .tree(unit)
+        .functions
+        .nodes()
+        .flat_map(|function| &function.parameters)
+        .map(|parameter| parameter.pattern)
+        .collect();
     // A pattern with an error in it, or for a value of unknown type, has no shape to go by.
-    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+    let errors = program.diagnostics(unit).filter(|diagnostic| diagnostic.is_error());
     let faults: std::collections::BTreeSet<Span> = errors.filter_map(Diagnostic::span).collect();
-    let is_sound = |&pattern: &PatternId| {
-        faults.range(within(ast.patterns[pattern].span)).next().is_none() && is_typed(program, pattern)
-    };
-    for expr in &ast.exprs {
+    let is_sound =
+        |&pattern: &PatternId| faults.range(within(ast[pattern].span)).next().is_none() && is_typed(program, pattern);
+    for expr in ast.tree(unit).exprs.nodes() {
         match &expr.kind {
             ExprKind::Match { subject, cases } if cases.iter().all(|case| is_sound(&case.pattern)) => {
-                let heading = expr.span.to(ast.exprs[*subject].span);
-                Search { program, effort: EFFORT }.check_match(heading, cases, diagnostics);
+                let heading = expr.span.to(ast[*subject].span);
+                Search { program, effort: EFFORT }.check_match(heading, cases, &mut diagnostics);
             }
             ExprKind::Block { steps, .. } => {
                 bindings.extend(steps.iter().filter_map(|step| {
@@ -35,19 +39,20 @@ pub fn check(program: &Checked, diagnostics: &mut Vec<Diagnostic>) {
     for pattern in bindings.into_iter().filter(|&pattern| ast.bound_name(pattern).is_none()).filter(is_sound) {
         if let Ok(Some(missed)) = (Search { program, effort: EFFORT }).missed(&[vec![Part::of(pattern)]]) {
             let refusal = Diagnostic::error("this pattern can fail")
-                .label(ast.patterns[pattern].span, format!("it does not match `{missed}`"));
+                .label(ast[pattern].span, format!("it does not match `{missed}`"));
             diagnostics
                 .push(refusal.help("a `let` or a parameter must match every value; use `match` to handle the others"));
         }
     }
+    diagnostics
 }
 
 fn is_typed(program: &Checked, pattern: PatternId) -> bool {
-    let Checked { ast, resolution, typing, .. } = program;
-    let is_resolved = !matches!(ast.patterns[pattern].kind, PatternKind::Variant { .. })
-        || resolution.variants.contains_key(&pattern);
+    let (ast, resolution) = (&program.ast, program.resolution(pattern.unit));
+    let is_resolved =
+        !matches!(ast[pattern].kind, PatternKind::Variant { .. }) || resolution.variants.contains_key(&pattern);
     is_resolved
-        && typing.types.head(typing.of_pattern(pattern)) != Head::Error
+        && program.type_of_pattern(pattern) != Type::ERROR
         && ast.subpatterns(pattern).into_iter().all(|inner| is_typed(program, inner))
 }
 
@@ -93,10 +98,10 @@ impl<'a> Search<'a> {
             match self.useful(&earlier, &row) {
                 Ok(None) => {
                     let warning = Diagnostic::warning("this case is unreachable");
-                    diagnostics.push(warning.label(
-                        self.program.ast.patterns[case.pattern].span,
-                        "the cases above it match all that it would",
-                    ));
+                    diagnostics.push(
+                        warning
+                            .label(self.program.ast[case.pattern].span, "the cases above it match all that it would"),
+                    );
                 }
                 Ok(Some(_)) => earlier.extend(case.guard.is_none().then_some(row)),
                 Err(TooHard) => break,
@@ -194,7 +199,7 @@ impl<'a> Search<'a> {
         let listed = if fields.is_empty() { String::new() } else { format!("({})", fields.join(", ")) };
         match test {
             Test::Tuple(_) => listed,
-            Test::Variant(variant) => format!("{}{listed}", self.program.ast.variants[variant].name.text),
+            Test::Variant(variant) => format!("{}{listed}", self.program.ast[variant].name.text),
             Test::Empty => "[]".into(),
             Test::Cons => match fields[1].strip_prefix('[') {
                 Some("]") => format!("[{}]", fields[0]),

@@ -7,45 +7,31 @@ use super::*;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
+/// The edges of one unit.
 #[derive(Default)]
-struct Flows {
-    graph: DiGraphMap<GenericId, ()>,
+pub struct Flows {
+    edges: Vec<(GenericId, GenericId)>,
     growing: Vec<(Span, GenericId, GenericId, Type)>,
 }
 
 pub fn check(program: &Checked, diagnostics: &mut Vec<Diagnostic>) {
-    let Checked { ast, resolution, typing, .. } = program;
-    let mut flows = Flows::default();
-    for (&expr, used) in &typing.uses {
-        let generics = match used.callee {
-            Callee::Function(function) | Callee::Method(function) => ast.all_generics(function),
-            Callee::Local(name) => ast.all_generics(resolution.local_functions[&name]),
-            Callee::Variant(variant) => ast.data[ast.variants[variant].data].generics.clone(),
-            Callee::Class(class) => ast.data[class].generics.clone(),
-            Callee::Intrinsic(_) | Callee::Value(_) => continue,
-        };
-        flows.pass(program, &used.type_arguments, &generics, ast.exprs[expr].span);
+    let (ast, flows) = (&program.ast, program.files.iter().map(|&unit| &program.summary(unit).flows));
+    let mut growing: Vec<_> = flows.clone().flat_map(|flows| &flows.growing).copied().collect();
+    if growing.is_empty() {
+        return;
     }
-    let fields = ast.fields.iter_enumerated().filter_map(|(id, field)| Some((typing.fields[id]?, field.name.span)));
-    let parents = ast.data.iter_enumerated().filter_map(|(id, class)| Some((typing.parents[id]?, class.name.span)));
-    fields.chain(parents).for_each(|(ty, span)| flows.mention(program, ty, span));
-    for (&method, &parent) in &typing.overridden {
-        flows
-            .graph
-            .extend(ast.functions[parent].generics.iter().copied().zip(ast.functions[method].generics.iter().copied()));
-    }
-
-    let groups = kosaraju_scc(&flows.graph).into_iter().enumerate();
+    let graph: DiGraphMap<GenericId, ()> = flows.flat_map(|flows| &flows.edges).copied().collect();
+    let groups = kosaraju_scc(&graph).into_iter().enumerate();
     let group_of: FxHashMap<GenericId, usize> =
         groups.flat_map(|(number, group)| group.into_iter().map(move |generic| (generic, number))).collect();
-    flows.growing.sort();
+    growing.sort();
     let mut reported = FxHashSet::default();
-    for (span, from, to, ty) in flows.growing {
+    for (span, from, to, ty) in growing {
         if group_of[&from] == group_of[&to] && reported.insert(group_of[&from]) {
             let growth = format!(
                 "`{}` becomes `{}` here, and so on without end",
-                ast.generics[to].name.text,
-                typing.types.show(ty, ast)
+                ast[to].name.text,
+                program.types.show(ty, ast)
             );
             let refusal = Diagnostic::error("this recurs at an ever larger type").label(span, growth);
             diagnostics.push(refusal.help("recur at the same type, for example with an enum that holds the nesting"));
@@ -54,11 +40,39 @@ pub fn check(program: &Checked, diagnostics: &mut Vec<Diagnostic>) {
 }
 
 impl Flows {
+    pub fn of(program: &Checked, unit: UnitId) -> Self {
+        let (ast, tree, mut flows) = (&program.ast, program.ast.tree(unit), Self::default());
+        if tree.generics.nodes().next().is_none() {
+            return flows;
+        }
+        for (expr, used) in tree.exprs.ids().filter_map(|expr| Some((expr, program.use_at(expr)?))) {
+            let generics = match used.callee {
+                Callee::Function(function) | Callee::Method(function) => ast.all_generics(function),
+                Callee::Local(name) => program.local_function(name).map_or(Vec::new(), |it| ast.all_generics(it)),
+                Callee::Variant(variant) => ast[ast[variant].data].generics.clone(),
+                Callee::Class(class) => ast[class].generics.clone(),
+                Callee::Intrinsic(_) | Callee::Value(_) => continue,
+            };
+            flows.pass(program, &used.type_arguments, &generics, ast[expr].span);
+        }
+        let fields = tree.fields.iter().map(|(id, field)| (program.field_type(id), field.name.span));
+        let parents = tree.data.iter().filter_map(|(id, class)| Some((program.parent(id)?, class.name.span)));
+        fields.chain(parents).for_each(|(ty, span)| flows.mention(program, ty, span));
+        for (method, parent) in tree.functions.ids().filter_map(|id| Some((id, program.overridden(id)?))) {
+            flows.edges.extend(ast[parent].generics.iter().copied().zip(ast[method].generics.iter().copied()));
+        }
+        flows
+    }
+
     fn pass(&mut self, program: &Checked, arguments: &[Type], generics: &[GenericId], span: Span) {
-        let types = &program.typing.types;
-        for (&argument, &to) in arguments.iter().zip(generics) {
+        let types = &program.types;
+        // Only a method, through its overrides, leads from the library back to the user's code.
+        let may_return = |to: &GenericId| {
+            !program.is_library(to.unit) || program.ast.tree(to.unit).data.nodes().any(|it| it.is_class)
+        };
+        for (&argument, &to) in arguments.iter().zip(generics).filter(|(_, to)| may_return(to)) {
             for from in types.generics_in(argument) {
-                self.graph.add_edge(from, to, ());
+                self.edges.push((from, to));
                 self.growing
                     .extend((types.head(argument) != Head::Generic(from)).then_some((span, from, to, argument)));
             }
@@ -66,11 +80,11 @@ impl Flows {
     }
 
     fn mention(&mut self, program: &Checked, ty: Type, span: Span) {
-        let types = &program.typing.types;
+        let types = &program.types;
         if types.generics_in(ty).next().is_some() {
             let arguments = types.arguments(ty);
             if let Head::Data(data) = types.head(ty) {
-                self.pass(program, &arguments, &program.ast.data[data].generics, span);
+                self.pass(program, &arguments, &program.ast[data].generics, span);
             }
             arguments.iter().for_each(|&argument| self.mention(program, argument, span));
         }

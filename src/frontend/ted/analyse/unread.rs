@@ -2,23 +2,18 @@
 
 use super::*;
 
-pub fn warn(program: &Checked, changes: &Changes, diagnostics: &mut Vec<Diagnostic>) {
-    let ast = &program.ast;
-    let mut walker =
-        Walker { program, changes, changed: changes.sites.values().copied().collect(), shown: None, diagnostics };
-    let users = ast.functions.iter_enumerated().filter(|(_, function)| !ast.scopes[function.scope].is_library);
-    for (id, function) in users {
+pub fn warn(program: &Checked, changes: &Changes, unit: UnitId, diagnostics: &mut Vec<Diagnostic>) {
+    let (ast, tree) = (&program.ast, program.ast.tree(unit));
+    let changed = tree.exprs.ids().filter_map(|expr| changes.changed_variable(program, expr)).collect();
+    let mut walker = Walker { program, changes, changed, shown: None, diagnostics };
+    for (id, function) in tree.functions.iter() {
         // The caller reads what a method leaves in `this`.
         let mut live = function.this.into_iter().collect();
-        let is_void = program.typing.results[id].is_some_and(|result| program.typing.types.head(result) == Head::Void);
-        function.body.into_iter().for_each(|body| walker.walk(body, is_void, &mut live));
+        function.body.into_iter().for_each(|body| walker.walk(body, program.result_type(id) == Type::VOID, &mut live));
     }
-    let values =
-        ast.constants.iter().map(|constant| constant.value).chain(ast.fields.iter().filter_map(|field| field.default));
-    for (root, lives_on) in values
-        .map(|value| (value, false))
-        .chain(ast.scopes.iter().filter_map(|scope| Some((scope.program?, scope.is_entry))))
-    {
+    let values = tree.constants.nodes().map(|it| it.value).chain(tree.fields.nodes().filter_map(|it| it.default));
+    let programs = tree.scopes.nodes().filter_map(|scope| Some((scope.program?, scope.is_entry)));
+    for (root, lives_on) in values.map(|value| (value, false)).chain(programs) {
         let mut live = if lives_on { walker.changed.clone() } else { Live::default() };
         // The REPL shows the last value, so that is not thrown away.
         walker.shown = ast.parts(root).into_iter().rev().nth(1).filter(|_| lives_on);
@@ -40,9 +35,9 @@ struct Walker<'a> {
 impl Walker<'_> {
     /// Walks backwards: `live` holds what is read after the expression, and then what is read from its start on.
     fn walk(&mut self, expr: ExprId, is_discarded: bool, live: &mut Live) {
-        let Checked { ast, resolution, .. } = self.program;
+        let (ast, resolution) = (&self.program.ast, self.program.resolution(expr.unit));
         self.judge(expr, is_discarded, live);
-        deeper(|| match &ast.exprs[expr].kind {
+        deeper(|| match &ast[expr].kind {
             ExprKind::Lambda(function) => self.capture(*function, live),
             ExprKind::Block { steps, last } => {
                 self.walk(*last, is_discarded, live);
@@ -63,7 +58,7 @@ impl Walker<'_> {
                 self.choose(cases.iter().map(|case| (case.guard, case.body)), is_discarded, live);
                 self.walk(*subject, false, live);
             }
-            _ => match resolution.meanings[expr] {
+            _ => match resolution.meaning(expr) {
                 Some(Meaning::Local(variable)) => live.extend(self.changed.get(&variable)),
                 Some(_) => live.extend(resolution.visible.get(&expr).into_iter().flatten()),
                 None => ast.parts(expr).into_iter().rev().for_each(|part| self.walk(part, false, live)),
@@ -74,7 +69,7 @@ impl Walker<'_> {
     fn capture(&self, function: FunctionId, live: &mut Live) {
         live.extend(
             self.program
-                .resolution
+                .resolution(function.unit)
                 .captures
                 .get(&function)
                 .into_iter()
@@ -99,15 +94,15 @@ impl Walker<'_> {
     }
 
     fn judge(&mut self, expr: ExprId, is_discarded: bool, live: &Live) {
-        let Checked { ast, typing, .. } = self.program;
-        let (span, used) = (ast.exprs[expr].span, typing.uses.get(&expr));
-        if !is_discarded && typing.types.head(typing.of(expr)) != Head::Void {
+        let (ast, types, typing) = (&self.program.ast, &self.program.types, self.program.typing(expr.unit));
+        let (span, used) = (ast[expr].span, typing.uses.get(&expr));
+        if !is_discarded && types.head(typing.of(expr)) != Head::Void {
             return;
         }
         let lost = Diagnostic::warning("this changes a copy: return it, or the change is lost");
-        let warning = match self.changes.sites.get(&expr) {
-            Some(variable) if live.contains(variable) => return,
-            Some(&variable) => {
+        let warning = match self.changes.changed_variable(self.program, expr) {
+            Some(variable) if live.contains(&variable) => return,
+            Some(variable) => {
                 let name = ast.bound_name(variable).map_or("", |name| name);
                 lost.label(span, format!("nothing reads `{name}` after this"))
                     .help(format!("objects are values, so no caller and no other variable sees this; end with `; {name}` to give it back"))
@@ -127,17 +122,13 @@ impl Walker<'_> {
 
     /// A call of the library that gives a collection like the one it takes, and runs none of the user's code for effect.
     fn is_update(&self, expr: ExprId, used: &Use) -> bool {
-        let Checked { ast, typing, .. } = self.program;
+        let (ast, types, typing) = (&self.program.ast, &self.program.types, self.program.typing(expr.unit));
         let (Callee::Function(function), Some(&(first, _))) = (used.callee, used.arguments.first()) else {
             return false;
         };
-        let (function, head) = (&ast.functions[function], typing.types.head(typing.of(expr)));
-        let is_collection = matches!(&*ast.scopes[function.scope].name.text, "List" | "Array" | "Dict" | "Set" | "Str");
-        let gives_void =
-            typing.types.arguments(typing.of(expr)).iter().any(|&part| typing.types.head(part) == Head::Void);
-        ast.scopes[function.scope].is_library
-            && is_collection
-            && head == typing.types.head(typing.of(first))
-            && !gives_void
+        let (function, head) = (&ast[function], types.head(typing.of(expr)));
+        let is_collection = matches!(&*ast[function.scope].name.text, "List" | "Array" | "Dict" | "Set" | "Str");
+        let gives_void = types.arguments(typing.of(expr)).iter().any(|&part| types.head(part) == Head::Void);
+        ast[function.scope].is_library && is_collection && head == types.head(typing.of(first)) && !gives_void
     }
 }

@@ -14,8 +14,8 @@ pub struct Instance {
 impl<'a> Checker<'a> {
     /// What a name refers to, if it is a definition that can be called.
     pub(super) fn named_callee(&self, expr: ExprId) -> Option<Callee> {
-        match self.resolution.meanings[expr]? {
-            Meaning::Local(name) => self.resolution.local_functions.contains_key(&name).then_some(Callee::Local(name)),
+        match self.program.meaning(expr)? {
+            Meaning::Local(name) => self.program.local_function(name).map(|_| Callee::Local(name)),
             Meaning::Defined(Definition::Function(function)) => Some(Callee::Function(function)),
             Meaning::Defined(Definition::Variant(variant)) => Some(Callee::Variant(variant)),
             Meaning::Defined(Definition::Data(class)) => Some(Callee::Class(class)),
@@ -27,24 +27,25 @@ impl<'a> Checker<'a> {
     fn function_of(&self, callee: Callee) -> Option<FunctionId> {
         match callee {
             Callee::Function(function) | Callee::Method(function) => Some(function),
-            Callee::Local(name) => Some(self.resolution.local_functions[&name]),
+            Callee::Local(name) => self.program.local_function(name),
             _ => None,
         }
     }
 
     fn fields_of(&self, callee: Callee) -> Option<(DataId, Vec<FieldId>)> {
         match callee {
-            Callee::Variant(variant) => {
-                Some((self.ast.variants[variant].data, self.ast.variants[variant].fields.clone()))
-            }
-            Callee::Class(class) => Some((class, self.typing.all_fields(self.ast, class))),
+            Callee::Variant(variant) => Some((self.ast[variant].data, self.ast[variant].fields.clone())),
+            Callee::Class(class) => Some((class, self.all_fields(class))),
             _ => None,
         }
     }
 
     /// A method's object comes first.
     pub(super) fn parameter_types(&self, function: FunctionId) -> Vec<Type> {
-        let function = &self.ast.functions[function];
+        if !self.is_own(function.unit) {
+            return self.program.parameter_types(function);
+        }
+        let function = &self.ast[function];
         let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
         patterns.map(|pattern| self.typing.of_pattern(pattern)).collect()
     }
@@ -54,13 +55,12 @@ impl<'a> Checker<'a> {
             let (general, generics) = (self.result_of(function), self.ast.all_generics(function));
             let type_arguments = self.fresh_arguments(&generics);
             let parameters = self.parameter_types(function).into_iter();
-            let parameters =
-                parameters.map(|ty| self.typing.types.substitute(ty, &generics, &type_arguments)).collect();
-            let is_never = self.never_return.contains(&function);
+            let parameters = parameters.map(|ty| self.types.substitute(ty, &generics, &type_arguments)).collect();
+            let is_never = self.never_returns(function);
             let result = if is_never { general } else { self.instantiate(general, &generics, &type_arguments) };
             Instance { parameters, result, type_arguments }
         } else if let Some((data, fields)) = self.fields_of(callee) {
-            let type_arguments = self.fresh_arguments(&self.ast.data[data].generics);
+            let type_arguments = self.fresh_arguments(&self.ast[data].generics);
             let result = self.make(Head::Data(data), &type_arguments);
             Instance {
                 parameters: fields.iter().map(|&field| self.field_type(field, result)).collect(),
@@ -99,9 +99,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn call(&mut self, expr: ExprId, callee: ExprId, arguments: &[Argument]) -> Result<Type, Blocked> {
-        let found = match (&self.ast.exprs[callee].kind, self.named_callee(callee)) {
+        let found = match (&self.ast[callee].kind, self.named_callee(callee)) {
             (_, Some(named)) => Ok(Some((named, None))),
-            (ExprKind::Member { object, name }, _) if self.resolution.meanings[callee].is_none() => {
+            (ExprKind::Member { object, name }, _) if self.program.meaning(callee).is_none() => {
                 self.method(callee, *object, name, arguments.len())
             }
             _ => Ok(self.called_value(callee, arguments.len()).map(|value| (value, None))),
@@ -143,14 +143,13 @@ impl<'a> Checker<'a> {
         receiver: Option<ExprId>,
         arguments: &[Argument],
     ) -> Option<Type> {
-        let title = match &self.ast.exprs[written].kind {
+        let title = match &self.ast[written].kind {
             ExprKind::Name(name) | ExprKind::Member { name, .. } => format!("`{}`", name.text),
             _ => "this function".into(),
         };
         let Instance { type_arguments, parameters, result } = self.instance(callee);
         let arguments = self.place_arguments(expr, &title, callee, &parameters, receiver, arguments)?;
-        let is_lambda =
-            |&&(argument, _): &&(ExprId, usize)| matches!(self.ast.exprs[argument].kind, ExprKind::Lambda(_));
+        let is_lambda = |&&(argument, _): &&(ExprId, usize)| matches!(self.ast[argument].kind, ExprKind::Lambda(_));
         let (lambdas, plain): (Vec<_>, Vec<_>) = arguments.iter().partition(is_lambda);
 
         // Type arguments come from the plain arguments together, and then guide the lambdas.
@@ -184,9 +183,9 @@ impl<'a> Checker<'a> {
     fn suggest_double(&mut self, arguments: impl Iterator<Item = ExprId>) {
         for argument in arguments {
             if let (ExprKind::Literal(Literal::Int(number)), Some(refusal)) =
-                (&self.ast.exprs[argument].kind, self.diagnostics.last_mut())
+                (&self.ast[argument].kind, self.diagnostics.last_mut())
             {
-                refusal.labels.push((self.ast.exprs[argument].span, "this made it `int`".into()));
+                refusal.labels.push((self.ast[argument].span, "this made it `int`".into()));
                 refusal.help = Some(format!("write `{number}.0`"));
             }
         }
@@ -195,7 +194,7 @@ impl<'a> Checker<'a> {
     /// Whether an expected type can reach into this expression.
     fn is_literal(&self, expr: ExprId) -> bool {
         let constructs = |used: &Use| matches!(used.callee, Callee::Variant(_) | Callee::Class(_));
-        matches!(self.ast.exprs[expr].kind, ExprKind::Tuple(_) | ExprKind::List { .. } | ExprKind::Dict(_))
+        matches!(self.ast[expr].kind, ExprKind::Tuple(_) | ExprKind::List { .. } | ExprKind::Dict(_))
             || self.typing.uses.get(&expr).is_some_and(constructs)
     }
 
@@ -210,20 +209,16 @@ impl<'a> Checker<'a> {
         bounds: &mut [(Type, Option<Type>)],
     ) {
         if let Some((var, bound)) = bounds.iter_mut().find(|(var, _)| *var == parameter) {
-            if may_widen || self.typing.types.mentions_class(found, self.ast) {
+            if may_widen || self.types.mentions_class(found, self.ast) {
                 *bound = bound.map_or(Some(found), |bound| self.common(bound, found)).or(*bound);
-            } else if self.typing.types.unsolved(found).next().is_none() {
+            } else if self.types.unsolved(found).next().is_none() {
                 self.unify(*var, found);
             }
             return;
         }
-        let found =
-            self.typing.data_of(parameter).and_then(|class| self.typing.lift(self.ast, found, class)).unwrap_or(found);
+        let found = self.types.data_of(parameter).and_then(|class| self.lift(found, class)).unwrap_or(found);
         let (head, wanted, given) = (self.head(parameter), self.arguments(parameter), self.arguments(found));
-        if head != self.head(found)
-            || wanted.len() != given.len()
-            || self.typing.types.unsolved(parameter).next().is_none()
-        {
+        if head != self.head(found) || wanted.len() != given.len() || self.types.unsolved(parameter).next().is_none() {
             return;
         }
         for position in (0..wanted.len()).filter(|position| head != Head::Function || position + 1 == wanted.len()) {
@@ -239,12 +234,10 @@ impl<'a> Checker<'a> {
     fn parameter_names(&self, callee: Callee) -> Option<Vec<(&'a str, bool)>> {
         let ast = self.ast;
         if let Some((data, fields)) = self.fields_of(callee) {
-            let fields =
-                fields.into_iter().map(|field| (&*ast.fields[field].name.text, ast.fields[field].default.is_some()));
-            return (ast.data[data].is_class || !ast.scopes[ast.data[data].scope].is_library).then(|| fields.collect());
+            let fields = fields.into_iter().map(|field| (&*ast[field].name.text, ast[field].default.is_some()));
+            return (ast[data].is_class || !ast[ast[data].scope].is_library).then(|| fields.collect());
         }
-        let function = Some(&ast.functions[self.function_of(callee)?])
-            .filter(|function| !ast.scopes[function.scope].is_library)?;
+        let function = Some(&ast[self.function_of(callee)?]).filter(|function| !ast[function.scope].is_library)?;
         let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
         Some(patterns.map(|pattern| (ast.bound_name(pattern).map_or("_", |name| &**name), false)).collect())
     }

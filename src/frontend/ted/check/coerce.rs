@@ -63,7 +63,7 @@ impl Checker<'_> {
         self.typing.widened.remove(&expr);
         self.adopt(expected, found);
         let is_decided = !matches!(self.head(expected), Head::Var(_) | Head::Error) && self.head(found) != Head::Error;
-        let is_same = self.typing.types.resolve(found) == self.typing.types.resolve(expected);
+        let is_same = self.types.resolve(found) == self.types.resolve(expected);
         if !(is_same || (is_decided && deeper(|| self.coerce_parts(expr, expected, why)))) {
             self.fit(expr, found, expected, why);
         }
@@ -74,7 +74,7 @@ impl Checker<'_> {
     fn adopt(&mut self, expected: Type, found: Type) {
         if self.is_free(expected) {
             self.unify(expected, found);
-        } else if self.head(expected) == self.head(found) && self.typing.types.unsolved(expected).next().is_some() {
+        } else if self.head(expected) == self.head(found) && self.types.unsolved(expected).next().is_some() {
             let (expected, found) = (self.arguments(expected), self.arguments(found));
             if expected.len() == found.len() {
                 expected.iter().zip(found.iter()).filter(|(a, b)| a != b).for_each(|(&a, &b)| self.adopt(a, b));
@@ -84,14 +84,14 @@ impl Checker<'_> {
 
     fn coerce_parts(&mut self, expr: ExprId, expected: Type, why: Why) -> bool {
         let (head, wanted) = (self.head(expected), self.arguments(expected));
-        let parts: Vec<(ExprId, Type)> = match &self.ast.exprs[expr].kind {
+        let parts: Vec<(ExprId, Type)> = match &self.ast[expr].kind {
             ExprKind::Tuple(items) if head == Head::Tuple && items.len() == wanted.len() => {
                 items.iter().copied().zip(wanted.iter().copied()).collect()
             }
             ExprKind::List { items, rest } if head == Head::List => {
                 items.iter().map(|&item| (item, wanted[0])).chain(rest.map(|rest| (rest, expected))).collect()
             }
-            ExprKind::Dict(entries) if head == self.library_type("Dict") => {
+            ExprKind::Dict(entries) if head == self.library_type(LibraryType::Dict) => {
                 entries.iter().flat_map(|&(key, value)| [(key, wanted[0]), (value, wanted[1])]).collect()
             }
             ExprKind::Lambda(function) => return self.coerce_lambda(expr, *function, expected),
@@ -102,13 +102,13 @@ impl Checker<'_> {
             },
         };
         parts.into_iter().for_each(|(part, expected)| self.coerce(part, expected, why));
-        self.typing.exprs[expr] = Some(expected);
+        self.typing.exprs.insert(expr, expected);
         true
     }
 
     fn coerce_lambda(&mut self, expr: ExprId, function: FunctionId, expected: Type) -> bool {
         let (own, wanted) = (self.arguments(self.typing.of(expr)), self.arguments(expected));
-        let Function { result: None, body: Some(body), .. } = self.ast.functions[function] else { return false };
+        let Function { result: None, body: Some(body), .. } = self.ast[function] else { return false };
         let arity = own.len() - 1;
         if self.head(expected) != Head::Function
             || own.len() != wanted.len()
@@ -118,8 +118,8 @@ impl Checker<'_> {
         }
         self.run_woken();
         self.coerce(body, wanted[arity], Why::Result { of: "this lambda" });
-        self.typing.results[function] = Some(wanted[arity]);
-        self.typing.exprs[expr] = Some(self.typing.types.function(&own[..arity], wanted[arity]));
+        self.set_result(function, wanted[arity]);
+        self.typing.exprs.insert(expr, self.types.function(&own[..arity], wanted[arity]));
         true
     }
 
@@ -137,7 +137,7 @@ impl Checker<'_> {
         used.arguments
             .iter()
             .for_each(|&(argument, position)| self.coerce(argument, instance.parameters[position], why));
-        self.typing.exprs[expr] = Some(instance.result);
+        self.typing.exprs.insert(expr, instance.result);
         self.typing.uses.insert(expr, Use { type_arguments: instance.type_arguments, ..used });
         true
     }
@@ -160,7 +160,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn mismatch(&mut self, mut expr: ExprId, found: Type, expected: Type, why: Why) -> Type {
-        while let ExprKind::Block { last, .. } = self.ast.exprs[expr].kind {
+        while let ExprKind::Block { last, .. } = self.ast[expr].kind {
             expr = last;
         }
         let (shown, wanted) = (self.show(found), self.show(expected));
@@ -183,7 +183,7 @@ impl Checker<'_> {
     }
 
     fn mend(&self, found: Type, expected: Type, why: Why) -> Option<&'static str> {
-        let option = self.library_type("Option");
+        let option = self.library_type(LibraryType::Option);
         let holds = |outer: Type, inner: Type| {
             self.arguments(outer).last().is_some_and(|&held| self.head(held) == self.head(inner))
         };
@@ -215,7 +215,7 @@ impl Checker<'_> {
                 "a type parameter stands for whatever type the caller picks, so no other type fits it"
             }
             (Head::Data(parent), Head::Data(class))
-                if parent != class && self.typing.lineage(class).any(|other| other == parent) =>
+                if parent != class && self.lineage(class).any(|other| other == parent) =>
             {
                 "a parent cannot stand for its subclass; test the object with `match x with case d: Subclass then …`"
             }

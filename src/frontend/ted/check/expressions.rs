@@ -16,31 +16,31 @@ pub fn literal_type(literal: &Literal) -> Type {
 impl Checker<'_> {
     /// `hint` is what will probably be expected. It only gives a lambda's parameters their types early.
     pub(super) fn infer(&mut self, expr: ExprId, hint: Option<Type>) -> Type {
-        if let Some(ty) = self.typing.exprs[expr] {
+        if let Some(&ty) = self.typing.exprs.get(&expr) {
             return ty;
         }
         let ty = deeper(|| self.attempt(expr, hint)).unwrap_or_else(|blocked| self.postpone(expr, blocked));
-        self.typing.exprs[expr] = Some(ty);
+        self.typing.exprs.insert(expr, ty);
         self.run_woken();
         self.typing.of(expr)
     }
 
     /// An attempt that is blocked has inferred all its parts, and is repeated later.
     pub(super) fn attempt(&mut self, expr: ExprId, hint: Option<Type>) -> Result<Type, Blocked> {
-        Ok(match &self.ast.exprs[expr].kind {
+        Ok(match &self.ast[expr].kind {
             ExprKind::Literal(literal) => literal_type(literal),
             ExprKind::Interpolation(pieces) => {
                 pieces.iter().for_each(|&piece| _ = self.infer(piece, None));
                 Type::STR
             }
-            ExprKind::Super if self.resolution.meanings[expr] != Some(Meaning::Unknown) => {
+            ExprKind::Super if self.program.meaning(expr) != Some(Meaning::Unknown) => {
                 let refusal = Diagnostic::error("`super` is only for calling the parent's method").at(self.span(expr));
                 self.refuse(
                     refusal.help("write `super.method(…)`; the object and its fields are reached through `this`"),
                 )
             }
             ExprKind::Name(_) | ExprKind::This | ExprKind::Super => self.named(expr),
-            ExprKind::Member { .. } if self.resolution.meanings[expr].is_some() => self.named(expr),
+            ExprKind::Member { .. } if self.program.meaning(expr).is_some() => self.named(expr),
             ExprKind::Member { object, name } => self.field(expr, *object, name)?,
             ExprKind::Tuple(items) => {
                 let items = items
@@ -53,7 +53,7 @@ impl Checker<'_> {
             ExprKind::List { items, rest } => self.list(items, *rest, hint),
             ExprKind::Dict(entries) => {
                 let (keys, values): (Vec<ExprId>, Vec<ExprId>) = entries.iter().copied().unzip();
-                let dict = self.library_type("Dict");
+                let dict = self.library_type(LibraryType::Dict);
                 let arguments =
                     [self.alike(&keys, None, "keys"), self.alike(&values, self.part(hint, dict, 1), "values")];
                 self.make(dict, &arguments)
@@ -98,7 +98,7 @@ impl Checker<'_> {
     }
 
     fn condition(&mut self, expr: ExprId) {
-        if let ExprKind::Assign { place, value } = self.ast.exprs[expr].kind {
+        if let ExprKind::Assign { place, value } = self.ast[expr].kind {
             let between = Span { start: self.span(place).end, end: self.span(value).start, ..self.span(expr) };
             self.refuse(Diagnostic::error("a condition compares with `==`").label(between, "write `==`"));
         } else {
@@ -132,7 +132,7 @@ impl Checker<'_> {
                 self.pattern(binding.pattern, ty);
             }
             Step::LetFun { function, .. } => {
-                let generics = [&self.generics[..], &self.ast.functions[*function].generics].concat();
+                let generics = [&self.generics[..], &self.ast[*function].generics].concat();
                 self.within(self.scope, generics, |this| {
                     this.declare_function(*function);
                     this.check_body(*function);
@@ -142,7 +142,7 @@ impl Checker<'_> {
     }
 
     fn lambda(&mut self, id: FunctionId, hint: Option<Type>) -> Type {
-        let function = &self.ast.functions[id];
+        let function = &self.ast[id];
         let hint = hint.filter(|&hint| self.arguments(hint).len() == function.parameters.len() + 1);
         for (position, parameter) in function.parameters.iter().enumerate() {
             let known = self.annotation(&parameter.annotation).or(self.part(hint, Head::Function, position));
@@ -155,16 +155,16 @@ impl Checker<'_> {
             .inspect(|&result| self.expect(body, result, Why::Result { of: "this lambda" }));
         let result =
             declared.unwrap_or_else(|| self.infer(body, self.part(hint, Head::Function, function.parameters.len())));
-        self.typing.results[id] = Some(result);
+        self.set_result(id, result);
         let parameters = self.parameter_types(id);
-        self.typing.types.function(&parameters, result)
+        self.types.function(&parameters, result)
     }
 
     /// A name that is not being called.
     fn named(&mut self, expr: ExprId) -> Type {
-        match (self.resolution.meanings[expr], self.named_callee(expr)) {
+        match (self.program.meaning(expr), self.named_callee(expr)) {
             (_, Some(Callee::Class(class))) => {
-                let name = &self.ast.data[class].name.text;
+                let name = &self.ast[class].name.text;
                 let refusal = Diagnostic::error(format!("the class `{name}` is not a value")).at(self.span(expr));
                 self.refuse(
                     refusal.help(format!(
@@ -178,11 +178,7 @@ impl Checker<'_> {
                     .uses
                     .insert(expr, Use { callee, type_arguments: instance.type_arguments, arguments: Vec::new() });
                 let is_plain = matches!(callee, Callee::Variant(_)) && instance.parameters.is_empty();
-                if is_plain {
-                    instance.result
-                } else {
-                    self.typing.types.function(&instance.parameters, instance.result)
-                }
+                if is_plain { instance.result } else { self.types.function(&instance.parameters, instance.result) }
             }
             (Some(Meaning::Local(variable)), _) => self.typing.of_pattern(variable),
             (Some(Meaning::Defined(Definition::Constant(constant))), _) => self.constant_type(constant),

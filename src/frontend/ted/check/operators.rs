@@ -77,7 +77,7 @@ impl Checker<'_> {
         let (first, second, symbol) = (self.typing.of(left), self.typing.of(right), operator.symbol());
         let has = |head| self.head(first) == head || self.head(second) == head;
         let help = match operator {
-            _ if has(self.library_type("Option")) => {
+            _ if has(self.library_type(LibraryType::Option)) => {
                 "an `Option` may hold nothing: use `match`, `unwrap_or(default)`, or compare with `Some(x)`"
             }
             _ if operator.compares() && has(Head::Void) => {

@@ -7,9 +7,9 @@ use crate::frontend::faults::counted;
 impl Checker<'_> {
     pub(super) fn pattern(&mut self, pattern: PatternId, ty: Type) {
         let ast = self.ast;
-        self.typing.patterns[pattern] = Some(ty);
+        self.typing.patterns.insert(pattern, ty);
         let inner = ast.subpatterns(pattern);
-        let parts: Vec<Type> = match &ast.patterns[pattern].kind {
+        let parts: Vec<Type> = match &ast[pattern].kind {
             PatternKind::Wildcard => Vec::new(),
             PatternKind::Bind(_) => return self.match_twin(pattern, ty),
             PatternKind::Literal(literal) => {
@@ -42,7 +42,7 @@ impl Checker<'_> {
         let fits = self.unify(shape, ty);
         if !fits {
             let message = format!("this pattern is for {}, but the value is {}", self.show(shape), self.show(ty));
-            self.refuse(Diagnostic::error(message).at(self.ast.patterns[pattern].span));
+            self.refuse(Diagnostic::error(message).at(self.ast[pattern].span));
         }
         fits && self.head(ty) != Head::Error
     }
@@ -58,30 +58,30 @@ impl Checker<'_> {
     }
 
     fn variant(&mut self, pattern: PatternId, name: &Name, given: usize, ty: Type) -> Option<Vec<Type>> {
-        let variant = &self.ast.variants[*self.resolution.variants.get(&pattern)?];
-        self.take_apart(pattern, Head::Data(variant.data), self.ast.data[variant.data].generics.len(), ty)?;
+        let variant = &self.ast[*self.program.resolution(pattern.unit).variants.get(&pattern)?];
+        self.take_apart(pattern, Head::Data(variant.data), self.ast[variant.data].generics.len(), ty)?;
         if given != variant.fields.len() {
-            let names: Vec<&str> = variant.fields.iter().map(|&field| &*self.ast.fields[field].name.text).collect();
+            let names: Vec<&str> = variant.fields.iter().map(|&field| &*self.ast[field].name.text).collect();
             let fields = if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) };
             let refusal = Diagnostic::error(format!(
                 "`{}` has {}, but this pattern has {given}",
                 name.text,
                 counted(names.len(), "field")
             ));
-            self.refuse(refusal.at(self.ast.patterns[pattern].span).help(format!("write `{}{fields}`", name.text)));
+            self.refuse(refusal.at(self.ast[pattern].span).help(format!("write `{}{fields}`", name.text)));
         }
         Some(variant.fields.iter().map(|&field| self.field_type(field, ty)).collect())
     }
 
     fn match_twin(&mut self, pattern: PatternId, ty: Type) {
-        let twin = self.resolution.variable(pattern);
+        let twin = self.program.resolution(pattern.unit).variable(pattern);
         let earlier = self.typing.of_pattern(twin);
         match self.common(earlier, ty).filter(|&common| self.subtype(earlier, common) && self.subtype(ty, common)) {
-            Some(common) => self.typing.patterns[twin] = Some(common),
+            Some(common) => _ = self.typing.patterns.insert(twin, common),
             None => {
                 let refusal = Diagnostic::error("a name needs one type on both sides of `|`")
-                    .label(self.ast.patterns[pattern].span, format!("here it is {}", self.show(ty)))
-                    .label(self.ast.patterns[twin].span, format!("here it is {}", self.show(earlier)));
+                    .label(self.ast[pattern].span, format!("here it is {}", self.show(ty)))
+                    .label(self.ast[twin].span, format!("here it is {}", self.show(earlier)));
                 self.refuse(refusal);
             }
         }
@@ -90,33 +90,32 @@ impl Checker<'_> {
     /// The type of the name in `name: Subclass`.
     fn tested(&mut self, pattern: PatternId, written: &TypeName, ty: Type) -> Type {
         let (ast, tested) = (self.ast, self.tested_type(written));
-        let class = self.typing.data_of(tested).filter(|&data| ast.data[data].is_class);
-        let (Some(class), Some(known)) = (class, self.typing.data_of(ty)) else {
+        let class = self.types.data_of(tested).filter(|&data| ast[data].is_class);
+        let (Some(class), Some(known)) = (class, self.types.data_of(ty)) else {
             // An unknown value may be of any class in the family.
-            let root = class.and_then(|class| self.typing.lineage(class).last());
-            let widest = root.and_then(|root| self.typing.lift(ast, tested, root)).unwrap_or(tested);
+            let root = class.and_then(|class| self.lineage(class).last());
+            let widest = root.and_then(|root| self.lift(tested, root)).unwrap_or(tested);
             self.require(pattern, widest, ty);
             return tested;
         };
-        if self.typing.lineage(known).any(|ancestor| ancestor == class) && self.subtype(ty, tested) {
+        if self.lineage(known).any(|ancestor| ancestor == class) && self.subtype(ty, tested) {
             return tested;
         }
-        let own = self.typing.own_type(ast, class);
-        let (Some(lifted), Some(general)) = (self.typing.lift(ast, tested, known), self.typing.lift(ast, own, known))
-        else {
+        let own = self.own_type(class);
+        let (Some(lifted), Some(general)) = (self.lift(tested, known), self.lift(own, known)) else {
             let message =
                 format!("{} is not a subclass of {}, so this case can never match", self.show(tested), self.show(ty));
             return self.refuse(Diagnostic::error(message).at(written.span));
         };
         self.require(pattern, lifted, ty);
         // A running program tells type arguments apart only as far as their classes' families.
-        let given: Vec<GenericId> = self.typing.types.generics_in(general).collect();
-        let types = &self.typing.types;
+        let given: Vec<GenericId> = self.types.generics_in(general).collect();
+        let types = &self.types;
         let is_vague = |&argument: &Type| {
             types.mentions_class(argument, ast)
                 || types.generics_in(argument).count() + types.unsolved(argument).count() > 0
         };
-        if ast.data[class]
+        if ast[class]
             .generics
             .iter()
             .zip(self.arguments(tested).iter())

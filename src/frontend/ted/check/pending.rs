@@ -61,7 +61,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn postpone(&mut self, expr: ExprId, blocked: Blocked) -> Type {
-        let is_assignment = matches!(self.ast.exprs[expr].kind, ExprKind::Assign { .. });
+        let is_assignment = matches!(self.ast[expr].kind, ExprKind::Assign { .. });
         let placeholder = if is_assignment { Type::VOID } else { self.fresh() };
         self.restrict(placeholder, blocked.kind);
         let task = self.pending.tasks.push(Some(Task { work: Work::Expr(expr), placeholder }));
@@ -82,16 +82,15 @@ impl Checker<'_> {
 
     /// A type written in terms of `generics`, for one use of them.
     pub(super) fn instantiate(&mut self, general: Type, generics: &[GenericId], arguments: &[Type]) -> Type {
-        let unsolved: Vec<VarId> = self.typing.types.unsolved(general).collect();
+        let unsolved: Vec<VarId> = self.types.unsolved(general).collect();
         if unsolved.is_empty() || self.is_own_instance(generics, arguments) {
-            return self.typing.types.substitute(general, generics, arguments);
+            return self.types.substitute(general, generics, arguments);
         }
         let (placeholder, at) =
-            (self.fresh_for(Origin::Result), generics.first().map(|&generic| self.ast.generics[generic].name.span));
+            (self.fresh_for(Origin::Result), generics.first().map(|&generic| self.ast[generic].name.span));
         let work = Work::Instance { general, generics: generics.to_vec(), arguments: arguments.to_vec(), at };
         let task = self.pending.tasks.push(Some(Task { work, placeholder }));
-        let arguments: Vec<VarId> =
-            arguments.iter().flat_map(|&argument| self.typing.types.unsolved(argument)).collect();
+        let arguments: Vec<VarId> = arguments.iter().flat_map(|&argument| self.types.unsolved(argument)).collect();
         self.wait(task, &[unsolved, arguments].concat());
         placeholder
     }
@@ -110,8 +109,8 @@ impl Checker<'_> {
         self.pending.is_running = false;
     }
 
-    /// Checks a definition on the side, even from within a task.
-    pub(super) fn apart(&mut self, work: impl FnOnce(&mut Self)) {
+    /// Checks a definition with a task queue of its own, so that it can be reached from within a task.
+    pub(super) fn isolated(&mut self, work: impl FnOnce(&mut Self)) {
         let outer = (std::mem::take(&mut self.pending.is_running), std::mem::take(&mut self.pending.woken));
         work(self);
         self.run_woken();
@@ -123,16 +122,16 @@ impl Checker<'_> {
         let blockers = match &task.work {
             Work::Expr(expr) => match self.attempt(*expr, None) {
                 Ok(found) => {
-                    self.typing.exprs[*expr] = Some(found);
+                    self.typing.exprs.insert(*expr, found);
                     self.fit(*expr, found, task.placeholder, Why::Use);
                     return;
                 }
                 Err(blocked) => blocked.on,
             },
             Work::Instance { general, generics, arguments, at } => {
-                let unsolved: Vec<VarId> = self.typing.types.unsolved(*general).collect();
+                let unsolved: Vec<VarId> = self.types.unsolved(*general).collect();
                 if unsolved.is_empty() || is_last_chance || self.is_own_instance(generics, arguments) {
-                    let found = self.typing.types.substitute(*general, generics, arguments);
+                    let found = self.types.substitute(*general, generics, arguments);
                     if let (false, Some(at)) = (self.unify(found, task.placeholder), *at) {
                         let message = format!(
                             "the result here is {}, but a recursive use needs {}",
@@ -159,7 +158,7 @@ impl Checker<'_> {
             for (_, task) in &open {
                 // Of `a + b`, only a result that is text or a list tells what the operands are.
                 if let (Work::Expr(expr), Head::Str | Head::List) = (&task.work, self.head(task.placeholder))
-                    && let ExprKind::Binary { left, .. } = self.ast.exprs[*expr].kind
+                    && let ExprKind::Binary { left, .. } = self.ast[*expr].kind
                 {
                     self.unify(self.typing.of(left), task.placeholder);
                     self.run_woken();
@@ -188,11 +187,15 @@ impl Checker<'_> {
         self.pending.undecided.truncate(mark.undecided);
         for (id, task) in self.open_tasks(mark) {
             self.pending.tasks[id] = None;
-            // An earlier error is the likelier cause.
-            if let (Work::Expr(expr), false) = (task.work, self.diagnostics.iter().any(Diagnostic::is_error)) {
+            if let (Work::Expr(expr), false) = (task.work, self.has_errors()) {
                 self.unknown_receiver(expr);
             }
         }
+    }
+
+    fn has_errors(&self) -> bool {
+        let early = self.units.iter().flat_map(|&unit| self.program.early_diagnostics(unit));
+        early.chain(&self.diagnostics).chain(&self.typing.unknown_type).any(Diagnostic::is_error)
     }
 
     fn open_tasks(&self, mark: Mark) -> Vec<(TaskId, Task)> {
@@ -201,15 +204,13 @@ impl Checker<'_> {
     }
 
     fn unknown_receiver(&mut self, mut expr: ExprId) {
-        while let ExprKind::Call { callee: inner, .. } | ExprKind::Assign { place: inner, .. } =
-            self.ast.exprs[expr].kind
-        {
+        while let ExprKind::Call { callee: inner, .. } | ExprKind::Assign { place: inner, .. } = self.ast[expr].kind {
             expr = inner;
         }
         let receiver = self.ast.parts(expr).first().copied().unwrap_or(expr);
         let refusal =
             Diagnostic::error("the type of this is not known").label(self.span(receiver), "nothing tells what this is");
-        self.refuse(
+        self.typing.unknown_type = Some(
             refusal.help("write a type where it is bound, as in `fun(text: str): …` or `let xs: List<str> = [] in`"),
         );
     }

@@ -33,13 +33,13 @@ impl Checker<'_> {
 
     pub(super) fn fresh_for(&mut self, origin: Origin) -> Type {
         self.variables.push(Variable { kind: Kind::Any, origin, waiting: Vec::new() });
-        self.typing.types.new_var()
+        self.types.new_var()
     }
 
     pub(super) fn fresh_arguments(&mut self, generics: &[GenericId]) -> Vec<Type> {
         let fresh = |&generic: &GenericId| {
             let ty = self.fresh();
-            self.restrict(ty, if self.ast.generics[generic].is_number { Kind::Number } else { Kind::Any });
+            self.restrict(ty, if self.ast[generic].is_number { Kind::Number } else { Kind::Any });
             ty
         };
         generics.iter().map(fresh).collect()
@@ -56,7 +56,7 @@ impl Checker<'_> {
                 true
             }
             Head::Error | Head::Int | Head::Double => true,
-            Head::Generic(generic) if self.ast.generics[generic].is_number => true,
+            Head::Generic(generic) if self.ast[generic].is_number => true,
             Head::Str | Head::List => kind != Kind::Number,
             _ => kind == Kind::Any,
         }
@@ -68,13 +68,13 @@ impl Checker<'_> {
     }
 
     fn bind(&mut self, var: VarId, ty: Type) -> bool {
-        if self.typing.types.unsolved(ty).any(|inner| inner == var) || !self.restrict(ty, self.variables[var].kind) {
+        if self.types.unsolved(ty).any(|inner| inner == var) || !self.restrict(ty, self.variables[var].kind) {
             return false;
         }
         if let Head::Var(other) = self.head(ty) {
             self.variables[other].origin = self.variables[other].origin.max(self.variables[var].origin);
         }
-        self.typing.types.solve(var, self.typing.types.shallow(ty));
+        self.types.solve(var, self.types.shallow(ty));
         self.pending.woken.extend(std::mem::take(&mut self.variables[var].waiting));
         true
     }
@@ -95,7 +95,7 @@ impl Checker<'_> {
         may_descend: bool,
         seen: &mut FxHashSet<(Type, Type, bool)>,
     ) -> bool {
-        let (mut found, expected) = (self.typing.types.shallow(found), self.typing.types.shallow(expected));
+        let (mut found, expected) = (self.types.shallow(found), self.types.shallow(expected));
         match (self.head(found), self.head(expected)) {
             _ if found == expected => return true,
             // The younger one is solved, which keeps chains of variables short.
@@ -105,7 +105,7 @@ impl Checker<'_> {
             (Head::Var(var), _) => return self.bind(var, expected),
             (_, Head::Var(var)) => return self.bind(var, found),
             (Head::Error, _) | (_, Head::Error) => return true,
-            (Head::Data(_), Head::Data(ancestor)) if may_descend => match self.typing.lift(self.ast, found, ancestor) {
+            (Head::Data(_), Head::Data(ancestor)) if may_descend => match self.lift(found, ancestor) {
                 Some(lifted) => found = lifted,
                 None => return false,
             },
@@ -127,19 +127,11 @@ impl Checker<'_> {
             })
     }
 
-    pub(super) fn is_covariant(&self, head: Head, position: usize) -> bool {
-        match head {
-            Head::Cell | Head::Mailbox => false,
-            Head::Data(data) => !self.invariant.contains(&self.ast.data[data].generics[position]),
-            _ => true,
-        }
-    }
-
     /// An `int`, then a number of either kind, then a `double`: each is widened to those after it.
     pub(super) fn width(&self, ty: Type) -> Option<u8> {
         match self.head(ty) {
             Head::Int => Some(0),
-            Head::Generic(generic) if self.ast.generics[generic].is_number => Some(1),
+            Head::Generic(generic) if self.ast[generic].is_number => Some(1),
             Head::Var(var) if self.variables[var].kind != Kind::Any => Some(1),
             Head::Double => Some(2),
             _ => None,
@@ -149,7 +141,7 @@ impl Checker<'_> {
     /// The nearest type that both could have. It is hopeful: that of `List<int>` and `List<double>` is
     /// the second, and coercing to it then succeeds only if the first list is a literal.
     pub(super) fn common(&mut self, left: Type, right: Type) -> Option<Type> {
-        if self.typing.types.resolve(left) == self.typing.types.resolve(right) {
+        if self.types.resolve(left) == self.types.resolve(right) {
             return Some(left);
         }
         match (self.head(left), self.head(right)) {
@@ -161,12 +153,8 @@ impl Checker<'_> {
             }
             (Head::Var(var), _) => self.restrict(right, self.variables[var].kind).then_some(right),
             (Head::Data(first), Head::Data(second)) if first != second => {
-                let ancestor = self
-                    .typing
-                    .lineage(first)
-                    .find(|&class| self.typing.lineage(second).any(|other| other == class))?;
-                let (left, right) =
-                    (self.typing.lift(self.ast, left, ancestor)?, self.typing.lift(self.ast, right, ancestor)?);
+                let ancestor = self.lineage(first).find(|&class| self.lineage(second).any(|other| other == class))?;
+                let (left, right) = (self.lift(left, ancestor)?, self.lift(right, ancestor)?);
                 self.common(left, right)
             }
             (first, second) if first != second => {
@@ -181,7 +169,7 @@ impl Checker<'_> {
                     // Two functions have in common what both accept.
                     let is_parameter = head == Head::Function && position + 1 < left.len();
                     let is_narrower =
-                        is_parameter && self.typing.data_of(first).is_some() && self.head(first) != self.head(second);
+                        is_parameter && self.types.data_of(first).is_some() && self.head(first) != self.head(second);
                     arguments.push(if !is_narrower {
                         common
                     } else if self.head(common) == self.head(first) {

@@ -41,9 +41,9 @@ impl Checker<'_> {
             Some(Constructor::Head(head, arity)) if arity == parts.len() => return self.make(head, &parts),
             Some(Constructor::Head(_, arity)) => arity,
             Some(Constructor::Alias(alias)) => {
-                let (generics, target) = (&self.ast.aliases[alias].generics, self.alias(alias));
+                let (generics, target) = (&self.ast[alias].generics, self.alias(alias));
                 if generics.len() == parts.len() {
-                    return self.typing.types.substitute(target, generics, &parts);
+                    return self.types.substitute(target, generics, &parts);
                 }
                 generics.len()
             }
@@ -59,9 +59,9 @@ impl Checker<'_> {
     pub(super) fn tested_type(&mut self, written: &TypeName) -> Type {
         if let TypeNameKind::Named(path, arguments) = &written.kind
             && arguments.is_empty()
-            && let Ok(Definition::Data(data)) = self.names.path(self.ast, self.scope, Role::Type, path, &[])
+            && let Ok(Definition::Data(data)) = self.names.path(self.scope, Role::Type, path, &[])
         {
-            let arguments = self.fresh_arguments(&self.ast.data[data].generics);
+            let arguments = self.fresh_arguments(&self.ast[data].generics);
             return self.make(Head::Data(data), &arguments);
         }
         self.type_name(written)
@@ -70,19 +70,19 @@ impl Checker<'_> {
     fn constructor(&mut self, path: &Path) -> Option<Constructor> {
         let ast = self.ast;
         let is_named = |name: &str| path.qualifiers.is_empty() && name == &*path.name.text;
-        if let Some(&generic) = self.generics.iter().rfind(|&&generic| is_named(&ast.generics[generic].name.text)) {
-            self.names.mentions.borrow_mut().push((path.name.span, ast.generics[generic].name.span));
+        if let Some(&generic) = self.generics.iter().rfind(|&&generic| is_named(&ast[generic].name.text)) {
+            self.names.mention(&path.name, Definition::Generic(generic));
             return Some(Constructor::Head(Head::Generic(generic), 0));
         }
-        let mut built_in = BUILT_IN.iter().chain(if ast.scopes[self.scope].is_library { LIBRARY_ONLY } else { &[] });
+        let mut built_in = BUILT_IN.iter().chain(if ast[self.scope].is_library { LIBRARY_ONLY } else { &[] });
         if let Some(&(_, head, arity)) = built_in.find(|(name, ..)| is_named(name))
-            && self.names.plain(ast, self.scope, Role::Type, &path.name).is_none()
+            && self.names.plain(self.scope, Role::Type, &path.name).is_none()
         {
             return Some(Constructor::Head(head, arity));
         }
         let nearby: Vec<&str> = BUILT_IN.iter().map(|(name, ..)| *name).collect();
-        match self.names.path(ast, self.scope, Role::Type, path, &nearby) {
-            Ok(Definition::Data(data)) => Some(Constructor::Head(Head::Data(data), ast.data[data].generics.len())),
+        match self.names.path(self.scope, Role::Type, path, &nearby) {
+            Ok(Definition::Data(data)) => Some(Constructor::Head(Head::Data(data), ast[data].generics.len())),
             Ok(Definition::Alias(alias)) => Some(Constructor::Alias(alias)),
             found => {
                 let name = &path.name.text;
@@ -97,19 +97,17 @@ impl Checker<'_> {
     }
 
     pub(super) fn alias(&mut self, id: AliasId) -> Type {
-        let alias = &self.ast.aliases[id];
-        let ty = match self.aliases.get(&id) {
-            Some(Some(ty)) => return *ty,
-            Some(None) => {
-                let refusal = Diagnostic::error(format!("the type name `{}` refers to itself", alias.name.text));
-                self.refuse(refusal.at(alias.name.span).help("a type that contains itself is an `Enum` or a `Class`"))
-            }
-            None => {
-                self.aliases.insert(id, None);
-                self.within(alias.scope, alias.generics.clone(), |this| deeper(|| this.type_name(&alias.target)))
-            }
+        let alias = &self.ast[id];
+        if let Some(&known) = self.signatures(id.unit).aliases.get(&id) {
+            return known;
+        }
+        let ty = if self.expanding.insert(id) {
+            self.within(alias.scope, alias.generics.clone(), |this| deeper(|| this.type_name(&alias.target)))
+        } else {
+            let refusal = Diagnostic::error(format!("the type name `{}` refers to itself", alias.name.text));
+            self.refuse(refusal.at(alias.name.span).help("a type that contains itself is an `Enum` or a `Class`"))
         };
-        self.aliases.insert(id, Some(ty));
+        self.typing.signatures.aliases.insert(id, ty);
         ty
     }
 }

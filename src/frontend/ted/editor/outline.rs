@@ -32,27 +32,26 @@ fn doc_lines<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
         .collect()
 }
 
-impl Analysis {
-    /// The `///` lines that open a file, if no definition follows them directly.
-    pub fn introduction(text: &str) -> String {
-        let mut lines = text.lines().skip_while(|line| line.starts_with("#!"));
-        let doc = doc_lines(lines.clone());
-        let is_apart = lines.nth(doc.len()).is_none_or(|next| next.trim().is_empty() || next.starts_with("import "));
-        if is_apart { doc.join("\n") } else { String::new() }
-    }
+/// The `///` lines that open a file, if no definition follows them directly.
+pub fn introduction(text: &str) -> String {
+    let mut lines = text.lines().skip_while(|line| line.starts_with("#!"));
+    let doc = doc_lines(lines.clone());
+    let stands_alone = lines.nth(doc.len()).is_none_or(|next| next.trim().is_empty() || next.starts_with("import "));
+    if stands_alone { doc.join("\n") } else { String::new() }
+}
 
+impl Analysis<'_> {
     pub fn outline(&self, file: FileId, sources: &Sources) -> Vec<Symbol> {
-        let scope = self.checked.ast.scopes.position(|scope| scope.parent.is_none() && scope.name.span.file == file);
-        scope.map_or_else(Vec::new, |scope| self.symbols(scope, sources))
+        self.scope_of(file).map_or_else(Vec::new, |scope| self.symbols(scope, sources))
     }
 
-    pub(super) fn show(&self, ty: Option<Type>) -> String {
-        self.checked.typing.types.show(ty.unwrap_or(Type::ERROR), &self.checked.ast)
+    pub(super) fn show(&self, ty: Type) -> String {
+        self.program.types.show(ty, &self.program.ast)
     }
 
     fn generics(&self, generics: &[GenericId]) -> String {
         let generic = |&id: &GenericId| {
-            let Generic { name, is_number } = &self.checked.ast.generics[id];
+            let Generic { name, is_number } = &self.program.ast[id];
             format!("{}{}", name.text, if *is_number { ": Number" } else { "" })
         };
         if generics.is_empty() {
@@ -63,27 +62,24 @@ impl Analysis {
     }
 
     pub(super) fn function_signature(&self, id: FunctionId) -> String {
-        let Checked { ast, typing, .. } = &self.checked;
-        let parameter = |it: &Parameter| {
-            format!(
-                "{}: {}",
-                ast.bound_name(it.pattern).map_or("_", |name| name),
-                self.show(typing.patterns[it.pattern])
-            )
+        let (program, ast) = (self.program, &self.program.ast);
+        let parameter = |(it, ty): (&Parameter, Type)| {
+            format!("{}: {}", ast.bound_name(it.pattern).map_or("_", |name| name), self.show(ty))
         };
-        let Function { name, generics, parameters, .. } = &ast.functions[id];
-        let parameters: Vec<String> = parameters.iter().map(parameter).collect();
+        let Function { name, generics, parameters, this, .. } = &ast[id];
+        let parameters: Vec<String> =
+            parameters.iter().zip(program.parameter_types(id).split_off(this.iter().len())).map(parameter).collect();
         format!(
             "fun {}{}({}) {}",
             name.text,
             self.generics(generics),
             parameters.join(", "),
-            self.show(typing.results[id])
+            self.show(program.result_type(id))
         )
     }
 
     fn symbols(&self, scope: ScopeId, sources: &Sources) -> Vec<Symbol> {
-        let Checked { ast, typing, .. } = &self.checked;
+        let (program, ast) = (self.program, &self.program.ast);
         let symbol = |name: &Name, kind, signature, mut children: Vec<Symbol>| {
             let source = &sources[name.span.file];
             let mut doc =
@@ -96,28 +92,34 @@ impl Analysis {
             children.sort_by_key(|child| child.name_span);
             Symbol { name: name.text.to_string(), kind, name_span: name.span, signature, doc: doc.join("\n"), children }
         };
-        let function =
-            |id: FunctionId, kind| symbol(&ast.functions[id].name, kind, self.function_signature(id), Vec::new());
-        let field = |&id: &FieldId| format!("{}: {}", ast.fields[id].name.text, self.show(typing.fields[id]));
+        let function = |id: FunctionId, kind| symbol(&ast[id].name, kind, self.function_signature(id), Vec::new());
+        let field = |&id: &FieldId| format!("{}: {}", ast[id].name.text, self.show(program.field_type(id)));
 
-        let functions = ast.functions.iter_enumerated().filter(|(_, it)| it.scope == scope && it.owner == Owner::Scope);
+        let trees = || program.units_of(scope.unit).into_iter().map(|unit| ast.tree(unit));
+        let functions = trees()
+            .flat_map(|tree| tree.functions.iter())
+            .filter(|(_, it)| it.scope == scope && it.owner == Owner::Scope);
         let mut symbols: Vec<Symbol> = functions.map(|(id, _)| function(id, SymbolKind::Function)).collect();
-        for (id, Constant { name, .. }) in ast.constants.iter_enumerated().filter(|(_, it)| it.scope == scope) {
+        for (id, Constant { name, .. }) in
+            trees().flat_map(|tree| tree.constants.iter()).filter(|(_, it)| it.scope == scope)
+        {
             symbols.push(symbol(
                 name,
                 SymbolKind::Constant,
-                format!("const {}: {}", name.text, self.show(typing.constants[id])),
+                format!("const {}: {}", name.text, self.show(program.constant_type(id))),
                 Vec::new(),
             ));
         }
-        for Alias { name, generics, target, .. } in ast.aliases.iter().filter(|it| it.scope == scope) {
+        for Alias { name, generics, target, .. } in
+            trees().flat_map(|tree| tree.aliases.nodes()).filter(|it| it.scope == scope)
+        {
             let signature =
                 format!("type {}{} = {}", name.text, self.generics(generics), sources.text(target.span).trim());
             symbols.push(symbol(name, SymbolKind::Alias, signature, Vec::new()));
         }
-        for (id, data) in ast.data.iter_enumerated().filter(|(_, it)| it.scope == scope) {
+        for (id, data) in trees().flat_map(|tree| tree.data.iter()).filter(|(_, it)| it.scope == scope) {
             let variants = data.variants.iter().map(|&variant| {
-                let Variant { name, fields, .. } = &ast.variants[variant];
+                let Variant { name, fields, .. } = &ast[variant];
                 let fields = if fields.is_empty() {
                     String::new()
                 } else {
@@ -128,14 +130,13 @@ impl Analysis {
             let fields = data
                 .fields
                 .iter()
-                .map(|id| symbol(&ast.fields[*id].name, SymbolKind::Field, format!("let {}", field(id)), Vec::new()));
+                .map(|id| symbol(&ast[*id].name, SymbolKind::Field, format!("let {}", field(id)), Vec::new()));
             let members = variants
                 .chain(fields)
                 .chain(data.methods.iter().map(|&method| function(method, SymbolKind::Method)))
                 .collect();
             let (kind, keyword) = if data.is_class { (SymbolKind::Class, "Class") } else { (SymbolKind::Enum, "Enum") };
-            let parent =
-                typing.parents[id].map_or(String::new(), |parent| format!(" extends {}", self.show(Some(parent))));
+            let parent = program.parent(id).map_or(String::new(), |parent| format!(" extends {}", self.show(parent)));
             symbols.push(symbol(
                 &data.name,
                 kind,
@@ -143,7 +144,9 @@ impl Analysis {
                 members,
             ));
         }
-        for (id, Scope { name, .. }) in ast.scopes.iter_enumerated().filter(|(_, it)| it.parent == Some(scope)) {
+        for (id, Scope { name, .. }) in
+            trees().flat_map(|tree| tree.scopes.iter()).filter(|(_, it)| it.parent == Some(scope))
+        {
             symbols.push(symbol(name, SymbolKind::Module, format!("Mod {}", name.text), self.symbols(id, sources)));
         }
         symbols.sort_by_key(|symbol| symbol.name_span);

@@ -90,7 +90,7 @@ impl<'l, 'a> Body<'l, 'a> {
     }
 
     pub fn top_level(&mut self, program: ExprId) {
-        if let ExprKind::Block { steps, .. } = &self.program.ast.exprs[program].kind {
+        if let ExprKind::Block { steps, .. } = &self.program.ast[program].kind {
             self.steps(steps);
         }
     }
@@ -110,17 +110,16 @@ impl<'l, 'a> Body<'l, 'a> {
     }
 
     pub fn variable_type(&mut self, variable: PatternId) -> TypeId {
-        self.lower(self.program.typing.of_pattern(variable))
+        self.lower(self.program.type_of_pattern(variable))
     }
 
     /// The erased type of an expression's value, after any widening.
     pub fn type_of(&mut self, expr: ExprId) -> Type {
-        self.erase(self.program.typing.widened.get(&expr).copied().unwrap_or(self.program.typing.of(expr)))
+        self.erase(self.program.widened(expr).unwrap_or(self.program.type_of(expr)))
     }
 
     pub fn is_widened(&mut self, expr: ExprId) -> bool {
-        self.program.typing.widened.contains_key(&expr)
-            && self.type_of(expr) != self.erase(self.program.typing.of(expr))
+        self.program.widened(expr).is_some() && self.type_of(expr) != self.erase(self.program.type_of(expr))
     }
 
     pub fn at(&mut self, span: Span) -> Option<ir::Location> {
@@ -129,20 +128,20 @@ impl<'l, 'a> Body<'l, 'a> {
 
     /// Where an expression's own work is reported: a call in a chain stands at its name, not at the chain's start.
     pub fn at_expr(&mut self, expr: ExprId) -> Option<ir::Location> {
-        let exprs = &self.program.ast.exprs;
-        match &exprs[expr].kind {
-            ExprKind::Call { callee, .. } if matches!(exprs[*callee].kind, ExprKind::Member { .. }) => {
+        let ast = &self.program.ast;
+        match &ast[expr].kind {
+            ExprKind::Call { callee, .. } if matches!(ast[*callee].kind, ExprKind::Member { .. }) => {
                 self.at_expr(*callee)
             }
             ExprKind::Member { name, .. } => self.at(name.span),
-            ExprKind::Index { index, .. } => self.at(exprs[*index].span),
-            _ => self.at(exprs[expr].span),
+            ExprKind::Index { index, .. } => self.at(ast[*index].span),
+            _ => self.at(ast[expr].span),
         }
     }
 
     pub fn bind(&mut self, variable: PatternId, value: Operand) {
         let name = self.program.ast.bound_name(variable);
-        if self.lowerer.changes.is_changed(variable) {
+        if self.lowerer.changes.is_changed(self.program, variable) {
             name.into_iter().for_each(|name| self.code.name_local(local(variable), name));
             self.assign(variable, value);
         } else {
@@ -187,27 +186,27 @@ impl<'l, 'a> Body<'l, 'a> {
     }
 
     fn unwidened(&mut self, expr: ExprId) -> Operand {
-        let Checked { ast, resolution, typing, .. } = self.program;
-        let erased = self.erase(typing.of(expr));
+        let (program, ast) = (self.program, &self.program.ast);
+        let erased = self.erase(program.type_of(expr));
         let ty = self.lowerer.lower(erased);
-        match &ast.exprs[expr].kind {
+        match &ast[expr].kind {
             ExprKind::Literal(literal) => constant(literal),
             ExprKind::Call { .. } => self.call(expr, erased),
-            _ if typing.uses.contains_key(&expr) => self.function_value(expr, erased),
-            ExprKind::Member { object, .. } if resolution.meanings[expr].is_none() => {
+            _ if program.use_at(expr).is_some() => self.function_value(expr, erased),
+            ExprKind::Member { object, .. } if program.meaning(expr).is_none() => {
                 let (value, (variant, index)) = (self.value(*object), self.field_position(expr, *object));
                 self.code.bind(ty, Expression::Field { value, variant, index })
             }
-            ExprKind::Name(_) | ExprKind::This | ExprKind::Super | ExprKind::Member { .. } => match resolution.meanings
-                [expr]
-            {
-                Some(Meaning::Local(variable)) => self.current(variable),
-                Some(Meaning::Defined(Definition::Constant(id))) => match &ast.exprs[ast.constants[id].value].kind {
-                    ExprKind::Literal(literal) if self.code.type_of(&constant(literal)) == ty => constant(literal),
-                    _ => self.code.bind(ty, Expression::Global(self.lowerer.global(id, ty))),
-                },
-                _ => unreachable!("every other name has a use, or was refused"),
-            },
+            ExprKind::Name(_) | ExprKind::This | ExprKind::Super | ExprKind::Member { .. } => {
+                match program.meaning(expr) {
+                    Some(Meaning::Local(variable)) => self.current(variable),
+                    Some(Meaning::Defined(Definition::Constant(id))) => match &ast[ast[id].value].kind {
+                        ExprKind::Literal(literal) if self.code.type_of(&constant(literal)) == ty => constant(literal),
+                        _ => self.code.bind(ty, Expression::Global(self.lowerer.global(id, ty))),
+                    },
+                    _ => unreachable!("every other name has a use, or was refused"),
+                }
+            }
             ExprKind::Interpolation(pieces) => self.interpolation(pieces),
             ExprKind::Tuple(items) => {
                 let fields = self.values(items);
@@ -220,21 +219,21 @@ impl<'l, 'a> Body<'l, 'a> {
             }
             ExprKind::Dict(entries) => {
                 let (arguments, at) = (self.lowerer.types.arguments(erased), self.at_expr(expr));
-                let empty = self.call_library("Dict", "_empty", &arguments, Vec::new(), at);
+                let empty = self.call_library(LibraryFunction::DictEmpty, &arguments, Vec::new(), at);
                 entries.iter().fold(empty, |dict, &(key, value)| {
                     let entry = vec![dict, self.value(key), self.value(value)];
-                    self.call_library("Dict", "put", &arguments, entry, at)
+                    self.call_library(LibraryFunction::DictPut, &arguments, entry, at)
                 })
             }
             ExprKind::Index { collection, index } => {
                 let (indexed, operands, at) =
                     (self.type_of(*collection), self.values(&[*collection, *index]), self.at_expr(expr));
-                let module = match self.lowerer.types.head(indexed) {
-                    Head::Str => "Str",
-                    Head::Array => "Array",
-                    _ => "Dict",
+                let read = match self.lowerer.types.head(indexed) {
+                    Head::Str => LibraryFunction::StrAt,
+                    Head::Array => LibraryFunction::ArrayAt,
+                    _ => LibraryFunction::DictAt,
                 };
-                self.call_library(module, "_at", &self.lowerer.types.arguments(indexed), operands, at)
+                self.call_library(read, &self.lowerer.types.arguments(indexed), operands, at)
             }
             ExprKind::Negate(inner) => match self.value(*inner) {
                 number if erased == Type::DOUBLE => self.code.primitive(ty, Primitive::DoubleNegate, [number]),

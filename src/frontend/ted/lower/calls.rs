@@ -21,7 +21,7 @@ impl Body<'_, '_> {
     pub fn tail_call(&mut self, expr: ExprId) {
         let (ast, ty) = (&self.program.ast, self.type_of(expr));
         let passes_on = |object: Option<ExprId>, changing: Option<PatternId>| match object {
-            Some(object) => changing.is_some() && matches!(ast.exprs[object].kind, ExprKind::This | ExprKind::Super),
+            Some(object) => changing.is_some() && matches!(ast[object].kind, ExprKind::This | ExprKind::Super),
             None => changing.is_none(),
         };
         match self.prepare(expr, ty) {
@@ -52,7 +52,7 @@ impl Body<'_, '_> {
             let pair = self.lowerer.variant_at(returned, 0);
             (self.field(&value, pair, 0), self.field(&value, pair, 1))
         };
-        if self.lowerer.changes.sites.contains_key(&expr) {
+        if self.lowerer.changes.changed_variable(self.program, expr).is_some() {
             self.store(object, changed);
         }
         result
@@ -66,13 +66,14 @@ impl Body<'_, '_> {
     fn arguments(&mut self, expr: ExprId, used: &Use) -> Vec<Option<Operand>> {
         let mut values = vec![None; used.arguments.iter().map(|argument| argument.1 + 1).max().unwrap_or(0)];
         // A place that the call changes is read after the other arguments.
-        let (late, early) = used.arguments.split_at(usize::from(self.lowerer.changes.sites.contains_key(&expr)));
+        let (late, early) =
+            used.arguments.split_at(usize::from(self.lowerer.changes.changed_variable(self.program, expr).is_some()));
         early.iter().chain(late).for_each(|&(argument, position)| values[position] = Some(self.value(argument)));
         values
     }
 
     fn prepare(&mut self, expr: ExprId, ty: Type) -> Prepared {
-        let used = &self.program.typing.uses[&expr];
+        let used = &self.program.typing(expr.unit).uses[&expr];
         let closure =
             if let Callee::Value(callee) = used.callee { Some(self.value(callee)) } else { self.kept_closure(used) };
         let (type_arguments, given, at) = (self.type_arguments(used), self.arguments(expr, used), self.at_expr(expr));
@@ -108,7 +109,7 @@ impl Body<'_, '_> {
 
     fn variant(&mut self, variant: VariantId, ty: Type) -> ir::VariantId {
         let lowered = self.lowerer.lower(ty);
-        self.lowerer.variant_at(lowered, self.program.ast.variants[variant].position)
+        self.lowerer.variant_at(lowered, self.program.ast[variant].position)
     }
 
     /// The function that a named callee stands for, what it captures, and what it returns.
@@ -119,7 +120,8 @@ impl Body<'_, '_> {
                     function,
                     &mut Instance::new(self.program.ast.all_generics(function), arguments.clone()),
                 );
-                let dispatches = matches!(callee, Callee::Method(_)) && self.lowerer.has_overrides.contains(&function);
+                let dispatches = matches!(callee, Callee::Method(_))
+                    && (self.lowerer.may_gain_subclasses || self.lowerer.has_overrides.contains(&function));
                 (
                     self.lowerer.request(if dispatches { Job::Dispatch } else { Job::Function }(function, arguments)),
                     Vec::new(),
@@ -138,14 +140,14 @@ impl Body<'_, '_> {
     }
 
     pub fn function_value(&mut self, expr: ExprId, ty: Type) -> Operand {
-        let used = &self.program.typing.uses[&expr];
+        let used = &self.program.typing(expr.unit).uses[&expr];
         if let Some(closure) = self.kept_closure(used) {
             return closure;
         }
         let (type_arguments, at) = (self.type_arguments(used), self.at_expr(expr));
         let result = self.lowerer.types.arguments(ty).last().copied().unwrap_or(ty);
         let (function, captures) = match used.callee {
-            Callee::Variant(variant) if self.program.ast.variants[variant].fields.is_empty() => {
+            Callee::Variant(variant) if self.program.ast[variant].fields.is_empty() => {
                 let variant = self.variant(variant, ty);
                 return self.construct(variant, Vec::new());
             }
@@ -174,13 +176,12 @@ impl Body<'_, '_> {
 
     pub fn call_library(
         &mut self,
-        module: &str,
-        name: &str,
+        function: LibraryFunction,
         types: &[Type],
         arguments: Vec<Operand>,
         at: Option<ir::Location>,
     ) -> Operand {
-        let function = self.lowerer.library_function(module, name);
+        let function = self.program.library_function(function);
         let outcome = self
             .lowerer
             .outcome_of(function, &mut Instance::new(self.program.ast.all_generics(function), types.to_vec()));
@@ -202,7 +203,7 @@ impl Body<'_, '_> {
             Intrinsic::Text => self.text(arguments.remove(0), any, None),
             Intrinsic::Show => self.show(arguments.remove(0), any, arguments.remove(0), None),
             Intrinsic::Compare => self.compare(arguments.remove(0), arguments.remove(0), any, None),
-            Intrinsic::Lead => self.lead(arguments.remove(0), any),
+            Intrinsic::SortPrefix => self.sort_prefix(arguments.remove(0), any),
             Intrinsic::Truncate if any == Type::INT => arguments.remove(0),
             Intrinsic::Truncate => self.code.primitive(ty, Primitive::DoubleTruncate, arguments),
             Intrinsic::Debug => self.code.primitive(ty, Primitive::Debug, [Operand::str("debug")]),
@@ -210,11 +211,11 @@ impl Body<'_, '_> {
     }
 
     fn debug(&mut self, name: ExprId, at: Option<ir::Location>) -> Operand {
-        let Checked { ast, resolution, typing, .. } = self.program;
+        let (program, ast) = (self.program, &self.program.ast);
         let mut report = self.concat(Operand::str(&format!("debug: in {} at ", self.name)), Operand::site(at));
-        for &variable in &resolution.visible[&name] {
+        for &variable in &program.resolution(name.unit).visible[&name] {
             if let (Some(Binding::Value(value)), Some(name)) = (self.binding(variable), ast.bound_name(variable)) {
-                let ty = self.erase(typing.of_pattern(variable));
+                let ty = self.erase(program.type_of_pattern(variable));
                 let (line, shown) =
                     (self.concat(report, Operand::str(&format!("\n  {name} = "))), self.quoted(value, ty, at));
                 report = self.concat(line, shown);

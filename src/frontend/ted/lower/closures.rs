@@ -30,7 +30,7 @@ impl Body<'_, '_> {
     pub fn close_over(&mut self, function: FunctionId, name: Option<PatternId>) -> (ClosureId, Vec<Operand>) {
         let variables = self
             .program
-            .resolution
+            .resolution(function.unit)
             .captures
             .get(&function)
             .into_iter()
@@ -47,7 +47,7 @@ impl Body<'_, '_> {
         vars.dedup();
         let captured = vars.iter().map(|&var| (var, self.code.type_of(&var.into()))).collect();
         let title = match name {
-            Some(_) => self.program.ast.functions[function].name.text.to_string(),
+            Some(_) => self.program.ast[function].name.text.to_string(),
             None => format!("lambda in {}", self.name.trim_start_matches("lambda in ")),
         };
         let instance = Instance::new(self.instance.generics.clone(), self.instance.arguments.clone());
@@ -60,7 +60,7 @@ impl Body<'_, '_> {
 impl Lowerer<'_> {
     fn closure_instance(&self, id: ClosureId, arguments: &[Type]) -> Instance {
         let Closure { function, instance, .. } = &*self.closures[id];
-        let generics = [&instance.generics[..], &self.program.ast.functions[*function].generics].concat();
+        let generics = [&instance.generics[..], &self.program.ast[*function].generics].concat();
         Instance::new(generics, [&instance.arguments, arguments].concat())
     }
 
@@ -70,7 +70,7 @@ impl Lowerer<'_> {
 
     pub(super) fn closure(&mut self, id: ClosureId, arguments: Vec<Type>) -> ir::Function {
         let closure = self.closures[id].clone();
-        let function = &self.program.ast.functions[closure.function];
+        let function = &self.program.ast[closure.function];
         let (origin, outcome) =
             (self.location(function.name.span, function.scope), self.closure_outcome(id, &arguments));
         let instance = self.closure_instance(id, &arguments);

@@ -42,7 +42,7 @@ impl Body<'_, '_> {
     }
 
     fn deliver_unwidened(&mut self, expr: ExprId, destination: Destination) {
-        match (&self.program.ast.exprs[expr].kind, destination) {
+        match (&self.program.ast[expr].kind, destination) {
             (ExprKind::Block { steps, last }, _) => {
                 self.steps(steps);
                 self.deliver(*last, destination);
@@ -86,7 +86,7 @@ impl Body<'_, '_> {
     /// The operands of `a and b and c`, from the left.
     fn chain(&self, mut expr: ExprId, wanted: Operator) -> Vec<ExprId> {
         let mut operands = Vec::new();
-        while let ExprKind::Binary { operator, left, right, .. } = self.program.ast.exprs[expr].kind
+        while let ExprKind::Binary { operator, left, right, .. } = self.program.ast[expr].kind
             && operator == wanted
         {
             operands.push(right);
@@ -99,7 +99,7 @@ impl Body<'_, '_> {
 
     /// If the condition is `wanted`, runs what `write` writes, which has to end its block.
     fn when(&mut self, condition: ExprId, wanted: bool, write: impl FnOnce(&mut Self)) {
-        match self.program.ast.exprs[condition].kind {
+        match self.program.ast[condition].kind {
             ExprKind::Not(inner) => deeper(|| self.when(inner, !wanted, write)),
             ExprKind::Binary { operator: Operator::And | Operator::Or, .. } => {
                 let otherwise = self.code.open_join();
@@ -116,7 +116,7 @@ impl Body<'_, '_> {
 
     /// Goes on if the condition is `wanted`, and leaves through `otherwise` if not.
     pub fn require(&mut self, condition: ExprId, wanted: bool, otherwise: ir::Label) {
-        deeper(|| match self.program.ast.exprs[condition].kind {
+        deeper(|| match self.program.ast[condition].kind {
             ExprKind::Not(inner) => self.require(inner, !wanted, otherwise),
             ExprKind::Binary { operator: operator @ (Operator::And | Operator::Or), left, right, .. } => {
                 if wanted == (operator == Operator::And) {

@@ -9,18 +9,17 @@ type At = Option<ir::Location>;
 impl Body<'_, '_> {
     /// The library's own `equal`, `compare`, `show` or `from_host` for one of its types.
     pub fn hook(&self, ty: Type, action: &str) -> Option<Job> {
-        let Checked { ast, names, .. } = self.program;
+        let (program, ast) = (self.program, &self.program.ast);
         let (module, name) = match self.lowerer.types.head(ty) {
-            Head::List => (*names.modules.library.get("List")?, "List"),
-            Head::Array => (*names.modules.library.get("Array")?, "Array"),
-            Head::Data(data) if ast.scopes[ast.data[data].scope].is_library => {
-                (ast.data[data].scope, &*ast.data[data].name.text)
-            }
+            Head::List => (program.library_scope("List")?, "List"),
+            Head::Array => (program.library_scope("Array")?, "Array"),
+            Head::Data(data) if ast[ast[data].scope].is_library => (ast[data].scope, &*ast[data].name.text),
             _ => return None,
         };
-        let prefix =
-            if name == &*ast.scopes[module].name.text { String::new() } else { format!("_{}", name.to_lowercase()) };
-        let Definition::Function(function) = names.in_scope(module, Role::Value, &format!("{prefix}_{action}"))? else {
+        let prefix = if name == &*ast[module].name.text { String::new() } else { format!("_{}", name.to_lowercase()) };
+        let Definition::Function(function) =
+            Names::new(program).in_scope(module, Role::Value, &format!("{prefix}_{action}"))?
+        else {
             return None;
         };
         Some(Job::Function(function, self.lowerer.types.arguments(ty).to_vec()))
@@ -70,8 +69,8 @@ impl Body<'_, '_> {
         }
     }
 
-    /// See [`Intrinsic::Lead`](crate::frontend::ted::intrinsics::Intrinsic::Lead). It is 0 for most types.
-    pub fn lead(&mut self, value: Operand, ty: Type) -> Operand {
+    /// See [`Intrinsic::SortPrefix`](crate::frontend::ted::intrinsics::Intrinsic::SortPrefix). It is 0 for most types.
+    pub fn sort_prefix(&mut self, value: Operand, ty: Type) -> Operand {
         match self.lowerer.types.head(ty) {
             Head::Int => value,
             Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrPrefix, [value]),
@@ -79,10 +78,10 @@ impl Body<'_, '_> {
                 let (variant, parts) = (self.lowerer.variants_of(ty)[0].0, self.lowerer.types.arguments(ty));
                 let first = self.field(&value, variant, 0);
                 if !parts.starts_with(&[Type::INT, Type::INT]) {
-                    return self.lead(first, parts[0]);
+                    return self.sort_prefix(first, parts[0]);
                 }
                 let second = self.field(&value, variant, 1);
-                self.call_library("Dict", "_lead_of_pair", &[], vec![first, second], None)
+                self.call_library(LibraryFunction::DictPairPrefix, &[], vec![first, second], None)
             }
             _ => Operand::int(0),
         }
@@ -97,8 +96,8 @@ impl Body<'_, '_> {
     pub fn quoted(&mut self, value: Operand, ty: Type, at: At) -> Operand {
         match self.lowerer.types.head(ty) {
             Head::Int => self.code.primitive(TypeId::STR, Primitive::IntToStr, [value]),
-            Head::Double => self.call_library("Prelude", "_show_double", &[], vec![value], at),
-            Head::Str => self.call_library("Str", "_quote", &[], vec![value], at),
+            Head::Double => self.call_library(LibraryFunction::ShowDouble, &[], vec![value], at),
+            Head::Str => self.call_library(LibraryFunction::StrQuote, &[], vec![value], at),
             Head::Atom => self.concat(Operand::str(":"), value),
             Head::Bool => {
                 let exit = self.code.open_join();
@@ -114,7 +113,7 @@ impl Body<'_, '_> {
                     self.lowerer.output.types.intern(ir::Type::List(TypeId::STR)),
                 ));
                 let reversed = self.show(value, ty, none, at);
-                let pieces = self.call_library("List", "reverse", &[Type::STR], vec![reversed], at);
+                let pieces = self.call_library(LibraryFunction::ListReverse, &[Type::STR], vec![reversed], at);
                 self.code.primitive(TypeId::STR, Primitive::StrJoin, [pieces, Operand::str("")])
             }
             _ => Operand::str("NULL"),

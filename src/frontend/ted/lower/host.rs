@@ -28,7 +28,9 @@ pub enum Adapter {
 /// Refuses each `extern fun` whose values can cross to no host.
 pub fn check_externs(program: &Checked, changes: &Changes, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) {
     let mut lowerer = None;
-    for (id, function) in program.ast.functions.iter_enumerated().filter(|(_, it)| !it.bindings.is_empty()) {
+    for (id, function) in
+        program.trees().flat_map(|tree| tree.functions.iter()).filter(|(_, it)| !it.bindings.is_empty())
+    {
         if let Some(why) = lowerer.get_or_insert_with(|| Lowerer::new(program, changes, sources)).obstacle(id) {
             let message = format!("`{}` cannot be bound to host code: {why}", function.name.text);
             diagnostics.push(Diagnostic::error(message).at(function.name.span));
@@ -48,7 +50,7 @@ pub fn library(
     // The host judges descriptions. Those of the functions that it turns down must not reach the library.
     let [mut lowerer, mut trial] = [(); 2].map(|()| Lowerer::new(program, changes, sources));
     let mut exports = Vec::new();
-    for (id, function) in program.ast.functions.iter_enumerated() {
+    for (id, function) in program.trees().flat_map(|tree| tree.functions.iter()) {
         let name = &function.name.text;
         if function.owner != Owner::Scope || function.scope != file || name.starts_with('_') || function.is_test() {
             continue;
@@ -84,7 +86,7 @@ impl Lowerer<'_> {
 
     /// Notes the bindings of each `extern fun`, called or not, among which the target will choose.
     pub(super) fn note_externs(&mut self) {
-        for (id, function) in self.program.ast.functions.iter_enumerated() {
+        for (id, function) in self.program.trees().flat_map(|tree| tree.functions.iter()) {
             if !function.bindings.is_empty() && self.obstacle(id).is_none() {
                 self.note_extern(id);
             }
@@ -92,7 +94,7 @@ impl Lowerer<'_> {
     }
 
     fn note_extern(&mut self, id: FunctionId) {
-        let (function, heading) = (&self.program.ast.functions[id], self.heading(id));
+        let (function, heading) = (&self.program.ast[id], self.heading(id));
         let binding = |HostBinding { host, target }: &HostBinding| ir::HostBinding {
             platform: Platform::named(&host.text).expect("the checker saw that it names a host"),
             target: target.text.to_string(),
@@ -167,7 +169,7 @@ impl Lowerer<'_> {
                 body.call_host(given[0].clone(), &given[1..], ty)
             }
             Adapter::Extern(id) => {
-                let (name, ty) = (&ast.functions[id].name, self.heading(id).ty);
+                let (name, ty) = (&ast[id].name, self.heading(id).ty);
                 let (origin, ty) = (Some(self.line(name.span)), self.erase(ty, &mut Instance::default()));
                 let (result, term) = (self.outcome_of(id, &mut Instance::default()), self.lower(term));
                 let mut body = Body::new(self, name.text.to_string(), origin, Instance::default(), result);
@@ -264,24 +266,28 @@ impl Body<'_, '_> {
         self.give(value)
     }
 
-    /// For a collection that crosses as a list: its module, the function that lists it, and the type of that list.
-    fn as_list(&mut self, ty: Type) -> Option<(&'static str, &'static str, Type)> {
+    /// For a collection that crosses as a list: the function that makes it, the one that lists it, and the type of that list.
+    fn as_list(&mut self, ty: Type) -> Option<(LibraryFunction, LibraryFunction, Type)> {
         let arguments = self.lowerer.types.arguments(ty);
-        let (module, lister, item) = match self.lowerer.types.head(ty) {
-            Head::Array => ("Array", "to_list", arguments[0]),
-            _ if self.lowerer.is_library_type(ty, "Set") => ("Set", "to_list", arguments[0]),
-            _ if self.lowerer.is_library_type(ty, "Dict") => {
-                ("Dict", "entries", self.lowerer.types.make(Head::Tuple, arguments))
+        let (maker, lister, item) = match self.lowerer.types.head(ty) {
+            Head::Array => (LibraryFunction::ArrayFrom, LibraryFunction::ArrayToList, arguments[0]),
+            _ if self.lowerer.is_library_type(ty, LibraryType::Set) => {
+                (LibraryFunction::SetFrom, LibraryFunction::SetToList, arguments[0])
             }
+            _ if self.lowerer.is_library_type(ty, LibraryType::Dict) => (
+                LibraryFunction::DictFrom,
+                LibraryFunction::DictEntries,
+                self.lowerer.types.make(Head::Tuple, arguments),
+            ),
             _ => return None,
         };
-        Some((module, lister, self.lowerer.types.make(Head::List, [item])))
+        Some((maker, lister, self.lowerer.types.make(Head::List, [item])))
     }
 
     fn map_list(&mut self, list: Operand, adapter: Adapter, from: Type, to: Type) -> Operand {
         let ty = self.lowerer.types.function(&[from], to);
         let convert = self.closure_of(Job::Adapter(adapter), Vec::new(), ty);
-        self.call_library("List", "map", &[from, to], vec![list, convert], None)
+        self.call_library(LibraryFunction::ListMap, &[from, to], vec![list, convert], None)
     }
 
     /// Each variant of a tuple, an enum or a whole family of classes, with its tag and the types of its fields.
@@ -290,12 +296,12 @@ impl Body<'_, '_> {
         let Head::Data(root) = self.lowerer.types.head(ty) else {
             return vec![(self.lowerer.variant_at(lowered, 0), None, self.lowerer.types.arguments(ty).to_vec())];
         };
-        ast.data.indices().filter(|_| ast.data[root].is_class).for_each(|class| self.lowerer.enrol(class, ty, root));
+        self.program.own_data().filter(|_| ast[root].is_class).for_each(|class| self.lowerer.enrol(class, ty, root));
         let lowerer = &*self.lowerer;
         let case = |(position, &variant)| {
             let layout = &lowerer.layouts.variants[&variant];
             let class = layout.class.map(|class| lowerer.types.head(class));
-            let tag = if let Some(Head::Data(class)) = class { class.index() } else { position };
+            let tag = if let Some(Head::Data(class)) = class { lowerer.class_tag(class) } else { position };
             (variant, Some(tag), layout.fields.iter().map(|field| field.1).collect())
         };
         lowerer.output.types[lowerer.data_of(lowered)].variants.iter().enumerate().map(case).collect()
@@ -304,8 +310,8 @@ impl Body<'_, '_> {
     fn return_term(&mut self, value: Operand, ty: Type) {
         let (arguments, term) = (self.lowerer.types.arguments(ty), self.lowerer.term());
         let answer = match (self.as_list(ty), self.lowerer.types.head(ty)) {
-            (Some((module, lister, list)), _) => {
-                let items = self.call_library(module, lister, &arguments, vec![value], None);
+            (Some((_, lister, list)), _) => {
+                let items = self.call_library(lister, &arguments, vec![value], None);
                 self.term_of(items, list)
             }
             (_, Head::List) => {
@@ -341,9 +347,9 @@ impl Body<'_, '_> {
     fn value_of(&mut self, given: Operand, ty: Type) -> Operand {
         let (arguments, term, lowered) = (self.lowerer.types.arguments(ty), self.lowerer.term(), self.lower(ty));
         match (self.as_list(ty), self.lowerer.types.head(ty)) {
-            (Some((module, _, list)), _) => {
+            (Some((maker, _, list)), _) => {
                 let items = self.value_of(given, list);
-                self.call_library(module, "from", &arguments, vec![items], None)
+                self.call_library(maker, &arguments, vec![items], None)
             }
             (_, Head::List) => {
                 let terms = self.open_list(given);

@@ -37,17 +37,25 @@ struct Case {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn is_library_type(&self, ty: Type, name: &str) -> bool {
-        let ast = &self.program.ast;
-        matches!(self.types.head(ty), Head::Data(data)
-            if ast.scopes[ast.data[data].scope].is_library && &*ast.data[data].name.text == name)
+    pub(super) fn is_library_type(&self, ty: Type, wanted: LibraryType) -> bool {
+        self.types
+            .data_of(ty)
+            .is_some_and(|data| self.program.is_library(data.unit) && data == self.program.library_type(wanted))
+    }
+
+    /// The number that tells a class from the others of its family.
+    pub(super) fn class_tag(&self, class: DataId) -> usize {
+        let earlier = self.program.files.iter().take_while(|&&unit| unit != class.unit);
+        earlier.map(|&unit| self.program.ast.tree(unit).data.ids().count()).sum::<usize>() + class.index()
     }
 
     fn outline(&mut self, ty: Type) -> Outline {
-        let Checked { ast, typing, .. } = self.program;
+        let (program, ast) = (self.program, &self.program.ast);
         let mut cases = Vec::new();
         let kind = match self.types.head(ty) {
-            Head::Void | Head::Error | Head::Var(_) | Head::Cell | Head::Mailbox | Head::HostTerm => HostKind::Void,
+            Head::Void | Head::Error | Head::Undecided | Head::Var(_) | Head::Cell | Head::Mailbox | Head::HostTerm => {
+                HostKind::Void
+            }
             Head::Bool => HostKind::Bool,
             Head::Int => HostKind::Int,
             Head::Double => HostKind::Double,
@@ -57,17 +65,17 @@ impl Lowerer<'_> {
             Head::Function => HostKind::Function,
             Head::List | Head::Array => HostKind::List,
             Head::Generic(_) => HostKind::Parameter,
-            Head::Data(_) if self.is_library_type(ty, "Dict") => HostKind::Dict,
-            Head::Data(_) if self.is_library_type(ty, "Set") => HostKind::Set,
-            Head::Data(data) if ast.data[data].is_class => {
-                for class in std::iter::once(data).chain(ast.data.indices().filter(|&other| other != data)) {
+            Head::Data(_) if self.is_library_type(ty, LibraryType::Dict) => HostKind::Dict,
+            Head::Data(_) if self.is_library_type(ty, LibraryType::Set) => HostKind::Set,
+            Head::Data(data) if ast[data].is_class => {
+                for class in std::iter::once(data).chain(program.own_data().filter(|&other| other != data)) {
                     if let Some(holder) = self.heir(class, ty, data) {
-                        let (name, span) = (self.host_name(class), ast.data[class].name.span);
+                        let (name, span) = (self.host_name(class), ast[class].name.span);
                         cases.push(Case {
-                            tag: class.index(),
+                            tag: self.class_tag(class),
                             name,
                             span,
-                            fields: typing.all_fields(ast, class),
+                            fields: program.all_fields(class),
                             holder,
                         });
                     }
@@ -75,7 +83,7 @@ impl Lowerer<'_> {
                 HostKind::Class
             }
             Head::Data(data) => {
-                let variants = ast.data[data].variants.iter().map(|&variant| &ast.variants[variant]);
+                let variants = ast[data].variants.iter().map(|&variant| &ast[variant]);
                 cases.extend(variants.map(|case| Case {
                     tag: case.position,
                     name: case.name.text.to_string(),
@@ -83,7 +91,7 @@ impl Lowerer<'_> {
                     fields: case.fields.clone(),
                     holder: ty,
                 }));
-                if self.is_library_type(ty, "Option") { HostKind::Option } else { HostKind::Enum }
+                if self.is_library_type(ty, LibraryType::Option) { HostKind::Option } else { HostKind::Enum }
             }
         };
         Outline { kind, cases }
@@ -96,11 +104,11 @@ impl Lowerer<'_> {
     }
 
     fn field_type(&mut self, field: FieldId, holder: Type) -> Type {
-        let Checked { ast, typing, .. } = self.program;
-        let owner = ast.fields[field].data;
+        let (program, ast) = (self.program, &self.program.ast);
+        let owner = ast[field].data;
         let holder = self.lift(holder, owner);
-        let declared = typing.fields[field].unwrap_or(Type::VOID);
-        self.types.substitute(declared, &ast.data[owner].generics, &self.types.arguments(holder))
+        let declared = program.field_type(field);
+        self.types.substitute(declared, &ast[owner].generics, &self.types.arguments(holder))
     }
 
     /// Types of several modules share one namespace on the host, in the order in which they are met.
@@ -109,7 +117,7 @@ impl Lowerer<'_> {
         if let Some(name) = names.get(&id) {
             return name.clone();
         }
-        let mut name = self.program.ast.data[id].name.text.to_string();
+        let mut name = self.program.ast[id].name.text.to_string();
         let owner = |name: &str| names.iter().find(|(_, taken)| *taken == name).map(|(&other, _)| other);
         renamed.extend(owner(&name).map(|other| (id, other)));
         while owner(&name).is_some() {
@@ -123,11 +131,11 @@ impl Lowerer<'_> {
     pub(super) fn warn_of_renamed_types(&self, diagnostics: &mut Vec<Diagnostic>) {
         let ast = &self.program.ast;
         for &(renamed, other) in &self.host_types.renamed {
-            let (name, new) = (&ast.data[renamed].name.text, &self.host_types.names[&renamed]);
+            let (name, new) = (&ast[renamed].name.text, &self.host_types.names[&renamed]);
             let warning = Diagnostic::warning(format!("the library has two types named `{name}`, so one is `{new}`"));
-            let written = [renamed, other].into_iter().filter(|&id| !ast.scopes[ast.data[id].scope].is_library);
+            let written = [renamed, other].into_iter().filter(|&id| !ast[ast[id].scope].is_library);
             let warning = written.fold(warning, |warning, id| {
-                warning.label(ast.data[id].name.span, format!("this is `{}` to the host", self.host_types.names[&id]))
+                warning.label(ast[id].name.span, format!("this is `{}` to the host", self.host_types.names[&id]))
             });
             diagnostics.push(warning.help("rename one: a change in the order of the functions may swap them"));
         }
@@ -144,7 +152,7 @@ impl Lowerer<'_> {
             pending.extend(self.types.arguments(ty).iter());
             // The conversion of a class covers its whole family.
             if let Head::Data(data) = self.types.head(ty) {
-                let root = self.program.typing.lineage(data).last().unwrap_or(data);
+                let root = self.program.root_class(data);
                 pending.push(self.lift(ty, root));
             }
             for Case { fields, holder, .. } in self.outline(ty).cases {
@@ -157,7 +165,7 @@ impl Lowerer<'_> {
     /// Why the parameters or the result of a function can cross to no host, if they cannot.
     pub(super) fn obstacle(&mut self, id: FunctionId) -> Option<&'static str> {
         const GENERIC: &str = "it is generic";
-        if !self.program.ast.functions[id].generics.is_empty() {
+        if !self.program.ast[id].generics.is_empty() {
             return Some(GENERIC);
         }
         let ty = self.heading(id).ty;
@@ -182,11 +190,11 @@ impl Lowerer<'_> {
             return known;
         }
         let (Outline { kind, cases }, head) = (self.outline(ty), self.types.head(ty));
-        let is_users = matches!(head, Head::Data(data) if !ast.scopes[ast.data[data].scope].is_library);
+        let is_users = matches!(head, Head::Data(data) if !ast[ast[data].scope].is_library);
         let place = |this: &Self, span| if is_users { this.place(span) } else { String::new() };
         let mut described = match head {
-            Head::Data(data) => HostType::new(kind, self.host_name(data), place(self, ast.data[data].name.span)),
-            Head::Generic(generic) => HostType::new(kind, &*ast.generics[generic].name.text, String::new()),
+            Head::Data(data) => HostType::new(kind, self.host_name(data), place(self, ast[data].name.span)),
+            Head::Generic(generic) => HostType::new(kind, &*ast[generic].name.text, String::new()),
             _ => HostType::new(kind, "", String::new()),
         };
         let id = self.output.boundary.types.push(described.clone());
@@ -198,7 +206,7 @@ impl Lowerer<'_> {
         for Case { tag, name, span, fields, holder } in cases {
             let mut case = HostType::new(HostKind::Case, name, place(self, span));
             for field in fields {
-                let (Name { text, span }, ty) = (&ast.fields[field].name, self.field_type(field, holder));
+                let (Name { text, span }, ty) = (&ast[field].name, self.field_type(field, holder));
                 let ty = deeper(|| self.describe(ty));
                 case.parts.push(Part { label: text.to_string(), place: place(self, *span), ty });
             }
@@ -206,10 +214,10 @@ impl Lowerer<'_> {
             self.describe(holder);
         }
         if let (Head::Data(data), HostKind::Enum | HostKind::Class) = (head, kind) {
-            let generics = self.types.generics(&ast.data[data].generics);
+            let generics = self.types.generics(&ast[data].generics);
             let own = self.types.make(head, generics);
             if own == ty {
-                described.parent = self.program.typing.parents[data].map(|parent| self.describe(parent));
+                described.parent = self.program.parent(data).map(|parent| self.describe(parent));
                 self.output.boundary.declarations.push(id);
             }
             described.declaration = Some(self.describe(own));
@@ -227,18 +235,18 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn heading(&mut self, id: FunctionId) -> Heading {
-        let Checked { ast, typing, .. } = self.program;
-        let function = &ast.functions[id];
+        let (program, ast) = (self.program, &self.program.ast);
+        let function = &ast[id];
         let patterns = function.parameters.iter().map(|parameter| parameter.pattern);
         let name = |(position, pattern)| {
             ast.bound_name(pattern).map_or_else(|| format!("argument_{}", position + 1), |name| name.to_string())
         };
-        let types: Vec<Type> = patterns.clone().map(|pattern| typing.of_pattern(pattern)).collect();
+        let types: Vec<Type> = patterns.clone().map(|pattern| program.type_of_pattern(pattern)).collect();
         Heading {
             name: function.name.text.to_string(),
             span: function.name.span,
             parameters: patterns.enumerate().map(name).collect(),
-            ty: self.types.function(&types, typing.results[id].unwrap_or(Type::VOID)),
+            ty: self.types.function(&types, program.result_type(id)),
         }
     }
 }

@@ -10,8 +10,8 @@ pub struct Layouts {
     lowered: FxHashMap<Type, TypeId>,
     /// By class, with its type arguments erased.
     classes: FxHashMap<Type, ir::VariantId>,
-    /// Whether a family has all its classes from the start, in the order of their definitions.
-    pub has_whole_families: bool,
+    /// Classes that join their family at once and in this order, where others join as they are met.
+    pub numbered: Rc<[DataId]>,
     pub variants: FxHashMap<ir::VariantId, Rc<VariantLayout>>,
 }
 
@@ -30,10 +30,10 @@ impl Lowerer<'_> {
             return erased;
         }
         let erased = match self.types.head(ty) {
-            Head::Var(_) | Head::Error => Type::VOID,
+            Head::Undecided | Head::Var(_) | Head::Error => Type::VOID,
             Head::Generic(generic) => instance.argument(generic),
-            Head::Data(class) if self.program.typing.parents[class].is_some() => {
-                let root = self.program.typing.lineage(class).last().unwrap_or(class);
+            Head::Data(class) if self.program.parent(class).is_some() => {
+                let root = self.program.root_class(class);
                 let root = self.lift(ty, root);
                 self.erase(root, instance)
             }
@@ -51,9 +51,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn lift(&mut self, ty: Type, ancestor: DataId) -> Type {
-        self.types
-            .lift(&self.program.ast, &self.program.typing.parents, ty, ancestor)
-            .expect("the checker saw that it descends from it")
+        self.program.lift(ty, ancestor).expect("the checker saw that it descends from it")
     }
 
     /// A class with erased type arguments, seen as an ancestor with erased type arguments.
@@ -86,7 +84,9 @@ impl Lowerer<'_> {
                 let tuple = self.output.types.tuple(parts);
                 ir::Type::Data(self.output.types[tuple].data)
             }
-            Head::Void | Head::Error | Head::Var(_) | Head::Generic(_) | Head::Data(_) => ir::Type::Void,
+            Head::Void | Head::Error | Head::Undecided | Head::Var(_) | Head::Generic(_) | Head::Data(_) => {
+                ir::Type::Void
+            }
         };
         let lowered = self.output.types.intern(lowered);
         self.layouts.lowered.insert(erased, lowered);
@@ -94,19 +94,14 @@ impl Lowerer<'_> {
     }
 
     fn lay_out(&mut self, erased: Type, id: DataId, arguments: &[Type]) -> TypeId {
-        let (ast, definition) = (&self.program.ast, &self.program.ast.data[id]);
+        let (ast, definition) = (&self.program.ast, &self.program.ast[id]);
         let data = self.output.types.add_data(self.types.show(erased, ast));
         self.layouts.lowered.insert(erased, self.output.types.of_data(data));
         if definition.is_class {
             self.add_class(data, erased, id, None);
-            ast.data
-                .indices()
-                .filter(|_| self.layouts.has_whole_families)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|class| self.enrol(class, erased, id));
+            self.layouts.numbered.clone().iter().for_each(|&class| self.enrol(class, erased, id));
         }
-        for variant in definition.variants.iter().map(|&variant| &ast.variants[variant]) {
+        for variant in definition.variants.iter().map(|&variant| &ast[variant]) {
             let fields = self.own_fields(&variant.fields, id, arguments);
             self.add_variant(data, None, VariantLayout { name: variant.name.text.clone(), class: None, fields });
         }
@@ -124,10 +119,10 @@ impl Lowerer<'_> {
 
     /// A class that descends from `root`, with the type arguments that `family` implies for it.
     pub(super) fn class_under(&mut self, class: DataId, family: Type, root: DataId) -> Option<Type> {
-        let Checked { ast, typing, .. } = self.program;
-        let generics = self.types.generics(&ast.data[class].generics);
+        let (program, ast) = (self.program, &self.program.ast);
+        let generics = self.types.generics(&ast[class].generics);
         let general = self.types.make(Head::Data(class), &*generics);
-        let lifted = self.types.lift(ast, &typing.parents, general, root)?;
+        let lifted = program.lift(general, root)?;
         let (passed, actual) = (self.types.arguments(lifted), self.types.arguments(family));
         let arguments: Vec<Type> = generics
             .iter()
@@ -137,11 +132,10 @@ impl Lowerer<'_> {
     }
 
     fn own_fields(&mut self, fields: &[FieldId], owner: DataId, arguments: &[Type]) -> Vec<(Arc<str>, Type)> {
-        let Checked { ast, typing, .. } = self.program;
-        let mut instance = Instance::new(ast.data[owner].generics.clone(), arguments.to_vec());
-        let field = |&field: &FieldId| {
-            (ast.fields[field].name.text.clone(), self.erase(typing.fields[field].unwrap_or(Type::VOID), &mut instance))
-        };
+        let (program, ast) = (self.program, &self.program.ast);
+        let mut instance = Instance::new(ast[owner].generics.clone(), arguments.to_vec());
+        let field =
+            |&field: &FieldId| (ast[field].name.text.clone(), self.erase(program.field_type(field), &mut instance));
         fields.iter().map(field).collect()
     }
 
@@ -153,7 +147,7 @@ impl Lowerer<'_> {
     }
 
     fn add_class(&mut self, data: ir::DataId, class: Type, id: DataId, parent: Option<ir::VariantId>) -> ir::VariantId {
-        let definition = &self.program.ast.data[id];
+        let definition = &self.program.ast[id];
         let mut fields = parent.map(|parent| self.layouts.variants[&parent].fields.clone()).unwrap_or_default();
         fields.extend(self.own_fields(&definition.fields, id, &self.types.arguments(class)));
         let variant = self.add_variant(
@@ -168,7 +162,7 @@ impl Lowerer<'_> {
     /// The variant of a class whose type arguments are erased. A family grows as its classes are met.
     pub(super) fn class_variant(&mut self, class: Type) -> ir::VariantId {
         let Head::Data(id) = self.types.head(class) else { unreachable!("a class is a data type") };
-        let Some(parent) = self.program.typing.lineage(id).nth(1) else {
+        let Some(parent) = self.program.lineage(id).nth(1) else {
             self.lower(class);
             return self.layouts.classes[&class];
         };
@@ -192,11 +186,11 @@ impl Lowerer<'_> {
 
     /// What the IR's function returns: a method that changes its object gives that back, before any result.
     pub(super) fn outcome_of(&mut self, function: FunctionId, instance: &mut Instance) -> Type {
-        let Checked { ast, typing, .. } = self.program;
-        let result = self.erase(typing.results[function].unwrap_or(Type::VOID), instance);
-        match ast.functions[function].this.filter(|_| self.changes.changes_this(self.program, function)) {
+        let (program, ast) = (self.program, &self.program.ast);
+        let result = self.erase(program.result_type(function), instance);
+        match ast[function].this.filter(|_| self.changes.changes_this(self.program, function)) {
             Some(this) => {
-                let object = self.erase(typing.of_pattern(this), instance);
+                let object = self.erase(program.type_of_pattern(this), instance);
                 if result == Type::VOID { object } else { self.types.make(Head::Tuple, [object, result]) }
             }
             None => result,

@@ -1,10 +1,9 @@
 //! Lets another language's front end build a program that calls the library, where its run-time support is written.
 
 use super::*;
-use crate::frontend::ted::{analyse, library, modules};
-use crate::source::Diagnostic;
+use crate::frontend::ted::Workspace;
 
-/// Some modules of `stdlib/`, checked.
+/// Some modules of `stdlib/`. Each definition is parsed and checked when it is first used.
 pub struct Library {
     checked: Checked,
     changes: Changes,
@@ -22,14 +21,10 @@ pub struct Linked {
 }
 
 impl Library {
-    /// Fails only if the library itself is faulty.
-    pub fn load(names: &[&str], sources: &mut Sources) -> Result<Self, Vec<Diagnostic>> {
-        let mut diagnostics = Vec::new();
-        let mut loader = modules::Loader::new(sources, &mut diagnostics);
-        names.iter().filter_map(|name| library::find(name)).for_each(|module| _ = loader.library_module(module));
-        let checked = Checked::new(loader.finish(modules::Extent::Whole), &mut diagnostics);
-        let changes = analyse::analyse(&checked, &mut diagnostics);
-        if diagnostics.is_empty() { Ok(Self { checked, changes }) } else { Err(diagnostics) }
+    pub fn load(names: &[&str], sources: &mut Sources) -> Self {
+        let mut workspace = Workspace::default();
+        workspace.add_library(names.iter().copied(), sources);
+        Self { checked: workspace.program, changes: Changes::default() }
     }
 
     pub fn linker<'a>(&'a self, sources: &'a Sources) -> Linker<'a> {
@@ -50,20 +45,19 @@ impl Linker<'_> {
     /// A function without type parameters.
     pub fn function(&mut self, module: &str, name: &str) -> Linked {
         let lowerer = &mut self.0;
-        let (Checked { ast, typing, .. }, function) = (lowerer.program, lowerer.library_function(module, name));
-        let declared = ast.functions[function].parameters.iter().map(|parameter| typing.of_pattern(parameter.pattern));
+        let (program, function) = (lowerer.program, lowerer.named_function(module, name));
+        let declared = program.parameter_types(function).into_iter();
         let mut lower = |ty| {
             let erased = lowerer.erase(ty, &mut Instance::default());
             lowerer.lower(erased)
         };
-        let (parameters, result) =
-            (declared.map(&mut lower).collect(), lower(typing.results[function].unwrap_or(Type::VOID)));
+        let (parameters, result) = (declared.map(&mut lower).collect(), lower(program.result_type(function)));
         Linked { id: lowerer.request(Job::Function(function, Vec::new())), parameters, result }
     }
 
     /// Makes every call of a library function go to one that the front end defines. It comes before any such call.
     pub fn replace(&mut self, module: &str, name: &str) -> ir::FunctionId {
-        let (id, function) = (self.0.output.declare(), self.0.library_function(module, name));
+        let (id, function) = (self.0.output.declare(), self.0.named_function(module, name));
         self.0.functions.insert(Job::Function(function, Vec::new()), id);
         id
     }
@@ -71,10 +65,10 @@ impl Linker<'_> {
     /// A variant of an enum without type parameters.
     pub fn variant(&mut self, module: &str, name: &str) -> ir::VariantId {
         let lowerer = &mut self.0;
-        let Some(Definition::Variant(variant)) = lowerer.program.names.in_library(module, Role::Variant, name) else {
+        let Some(Definition::Variant(variant)) = lowerer.program.in_library(module, Role::Variant, name) else {
             unreachable!("the library defines `{module}.{name}`")
         };
-        let variant = &lowerer.program.ast.variants[variant];
+        let variant = &lowerer.program.ast[variant];
         let erased = lowerer.types.make(Head::Data(variant.data), []);
         let ty = lowerer.lower(erased);
         lowerer.variant_at(ty, variant.position)
@@ -90,5 +84,14 @@ impl Linker<'_> {
 
     pub fn finish(self, entry: ir::FunctionId) -> ir::Program {
         self.0.finish(entry)
+    }
+}
+
+impl Lowerer<'_> {
+    fn named_function(&self, module: &str, name: &str) -> FunctionId {
+        match self.program.in_library(module, Role::Value, name) {
+            Some(Definition::Function(function)) => function,
+            _ => unreachable!("the library defines `{module}.{name}`"),
+        }
     }
 }

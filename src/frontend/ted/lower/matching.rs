@@ -214,7 +214,7 @@ impl<'a> Body<'_, 'a> {
             .ast
             .variables(alternatives[0])
             .into_iter()
-            .map(|name| self.program.resolution.variable(name))
+            .map(|name| self.program.resolution(name.unit).variable(name))
             .collect();
         let types: Vec<TypeId> = variables.iter().map(|&variable| self.variable_type(variable)).collect();
         let shared = self.code.open_join();
@@ -230,7 +230,7 @@ impl<'a> Body<'_, 'a> {
         row.bound
             .into_iter()
             .chain(named)
-            .for_each(|(name, value)| self.bind(program.resolution.variable(name), value));
+            .for_each(|(name, value)| self.bind(program.resolution(name.unit).variable(name), value));
         match row.action {
             Action::Case(case, destination) => {
                 match (case.guard, fallback) {

@@ -11,27 +11,25 @@ impl Body<'_, '_> {
         mut given: Vec<Option<Operand>>,
         at: Option<ir::Location>,
     ) -> Operand {
-        let Checked { ast, typing, .. } = self.program;
+        let (program, ast) = (self.program, &self.program.ast);
         let ty = self.lowerer.types.make(Head::Data(class), arguments);
         let variant = self.lowerer.class_variant(ty);
         let layout = self.lowerer.layouts.variants[&variant].clone();
         given.resize(layout.fields.len(), None);
-        let fields = typing.all_fields(ast, class).into_iter().zip(given).zip(&layout.fields).map(
+        let fields = program.all_fields(class).into_iter().zip(given).zip(&layout.fields).map(
             |((field, given), &(_, field_type))| {
-                given.unwrap_or_else(|| {
-                    match ast.fields[field].default.map(|default| (default, &ast.exprs[default].kind)) {
-                        Some((default, ExprKind::Literal(literal))) if !typing.widened.contains_key(&default) => {
-                            body::constant(literal)
-                        }
-                        _ => {
-                            let owner = self.lowerer.as_ancestor(ty, ast.fields[field].data);
-                            self.invoke(
-                                Job::Default(field, self.lowerer.types.arguments(owner).to_vec()),
-                                Vec::new(),
-                                field_type,
-                                at,
-                            )
-                        }
+                given.unwrap_or_else(|| match ast[field].default.map(|default| (default, &ast[default].kind)) {
+                    Some((default, ExprKind::Literal(literal))) if program.widened(default).is_none() => {
+                        body::constant(literal)
+                    }
+                    _ => {
+                        let owner = self.lowerer.as_ancestor(ty, ast[field].data);
+                        self.invoke(
+                            Job::Default(field, self.lowerer.types.arguments(owner).to_vec()),
+                            Vec::new(),
+                            field_type,
+                            at,
+                        )
                     }
                 })
             },
@@ -42,20 +40,22 @@ impl Body<'_, '_> {
 
     /// The class that declares the field which `access` reads, and the field's place in it.
     pub fn field_position(&mut self, access: ExprId, object: ExprId) -> (ir::VariantId, u32) {
-        let Checked { ast, typing, .. } = self.program;
-        let (field, owner) = (typing.accesses[&access], ast.fields[typing.accesses[&access]].data);
-        let class = self.lowerer.lift(typing.of(object), owner);
+        let (program, ast) = (self.program, &self.program.ast);
+        let field = program.typing(access.unit).accesses[&access];
+        let owner = ast[field].data;
+        let class = self.lowerer.lift(program.type_of(object), owner);
         let class = self.lowerer.erase_arguments(class, &mut self.instance);
         let variant = self.lowerer.class_variant(class);
         // A class's own fields are the last of its variant, and are numbered in order.
-        let from_end = ast.data[owner].fields.last().map_or(0, |last| last.index() - field.index());
+        let from_end = ast[owner].fields.last().map_or(0, |last| last.index() - field.index());
         (variant, (self.lowerer.output.types[variant].fields.len() - 1 - from_end) as u32)
     }
 
     /// Makes a place hold `value`, by giving its variable a changed copy of its object.
     pub fn store(&mut self, place: ExprId, mut value: Operand) {
-        let Checked { ast, resolution, .. } = self.program;
-        let (root, variable) = resolution.place_root(ast, place).expect("only a place is stored to");
+        let (program, ast) = (self.program, &self.program.ast);
+        let (root, variable) =
+            program.resolution(place.unit).place_root(ast, place).expect("only a place is stored to");
         let path: Vec<ExprId> =
             std::iter::successors(Some(place), |&access| ast.parts(access).pop().filter(|_| access != root)).collect();
         let mut object = self.current(variable);
@@ -84,7 +84,7 @@ impl Lowerer<'_> {
             Job::Dispatch(method, arguments) => self.owner_variant(*method, arguments),
             Job::IsA(class) => *class,
             Job::Equal(ty) | Job::Compare(ty) | Job::Rank(ty) | Job::Show(ty) => {
-                matches!(self.types.head(*ty), Head::Data(data) if self.program.ast.data[data].is_class)
+                matches!(self.types.head(*ty), Head::Data(data) if self.program.ast[data].is_class)
                     .then(|| self.class_variant(*ty))?
             }
             _ => return None,
@@ -93,13 +93,13 @@ impl Lowerer<'_> {
     }
 
     fn class_of(&self, method: FunctionId) -> DataId {
-        let Owner::Data(class) = self.program.ast.functions[method].owner else { unreachable!("a method has a class") };
+        let Owner::Data(class) = self.program.ast[method].owner else { unreachable!("a method has a class") };
         class
     }
 
     fn owner_variant(&mut self, method: FunctionId, arguments: &[Type]) -> ir::VariantId {
         let class = self.class_of(method);
-        let class = self.types.make(Head::Data(class), &arguments[..self.program.ast.data[class].generics.len()]);
+        let class = self.types.make(Head::Data(class), &arguments[..self.program.ast[class].generics.len()]);
         self.class_variant(class)
     }
 
@@ -110,12 +110,12 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn dispatcher(&mut self, method: FunctionId, arguments: Vec<Type>) -> ir::Function {
-        let Checked { ast, typing, .. } = self.program;
-        let function = &ast.functions[method];
+        let (program, ast) = (self.program, &self.program.ast);
+        let function = &ast[method];
         let mut instance = Instance::new(ast.all_generics(method), arguments.clone());
         let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
         let parameters: Vec<Type> =
-            patterns.map(|pattern| self.erase(typing.of_pattern(pattern), &mut instance)).collect();
+            patterns.map(|pattern| self.erase(program.type_of_pattern(pattern), &mut instance)).collect();
         let (outcome, owner) = (self.outcome_of(method, &mut instance), self.owner_variant(method, &arguments));
         let own_arguments = &arguments[arguments.len() - function.generics.len()..];
 
@@ -123,7 +123,7 @@ impl Lowerer<'_> {
         for variant in self.descendants(owner) {
             let class = self.layouts.variants[&variant].class.expect("a family holds only classes");
             let Head::Data(id) = self.types.head(class) else { continue };
-            if let Some(chosen) = typing.find_method(ast, id, &function.name.text).filter(|&chosen| chosen != method) {
+            if let Some(chosen) = program.method_named(id, &function.name.text).filter(|&chosen| chosen != method) {
                 let declaring = self.as_ancestor(class, self.class_of(chosen));
                 overrides.push((
                     variant,

@@ -37,19 +37,19 @@ impl Body<'_, '_> {
             Operator::Greater | Operator::GreaterOrEqual => self.order(b, a, ty, operator == Operator::Greater, at),
             _ if ty == Type::STR => self.concat(a, b),
             _ if ty == Type::INT || ty == Type::DOUBLE => self.arithmetic(operator, a, b, ty, at),
-            _ => self.call_library("List", "_append", &self.lowerer.types.arguments(ty), vec![a, b], at),
+            _ => self.call_library(LibraryFunction::ListAppend, &self.lowerer.types.arguments(ty), vec![a, b], at),
         }
     }
 
     /// `x == []` and `x == None` look only at the form of `x`.
     fn is_empty_value(&mut self, value: &Operand, other: ExprId, ty: Type) -> Option<Operand> {
-        let Checked { ast, typing, .. } = self.program;
-        if matches!(&ast.exprs[other].kind, ExprKind::List { items, rest: None } if items.is_empty()) {
+        let (program, ast) = (self.program, &self.program.ast);
+        if matches!(&ast[other].kind, ExprKind::List { items, rest: None } if items.is_empty()) {
             return Some(self.code.primitive(TypeId::BOOL, Primitive::ListIsEmpty, [value.clone()]));
         }
-        let Callee::Variant(variant) = typing.uses.get(&other)?.callee else { return None };
-        let variant = Some(&ast.variants[variant])
-            .filter(|variant| variant.fields.is_empty() && self.hook(ty, "equal").is_none())?;
+        let Callee::Variant(variant) = program.use_at(other)?.callee else { return None };
+        let variant =
+            Some(&ast[variant]).filter(|variant| variant.fields.is_empty() && self.hook(ty, "equal").is_none())?;
         let (variant, exit) =
             (self.lowerer.variant_at(self.code.type_of(value), variant.position), self.code.open_join());
         let [same, different] =

@@ -6,8 +6,8 @@ impl Reader<'_> {
     pub(super) fn definition(&mut self, pair: Pair) {
         match pair.as_rule() {
             Rule::import => {
-                let (path, file) = (self.path(one(&pair, Rule::path)), self.ast.file_scope(self.scope));
-                self.ast.scopes[file].imports.push(path);
+                let path = self.path(one(&pair, Rule::path));
+                self.ast[self.file_scope].imports.push(path);
             }
             Rule::function | Rule::extern_function => _ = self.function(pair, Owner::Scope),
             Rule::constant | Rule::module_constant => match maybe(&pair, Rule::function) {
@@ -22,8 +22,7 @@ impl Reader<'_> {
             Rule::enumeration | Rule::class => self.data(pair),
             Rule::module => {
                 let (name, outer) = (self.capital_name(&pair, "a `Mod`"), self.scope);
-                let is_library = self.ast.scopes[outer].is_library;
-                self.scope = self.ast.scopes.push(Scope::new(name, Some(outer), is_library));
+                self.scope = self.ast.scopes.push(Scope::new(name, Some(outer), self.is_library));
                 pair.into_inner().for_each(|part| self.definition(part));
                 self.scope = outer;
             }
@@ -33,7 +32,7 @@ impl Reader<'_> {
 
     fn constant(&mut self, pair: &Pair) {
         let (name, annotation) = (self.name(&one(pair, Rule::name)), self.annotation(pair));
-        let value = self.expression(one(pair, Rule::expression));
+        let value = self.in_body(one(pair, Rule::expression), Self::expression);
         self.ast.constants.push(Constant { name, scope: self.scope, annotation, value });
     }
 
@@ -51,21 +50,11 @@ impl Reader<'_> {
             self.diagnostics.push(refusal.help("give it a name: `let fun name<T>(x: T): … endfun in`"));
         }
         let result = self.annotation(&signature);
-        let body = maybe(&pair, Rule::block).map(|block| self.block(block));
+        let body = maybe(&pair, Rule::block).map(|block| self.in_body(block, Self::block));
         let bindings = all(&pair, Rule::host_binding).map(|binding| self.host_binding(&binding)).collect();
         let (scope, span) = (self.scope, self.span(&pair));
-        self.ast.functions.push(Function {
-            name,
-            scope,
-            owner,
-            generics,
-            this,
-            parameters,
-            result,
-            body,
-            bindings,
-            span,
-        })
+        let function = Function { name, scope, owner, generics, this, parameters, result, body, bindings, span };
+        if self.is_in_body { self.ast.functions.push_in_body(function) } else { self.ast.functions.push(function) }
     }
 
     fn host_binding(&mut self, pair: &Pair) -> HostBinding {
@@ -84,7 +73,7 @@ impl Reader<'_> {
 
     fn require_type(&mut self, parameter: &Parameter, what: &str) {
         if parameter.annotation.is_none() {
-            let span = self.ast.patterns[parameter.pattern].span;
+            let span = self.ast[parameter.pattern].span;
             let name = &self.source.text[span.range()];
             let help = match name {
                 "self" => "a method needs no `self`: leave it out, and write `this` in the body".to_owned(),
@@ -100,11 +89,12 @@ impl Reader<'_> {
         let generic = |pair: Pair| {
             let name = self.capital_name(&pair, "a type parameter");
             let bound = all(&pair, Rule::name).nth(1);
-            if let Some(bound) = bound.as_ref().filter(|_| !self.ast.scopes[self.scope].is_library) {
+            if let Some(bound) = bound.as_ref().filter(|_| !self.is_library) {
                 let refusal = Diagnostic::error("a type parameter stands for any type, and takes no bound");
                 self.diagnostics.push(refusal.at(self.span(bound)).help("`==`, `<` and `str` work on every type"));
             }
-            self.ast.generics.push(Generic { name, is_number: bound.is_some() })
+            let generic = Generic { name, is_number: bound.is_some() };
+            if self.is_in_body { self.ast.generics.push_in_body(generic) } else { self.ast.generics.push(generic) }
         };
         written.map(generic).collect()
     }
@@ -113,7 +103,7 @@ impl Reader<'_> {
         let is_class = pair.as_rule() == Rule::class;
         let name = self.capital_name(&pair, if is_class { "a class" } else { "an enum" });
         let (generics, parent) = (self.generics(&pair), self.annotation(&pair));
-        let data = self.ast.data.next_idx();
+        let data = self.ast.data.next_id();
         let (mut variants, mut fields, mut methods) = (Vec::new(), Vec::new(), Vec::new());
         for part in pair.into_inner() {
             match part.as_rule() {
@@ -132,7 +122,7 @@ impl Reader<'_> {
 
     fn field(&mut self, pair: &Pair, data: DataId) -> FieldId {
         let (name, annotation) = (self.name(&one(pair, Rule::name)), self.annotation(pair));
-        let default = maybe(pair, Rule::expression).map(|value| self.expression(value));
+        let default = maybe(pair, Rule::expression).map(|value| self.in_body(value, Self::expression));
         if annotation.is_none() && default.is_none() {
             let refusal = Diagnostic::error(format!("the field `{}` needs a type or a default", name.text));
             self.diagnostics
@@ -146,7 +136,7 @@ impl Reader<'_> {
         let parameters = maybe(pair, Rule::parameters).map(|list| self.parameters(&list)).unwrap_or_default();
         let field = |parameter: Parameter| {
             self.require_type(&parameter, "field");
-            let span = self.ast.patterns[parameter.pattern].span;
+            let span = self.ast[parameter.pattern].span;
             let name = Name { text: normalised(&self.source.text[span.range()]), span };
             self.ast.fields.push(Field { name, data, annotation: parameter.annotation, default: None })
         };

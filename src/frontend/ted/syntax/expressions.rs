@@ -108,7 +108,7 @@ impl Reader<'_> {
         match pair.as_rule() {
             Rule::prefix if pair.as_str() == "-" => {
                 let inner = self.operators(terms, Precedence::Negation);
-                let kind = match &self.ast.exprs[inner].kind {
+                let kind = match &self.ast[inner].kind {
                     ExprKind::Literal(Literal::Int(number)) => ExprKind::Literal(Literal::Int(-number)),
                     ExprKind::Literal(Literal::Double(number)) => ExprKind::Literal(Literal::Double(-number)),
                     _ => ExprKind::Negate(inner),
@@ -169,7 +169,7 @@ impl Reader<'_> {
             Rule::lambda => ExprKind::Lambda(self.function(pair, Owner::Expression)),
             Rule::group => match pair.into_inner().map(|item| self.block(item)).collect::<Vec<_>>() {
                 items if items.len() == 1 => {
-                    self.ast.exprs[items[0]].span = span;
+                    self.ast[items[0]].span = span;
                     return items[0];
                 }
                 items => ExprKind::Tuple(items),

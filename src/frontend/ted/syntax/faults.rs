@@ -81,8 +81,8 @@ impl Reader<'_> {
             let refusal = Diagnostic::error("this string is never closed").label(self.token(start), "it opens here");
             return refusal.help(format!("end it with `{}`", &self.source.text[start..=start]));
         }
-        if let Some(habit) = self.habit(at, Some(rule)) {
-            return habit;
+        if let Some(hint) = self.foreign_hint(at, Some(rule)) {
+            return hint;
         }
         let (wanted, help) = wanted(rule).unwrap_or_default();
         let ends_block = matches!(rule, Rule::missing_endfun | Rule::missing_endmatch | Rule::missing_else);
@@ -113,8 +113,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn missing_semicolon(&self, at: usize) -> Diagnostic {
-        if let Some(habit) = self.habit(at, None) {
-            return habit;
+        if let Some(hint) = self.foreign_hint(at, None) {
+            return hint;
         }
         if !self.starts_operand(at) {
             return Diagnostic::error(format!("{} does not belong here", self.found(at))).at(self.token(at));

@@ -22,8 +22,8 @@ impl Reader<'_> {
     fn step_start(&self, step: &Step) -> u32 {
         match step {
             Step::Run(expr) => self.span_of(*expr).start,
-            Step::Let { binding, .. } => self.keyword_before("let", self.ast.patterns[binding.pattern].span.start),
-            Step::LetFun { function, .. } => self.keyword_before("let", self.ast.functions[*function].span.start),
+            Step::Let { binding, .. } => self.keyword_before("let", self.ast[binding.pattern].span.start),
+            Step::LetFun { function, .. } => self.keyword_before("let", self.ast[*function].span.start),
         }
     }
 
@@ -42,7 +42,7 @@ impl Reader<'_> {
 
     pub(super) fn warn_of_ended_else(&mut self, steps: &[Step], last: Option<ExprId>) {
         for (expr, next) in self.neighbours(steps, last) {
-            let ExprKind::If { otherwise, .. } = self.ast.exprs[expr].kind else { continue };
+            let ExprKind::If { otherwise, .. } = self.ast[expr].kind else { continue };
             let body = self.span_of(otherwise);
             let keyword = self.keyword_before("else", body.start);
             let is_closed =
@@ -62,12 +62,12 @@ impl Reader<'_> {
 
     pub(super) fn warn_of_running_let(&mut self, otherwise: ExprId) {
         let mut block = otherwise;
-        while let ExprKind::Block { steps, last } = &self.ast.exprs[block].kind
+        while let ExprKind::Block { steps, last } = &self.ast[block].kind
             && let Some(Step::Run(_)) = steps.first()
         {
             block = *last;
         }
-        let ExprKind::Block { steps, last } = &self.ast.exprs[block].kind else { return };
+        let ExprKind::Block { steps, last } = &self.ast[block].kind else { return };
         let keyword = self.keyword_before("else", self.span_of(otherwise).start);
         let (outer, binding) = (self.indentation(keyword), self.step_start(&steps[0]));
         if binding != self.span_of(block).start || self.source.text[self.span_of(otherwise).range()].starts_with('(') {

@@ -15,7 +15,7 @@ impl Reader<'_> {
     /// After `let` and in a parameter, an outermost `: Type` declares a type and tests nothing.
     pub(super) fn annotated_pattern(&mut self, pair: Pair) -> Parameter {
         let pattern = self.pattern(pair);
-        match &self.ast.patterns[pattern].kind {
+        match &self.ast[pattern].kind {
             PatternKind::Typed(inner, annotation) => {
                 Parameter { pattern: *inner, annotation: Some(annotation.clone()) }
             }
@@ -26,7 +26,7 @@ impl Reader<'_> {
     pub(super) fn pattern(&mut self, pair: Pair) -> PatternId {
         let alternatives: Vec<PatternId> = pair.into_inner().map(|alternative| self.alternative(alternative)).collect();
         let [first, .., last] = alternatives[..] else { return alternatives[0] };
-        let span = self.ast.patterns[first].span.to(self.ast.patterns[last].span);
+        let span = self.ast[first].span.to(self.ast[last].span);
         self.push_pattern(PatternKind::Either(alternatives), span)
     }
 
@@ -34,7 +34,7 @@ impl Reader<'_> {
         let annotation = self.annotation(&pair);
         let inner = self.simple_pattern(only(pair));
         let Some(annotation) = annotation else { return inner };
-        let span = self.ast.patterns[inner].span.to(annotation.span);
+        let span = self.ast[inner].span.to(annotation.span);
         self.push_pattern(PatternKind::Typed(inner, annotation), span)
     }
 

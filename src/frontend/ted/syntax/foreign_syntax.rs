@@ -1,7 +1,8 @@
 //! Recognises the ways of other languages at a syntax fault, and shows the TedLang way.
 
 use super::*;
-use crate::frontend::ted::habits::advice_for_word;
+use crate::frontend::faults::first_token;
+use crate::frontend::ted::foreign_words::advice_for_word;
 
 /// Text that TedLang does not have, what it is, and what to write.
 const SYMBOLS: &[(&str, &str)] = &[
@@ -30,7 +31,7 @@ const SYMBOLS: &[(&str, &str)] = &[
 
 impl Reader<'_> {
     /// `missing` is what the grammar wanted at `at`, or nothing where that was a `;`.
-    pub(super) fn habit(&self, at: usize, missing: Option<Rule>) -> Option<Diagnostic> {
+    pub(super) fn foreign_hint(&self, at: usize, missing: Option<Rule>) -> Option<Diagnostic> {
         let text = &self.source.text;
         if text[at..].starts_with(['‘', '’', '“', '”', '„', '«', '»', '´']) {
             let quote = &text[self.token(at).range()];
@@ -64,6 +65,21 @@ impl Reader<'_> {
         })
     }
 
+    /// In `fun f(n: int): int`, the type is read as the start of the body.
+    fn colon_before_result(&self, at: usize) -> Option<Span> {
+        let text = &self.source.text;
+        let heading = self.source.line_start(self.source.line(self.before(at).start)) as usize;
+        let line = text[heading..].lines().next()?;
+        let (start, _) = line.match_indices("fun ").next()?;
+        let signature = Grammar::parse(Rule::misplaced_result, &line[start..]).ok()?.next()?;
+        let written = one(&signature, Rule::type_name);
+        let name = written.as_str().trim_start_matches('(');
+        let is_type = name.starts_with(char::is_uppercase)
+            || ["int", "double", "str", "bool", "void", "atom"].contains(&first_token(name));
+        let (colon, end) = (line[..start + written.as_span().start()].rfind(':')?, start + written.as_span().end());
+        (is_type && at <= skip_gap(text, heading + end)).then(|| self.token(heading + colon))
+    }
+
     fn foreign_form(&self, at: usize, missing: Option<Rule>) -> Option<Diagnostic> {
         let (before, next) = (self.before(at), self.token(at));
         let (last, found) = (&self.source.text[before.range()], &self.source.text[next.range()]);
@@ -95,6 +111,12 @@ impl Reader<'_> {
             ),
             ("in", None | Some(Rule::missing_then)) => {
                 ("this `in` belongs to no `let`", "to look for an element, write `xs.contains(x)`")
+            }
+            (_, Some(Rule::missing_endfun | Rule::missing_expression))
+                if let Some(colon) = self.colon_before_result(at) =>
+            {
+                let refusal = Diagnostic::error("the result type stands before the `:`").at(colon);
+                return Some(refusal.help("write it like `fun half(n: int) int: n / 2 endfun`"));
             }
             (_, None | Some(Rule::missing_endfun)) if is_declaration && !self.starts_line(at as u32) => (
                 "a definition does not start with its type",

@@ -1,0 +1,161 @@
+//! TedLang in the REPL. Each entry is a scope inside the one before it, so a new definition hides an old one.
+
+use super::ast::*;
+use super::types::{Head, Type};
+use super::typing::Declarations;
+use super::{Checked, Workspace, analyse, lower};
+use crate::frontend::conversation::{Compiled, Entries, Language, Probe, Turn, ends_too_soon};
+use crate::source::{Diagnostic, Sources};
+use std::collections::{BTreeMap, BTreeSet};
+
+pub const CONVERSATION: Language = Language {
+    extension: "ted",
+    compile,
+    type_of,
+    completions: &[("", ""), ("", "\nin")],
+    syntax_faults: |file, sources| super::editor::format(file, sources).err().unwrap_or_default(),
+    goes_on: |text, faults| {
+        ends_too_soon(text, faults) || faults.iter().any(|fault| fault.message.contains("has no `else`"))
+    },
+};
+
+/// The scope of each entry.
+fn scopes(checked: &Checked) -> Vec<ScopeId> {
+    checked.ast.tree(checked.files[0]).scopes.iter().filter(|(_, scope)| scope.is_entry).map(|(id, _)| id).collect()
+}
+
+fn type_of(entries: &Entries, sources: &mut Sources, _: Probe) -> Compiled<Option<String>> {
+    let mut workspace = Workspace::default();
+    let mut diagnostics = workspace.check_entries(entries.files, entries.request, sources);
+    let (checked, scopes) = (&workspace.program, scopes(&workspace.program));
+    analyse::analyse(checked, &mut diagnostics);
+    diagnostics.retain(Diagnostic::is_error);
+    match checked.ast.top_level_steps(scopes[scopes.len() - 1]).last() {
+        _ if !diagnostics.is_empty() => Err(diagnostics),
+        Some(Step::Run(expr)) => Ok(Some(checked.types.show(checked.type_of(*expr), &checked.ast))),
+        _ => Ok(None),
+    }
+}
+
+fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
+    let mut workspace = Workspace::default();
+    let mut diagnostics = workspace.check_entries(entries.files, entries.request, sources);
+    let (checked, scopes) = (&workspace.program, scopes(&workspace.program));
+    let changes = analyse::analyse(checked, &mut diagnostics);
+    let (earlier, last) = (&scopes[..scopes.len() - 1], scopes[scopes.len() - 1]);
+    let after = checked.ast.variables_left_by(Some(last));
+    diagnostics.retain(|diagnostic| {
+        diagnostic.is_error() || diagnostic.span().is_some_and(|span| span.file == entries.newest())
+    });
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(after.iter().filter_map(|&variable| cannot_be_kept(checked, variable)));
+        diagnostics.extend(checked.own_data().filter_map(|class| cannot_be_numbered(checked, class)));
+    }
+    let mut history = lower::History { classes: classes_by_age(checked), outdated: &[] };
+    if !earlier.is_empty() && checked.own_data().any(|class| checked.ast[class].parent.is_some()) {
+        let mut past = Workspace::default();
+        past.check_entries(&entries.files[..earlier.len()], entries.request, sources);
+        if past.program.own_data().count() < history.classes.len() {
+            history.outdated = earlier;
+            diagnostics.extend(cannot_start_changing(checked, &changes, &past.program));
+        }
+    }
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return Err(diagnostics);
+    }
+    Ok(Turn { warnings: diagnostics, ..lower::repl_entry(checked, &changes, sources, history, last) })
+}
+
+/// Objects outlive their entry, so a class keeps its number when later entries add more.
+fn classes_by_age(checked: &Checked) -> Vec<DataId> {
+    let (ast, entries, mut ages) = (&checked.ast, checked.files[0], BTreeMap::new());
+    for import in &ast[entries.first::<ScopeId>()].imports {
+        let mut pending = Vec::from_iter(checked.imports(entries)[&import.name.text]);
+        while let Some(ScopeId { unit, .. }) = pending.pop() {
+            ages.entry(unit).or_insert_with(|| {
+                pending.extend(checked.imports(unit).values().flatten());
+                import.name.span.file
+            });
+        }
+    }
+    let mut classes: Vec<DataId> = checked.own_data().collect();
+    classes.sort_by_key(|&class| {
+        (ages.get(&class.unit).copied().unwrap_or(ast[class].name.span.file), class.unit == entries)
+    });
+    classes
+}
+
+/// A function value was compiled for methods that give no object back, and cannot be compiled again.
+fn cannot_start_changing(checked: &Checked, changes: &analyse::Changes, past: &Checked) -> Option<Diagnostic> {
+    let holds_function = |ty| {
+        let (mut pending, mut seen) = (vec![ty], BTreeSet::new());
+        std::iter::from_fn(|| {
+            pending.pop().inspect(|&ty| {
+                let data = past
+                    .types
+                    .all_heads(ty)
+                    .filter_map(|head| if let Head::Data(data) = head { Some(data) } else { None });
+                let family = data
+                    .flat_map(|data| past.own_data().filter(move |&it| past.root_class(it) == past.root_class(data)));
+                let fields = family.filter(|&data| seen.insert(data)).flat_map(|data| {
+                    past.ast.tree(data.unit).fields.iter().filter(move |(_, field)| field.data == data)
+                });
+                pending.extend(fields.map(|(field, _)| past.field_type(field)));
+            })
+        })
+        .any(|ty| past.types.all_heads(ty).any(|head| head == Head::Function))
+    };
+    let mut kept = past.ast.variables_left_by(scopes(past).last().copied()).into_iter();
+    let holder = kept.find(|&it| past.local_function(it).is_some() || holds_function(past.type_of_pattern(it)))?;
+    let (before, old) = (analyse::Changes::of(past), past.own_data().collect::<BTreeSet<_>>());
+    let (method, _) = checked.overrides().find(|&(_, parent)| {
+        let is_old = matches!(checked.ast[parent].owner, Owner::Data(class) if old.contains(&class));
+        is_old && changes.changes_this(checked, parent) && !before.changes_this(past, parent)
+    })?;
+    let message = format!(
+        "`{}` cannot start to change `this` while `{}` holds a function",
+        checked.ast[method].name.text,
+        past.ast.bound_name(holder)?
+    );
+    let help = "that function was compiled for a method that changes nothing; bind the name to something else first";
+    Some(Diagnostic::error(message).at(checked.ast[method].name.span).help(help))
+}
+
+/// A closure is compiled once, so its type cannot be left for a later entry to decide.
+fn cannot_be_kept(checked: &Checked, variable: PatternId) -> Option<Diagnostic> {
+    let ast = &checked.ast;
+    fn is_open(checked: &Checked, ty: Type) -> bool {
+        let types = &checked.types;
+        types.all_heads(ty).any(|head| head == Head::Undecided)
+            && (types.head(ty) == Head::Function || types.arguments(ty).iter().any(|&part| is_open(checked, part)))
+    }
+    let is_generic = checked.local_function(variable).is_some_and(|function| !ast[function].generics.is_empty());
+    (is_generic || is_open(checked, checked.type_of_pattern(variable))).then(|| {
+        let refusal = Diagnostic::error("a variable that is kept needs one known type").at(ast[variable].span);
+        refusal.help("give the parameters types, or define a function: `fun same<T>(x: T): x endfun`")
+    })
+}
+
+/// Objects outlive their entry, so every entry has to number the classes of a family alike.
+fn cannot_be_numbered(checked: &Checked, class: DataId) -> Option<Diagnostic> {
+    let (ast, types) = (&checked.ast, &checked.types);
+    let passed = types.arguments(checked.parent(class)?);
+    let own = ast[class]
+        .generics
+        .iter()
+        .find(|&&generic| passed.iter().all(|&argument| types.head(argument) != Head::Generic(generic)))?;
+    Some(
+        Diagnostic::error("in the REPL, a subclass has to pass each of its type parameters on to its parent")
+            .at(ast[*own].name.span),
+    )
+}
+
+impl Ast {
+    /// The top-level variables that no later one hides.
+    pub fn variables_left_by(&self, last: Option<ScopeId>) -> Vec<PatternId> {
+        let entries: Vec<ScopeId> = last.into_iter().flat_map(|last| self.enclosing(last)).collect();
+        let bound =
+            entries.iter().rev().flat_map(|&entry| self.top_level_steps(entry)).flat_map(|step| self.bound_by(step));
+        bound.map(|variable| (self.bound_name(variable), variable)).collect::<BTreeMap<_, _>>().into_values().collect()
+    }
+}

@@ -1,0 +1,220 @@
+//! Finds and reads every file that a program imports.
+
+use super::*;
+use crate::frontend::imports::{Graph, Loader};
+use crate::frontend::ted::ast::{Name, Path as ImportPath};
+use std::path::{Component, Path};
+
+#[derive(Default)]
+pub struct Seen {
+    located: FxHashMap<PathBuf, Option<PathBuf>>,
+    read: FxHashSet<UnitId>,
+    /// What each import of a file names, by its position.
+    targets: FxHashMap<(UnitId, usize), Result<UnitId, Diagnostic>>,
+}
+
+/// The files of one program.
+pub struct Loaded {
+    /// The user's files, each before those that it is the first to import.
+    pub reached: Vec<UnitId>,
+    /// The same, each after all its imports, and with them.
+    pub ordered: Vec<(UnitId, ImportList)>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub type ImportList = Vec<(Arc<str>, Option<ScopeId>)>;
+
+struct Walk<'a> {
+    workspace: &'a mut Workspace,
+    request: &'a Request<'a>,
+    sources: &'a mut Sources,
+    reached: Vec<UnitId>,
+}
+
+impl Loader for Walk<'_> {
+    type Key = UnitId;
+    type Import = (usize, ImportPath);
+    type Module = UnitId;
+
+    fn imports(&self, &unit: &UnitId) -> Vec<Self::Import> {
+        let program = &self.workspace.program;
+        if program.is_library(unit) {
+            Vec::new()
+        } else {
+            self.workspace.scope(unit).imports.iter().cloned().enumerate().collect()
+        }
+    }
+
+    fn locate(&mut self, &importer: &UnitId, (position, import): &Self::Import) -> Result<UnitId, Diagnostic> {
+        if let Some(known) = self.workspace.seen.targets.get(&(importer, *position)) {
+            return known.clone();
+        }
+        let found = self.workspace.find(import, self.request, self.sources).map(|scope| scope.unit);
+        self.workspace.seen.targets.insert((importer, *position), found.clone());
+        found
+    }
+
+    fn read(&mut self, _: &UnitId, (_, import): &Self::Import, &unit: &UnitId) -> Result<UnitId, Diagnostic> {
+        if !self.workspace.program.is_library(unit) {
+            self.workspace.parse(unit, &import.name.text, self.sources);
+            self.reached.push(unit);
+        }
+        Ok(unit)
+    }
+
+    fn name(&self, &unit: &UnitId) -> String {
+        self.workspace.scope(unit).name.text.to_string()
+    }
+
+    fn cycle(&self, (_, import): &Self::Import, chain: &str) -> Diagnostic {
+        Diagnostic::error(format!("the imports form a cycle: {chain}"))
+            .at(import.span())
+            .help("move what these files share into a new one that imports none of them")
+    }
+}
+
+impl Workspace {
+    fn locate(&mut self, path: &Path, request: &Request) -> Option<PathBuf> {
+        self.seen.located.entry(path.to_owned()).or_insert_with(|| request.files.locate(path)).clone()
+    }
+
+    pub(super) fn adopt(&mut self, file: FileId, request: &Request, sources: &Sources) -> UnitId {
+        let path = &sources[file].path;
+        let located = self.locate(path, request).unwrap_or_else(|| path.clone());
+        let unit = self.add_module(located, file);
+        self.seen.read.insert(unit);
+        unit
+    }
+
+    pub(super) fn read(&mut self, path: &Path, request: &Request, sources: &mut Sources) -> Result<UnitId, Diagnostic> {
+        let located = self.locate(path, request).unwrap_or_else(|| path.to_owned());
+        let Some(&unit) = self.by_path.get(&located) else {
+            return sources.load(request.files, path).map(|file| self.adopt(file, request, sources));
+        };
+        if !self.seen.read.contains(&unit) {
+            sources.reload(self.modules[&unit].file, request.files, path)?;
+            self.seen.read.insert(unit);
+        }
+        Ok(unit)
+    }
+
+    pub(super) fn load(&mut self, entry: UnitId, name: &str, request: &Request, sources: &mut Sources) -> Loaded {
+        self.parse(entry, name, sources);
+        let (mut graph, mut diagnostics) = (Graph::new(), Vec::new());
+        let mut walk = Walk { workspace: self, request, sources, reached: vec![entry] };
+        let order = graph.load(&mut walk, Some(entry), entry, &mut diagnostics);
+        let (reached, mut ordered) = (walk.reached, Vec::new());
+        for id in order.into_iter().filter(|&id| !self.program.is_library(graph[id])) {
+            let (mut imports, mut named) = (Vec::new(), FxHashMap::default());
+            for (import, module) in self.scope(graph[id]).imports.iter().zip(graph.imported(id)) {
+                if named.insert(&import.name.text, module).is_some_and(|earlier| earlier != module) {
+                    let message = format!("two different imports are both named `{}`", import.name.text);
+                    diagnostics.push(Diagnostic::error(message).at(import.span()).help("rename one of the files"));
+                }
+                imports.push((import.name.text.clone(), module.map(|module| graph[module].first())));
+            }
+            ordered.push((graph[id], imports));
+        }
+        Loaded { reached, ordered, diagnostics }
+    }
+
+    fn find(&mut self, import: &ImportPath, request: &Request, sources: &mut Sources) -> Result<ScopeId, Diagnostic> {
+        let importer = &sources[import.name.span.file].path.clone();
+        let name = &import.name;
+        let standard = library::find(&name.text).filter(|module| module.is_public() && import.qualifiers.is_empty());
+        if let Some(module) = standard.filter(|module| module.is_reserved()) {
+            return Ok(self.program.add_library_module(module, sources));
+        }
+        let public = || library::modules().filter(|module| module.is_public()).map(|module| module.name);
+        if !name.is_capital() {
+            let message = format!("the name of a module starts with a capital, and `{}` does not", name.text);
+            return Err(Diagnostic::error(message).suggest(name.span, &name.text, public()));
+        }
+        let folders = self.folders(importer, request);
+        let mut candidates =
+            folders.iter().flat_map(|folder| spellings(import).into_iter().map(|file| folder.join(file)));
+        // A file named like a module of the library means that module, not itself.
+        let itself = standard.and_then(|_| self.locate(importer, request));
+        let found = candidates.find(|path| self.locate(path, request).is_some_and(|it| Some(it) != itself));
+        match (found, standard) {
+            (Some(path), _) => self.read(&path, request, sources).map(UnitId::first).map_err(|it| it.at(import.span())),
+            (None, Some(module)) => Ok(self.program.add_library_module(module, sources)),
+            (None, None) => {
+                let shown = |folder: &PathBuf| {
+                    format!("`{}`", if folder == Path::new("") { Path::new(".") } else { folder }.display())
+                };
+                let folders: Vec<String> = folders.iter().map(shown).collect();
+                let help = format!(
+                    "there is no `{}` in {}; `-I DIR` adds a folder",
+                    spellings(import)[0].display(),
+                    folders.join(" or ")
+                );
+                let refusal = Diagnostic::error(format!("cannot find the module `{}`", sources.text(import.span())));
+                Err(refusal.suggest(import.span(), &name.text, public()).help(help))
+            }
+        }
+    }
+
+    /// Where the imports of a file are looked for, in order.
+    fn folders(&mut self, importer: &Path, request: &Request) -> Vec<PathBuf> {
+        let own = importer.parent().unwrap_or(Path::new(""));
+        let project = self.project(importer, own, request).map(|root| root.join("src"));
+        std::iter::once(own.to_owned()).chain(request.search.iter().cloned()).chain(project).collect()
+    }
+
+    /// The nearest folder above a file that holds a `ted.toml`. It is named from the file's own path, since paths end
+    /// up in the built program, which has to be the same wherever the project lies.
+    fn project(&mut self, file: &Path, folder: &Path, request: &Request) -> Option<PathBuf> {
+        let real = match self.locate(file, request) {
+            Some(located) => located.parent()?.to_owned(),
+            None => request.files.locate_folder(folder)?,
+        };
+        let manifest = |root: &Path| root.join("ted.toml");
+        let mut above = real.ancestors().enumerate();
+        let (height, root, wanted) =
+            above.find_map(|(height, root)| Some((height, root, self.locate(&manifest(root), request)?)))?;
+        let climb = |shortens: bool| {
+            let mut path = folder.to_owned();
+            for _ in 0..height {
+                let is_named = matches!(path.components().next_back(), Some(Component::Normal(_)));
+                if shortens && is_named { _ = path.pop() } else { path.push("..") }
+            }
+            path
+        };
+        // A link on the way may lead somewhere else.
+        let mut spellings = [climb(true), climb(false)].into_iter();
+        spellings.find(|it| self.locate(&manifest(it), request).as_ref() == Some(&wanted)).or(Some(root.to_owned()))
+    }
+}
+
+/// The files that an import may mean, the name as written first.
+fn spellings(import: &ImportPath) -> Vec<PathBuf> {
+    let forms = |name: &Name| {
+        let mut forms = vec![name.text.to_string(), name.text.to_lowercase(), snake_case(&name.text)];
+        forms.dedup();
+        forms
+    };
+    let folders = (0..3).map(|form| {
+        import.qualifiers.iter().map(move |name| forms(name).into_iter().cycle().nth(form).unwrap_or_default())
+    });
+    let mut folders: Vec<PathBuf> = folders.map(Iterator::collect).collect();
+    folders.dedup();
+    let files: Vec<String> = ["ted", "TED"]
+        .iter()
+        .flat_map(|end| forms(&import.name).into_iter().map(move |stem| format!("{stem}.{end}")))
+        .collect();
+    folders.iter().flat_map(|folder| files.iter().map(|file| folder.join(file))).collect()
+}
+
+fn snake_case(name: &str) -> String {
+    let mut words = String::new();
+    let mut follows_small = false;
+    for letter in name.chars() {
+        if letter.is_uppercase() && follows_small {
+            words.push('_');
+        }
+        follows_small = letter.is_lowercase() || letter.is_numeric();
+        words.extend(letter.to_lowercase());
+    }
+    words
+}
