@@ -1,11 +1,11 @@
 //! The front ends: each reads one language and lowers it to the IR.
 
-pub mod conversation;
 mod faults;
 mod flp;
 mod imports;
 mod msharp;
 mod nesting;
+pub mod repl;
 mod stdlib;
 mod support;
 pub mod ted;

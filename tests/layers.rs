@@ -31,7 +31,7 @@ const LAYERS: &[(&str, &[&str])] = &[
 ];
 
 /// Helpers that stand for the modules beside them, and so may use them.
-const FACADES: [&str; 3] = ["frontend/support", "frontend/conversation", "frontend/repl"];
+const FACADES: [&str; 3] = ["frontend/support", "frontend/repl", "frontend/repl"];
 
 /// These return data: they neither read the disk nor print.
 const PURE: [&str; 5] = ["source", "ir", "frontend", "passes", "backend"];

@@ -3,7 +3,7 @@
 use super::options::Imports;
 use super::output::say;
 use super::{Outcome, Reporter};
-use crate::frontend::conversation::LANGUAGES;
+use crate::frontend::repl::LANGUAGES;
 use crate::tools::repl::{self, Prompt, Reply};
 use clap::builder::PossibleValuesParser;
 use std::cell::RefCell;

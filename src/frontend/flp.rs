@@ -7,7 +7,7 @@ mod resolve;
 mod syntax;
 mod typing;
 
-pub use repl::CONVERSATION;
+pub use repl::REPL;
 
 use super::support::Library;
 use super::{Outcome, Request};

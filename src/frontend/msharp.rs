@@ -9,13 +9,13 @@ mod operators;
 mod syntax;
 mod terms;
 
-use super::conversation::{Compiled, Entries, Language, Turn};
+use super::repl::{Compiled, CompiledEntry, Entries, Language};
 use super::support::Library;
 use super::{Outcome, Request};
 use crate::ir::Program;
 use crate::source::{Diagnostic, FileId, Sources};
 
-pub const CONVERSATION: Language = Language {
+pub const REPL: Language = Language {
     extension: "mat",
     compile: compile_entry,
     type_of: |entries, sources, _| {
@@ -63,7 +63,7 @@ fn check_entries(
     Ok((definitions, steps, before))
 }
 
-fn compile_entry(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
+fn compile_entry(entries: &Entries, sources: &mut Sources) -> Compiled<CompiledEntry> {
     let (definitions, steps, before) = check_entries(entries, sources)?;
     let library = Library::load(&lower::modules(&steps), sources);
     Ok(lower::repl_entry(&definitions, &steps, before, entries, library.linker(sources)))

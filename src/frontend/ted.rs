@@ -20,7 +20,7 @@ mod workspace;
 
 pub use lower::linker::{Library, Linked, Linker};
 
-pub use repl::CONVERSATION;
+pub use repl::REPL;
 pub use syntax::is_name;
 pub use workspace::Workspace;
 

@@ -11,7 +11,7 @@ mod overloads;
 mod resolve;
 mod syntax;
 
-use super::conversation::Language;
+use super::repl::Language;
 use super::support::Library;
 use super::{Outcome, Request};
 use crate::source::{Diagnostic, FileId, Sources};
@@ -37,7 +37,7 @@ pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome 
     }
 }
 
-pub const CONVERSATION: Language = Language {
+pub const REPL: Language = Language {
     extension: "ulan",
     compile: |entries, sources| compile(entries.files, true, entries.request, sources, lower::repl_entry),
     type_of: |entries, sources, probe| {

@@ -7,7 +7,7 @@ pub use prompt::Prompt;
 use crate::backend::vm::{Ended, Environment, Session, Streams};
 use crate::driver::{self, Disk, Target};
 use crate::frontend::Request;
-use crate::frontend::conversation::{Compiled, Entries, Language, Turn};
+use crate::frontend::repl::{Compiled, CompiledEntry, Entries, Language};
 use crate::frontend::ted::Workspace;
 use crate::passes::Level;
 use crate::source::{Diagnostic, FileId, Files, Sources};
@@ -103,7 +103,7 @@ impl Repl {
                 {
                     Ok(Reply::Incomplete)
                 }
-                outcome => outcome.and_then(|(turn, file)| self.run(turn, file, report)),
+                outcome => outcome.and_then(|(entry, file)| self.run(entry, file, report)),
             },
         };
         outcome.unwrap_or_else(|faults| {
@@ -119,8 +119,8 @@ impl Repl {
 
     fn load(&mut self, path: &Path, report: &dyn Fn(&[Diagnostic], &Sources)) -> Compiled<Reply> {
         let file = self.sources.load(&Disk, path).map_err(|refusal| vec![refusal])?;
-        let (turn, file) = self.compile(path, &self.sources[file].text.clone(), false)?;
-        self.run(turn, file, report)
+        let (entry, file) = self.compile(path, &self.sources[file].text.clone(), false)?;
+        self.run(entry, file, report)
     }
 
     fn type_of(&mut self, text: &str) -> Compiled<Reply> {
@@ -132,9 +132,9 @@ impl Repl {
         let files = self.files_with(&self.next_path(), &whole, &mut sources);
         let request = Request::new(Path::new("repl"), &self.search, &self.files);
         let entries = Entries { files: &files, is_completed: whole != text, request: &request };
-        let mut probe = |turn: Turn| {
-            let program = driver::prepare(turn.program, Target::Vm, Level::Plain);
-            self.session.probe(&program, turn.function, &turn.lasting).lines().map(String::from).collect()
+        let mut probe = |entry: CompiledEntry| {
+            let program = driver::prepare(entry.program, Target::Vm, Level::Plain);
+            self.session.probe(&program, entry.function, &entry.persistent).lines().map(String::from).collect()
         };
         let name = (self.language.type_of)(&entries, &mut sources, &mut probe);
         self.sources = sources;
@@ -160,7 +160,7 @@ impl Repl {
         best
     }
 
-    fn typed(&mut self, text: &str) -> Compiled<(Turn, FileId)> {
+    fn typed(&mut self, text: &str) -> Compiled<(CompiledEntry, FileId)> {
         let whole = self.completed(text.trim_end());
         self.compile(&self.next_path(), &whole, whole != text.trim_end())
     }
@@ -170,18 +170,18 @@ impl Repl {
         texts.map(|(path, text)| sources.add(path, text)).collect()
     }
 
-    fn compile(&mut self, path: &Path, text: &str, is_completed: bool) -> Compiled<(Turn, FileId)> {
+    fn compile(&mut self, path: &Path, text: &str, is_completed: bool) -> Compiled<(CompiledEntry, FileId)> {
         let mut sources = Sources::default();
         let files = self.files_with(path, text, &mut sources);
         let request = Request::new(Path::new("repl"), &self.search, &self.files);
         let entries = Entries { files: &files, is_completed, request: &request };
-        let turn = (self.language.compile)(&entries, &mut sources);
+        let entry = (self.language.compile)(&entries, &mut sources);
         self.sources = sources;
-        Ok((turn?, entries.newest()))
+        Ok((entry?, entries.newest()))
     }
 
-    fn run(&mut self, turn: Turn, file: FileId, report: &dyn Fn(&[Diagnostic], &Sources)) -> Compiled<Reply> {
-        report(&turn.warnings, &self.sources);
+    fn run(&mut self, entry: CompiledEntry, file: FileId, report: &dyn Fn(&[Diagnostic], &Sources)) -> Compiled<Reply> {
+        report(&entry.warnings, &self.sources);
         self.interrupt.store(false, Ordering::Relaxed);
         let streams = Streams { input: Box::new(ByLine), ..Streams::standard() };
         let environment = Environment {
@@ -191,10 +191,10 @@ impl Repl {
             interrupt: self.interrupt.clone(),
         };
         // The optimiser would assume that it sees the whole program.
-        let program = driver::prepare(turn.program, Target::Vm, Level::Plain);
+        let program = driver::prepare(entry.program, Target::Vm, Level::Plain);
         match self
             .session
-            .turn(&program, turn.function, &turn.lasting, &turn.relinked, environment)
+            .run(&program, entry.function, &entry.persistent, &entry.relinked, environment)
             .map_err(|refusal| vec![Diagnostic::error(refusal.message)])?
         {
             Ended::Well => self.entries.push((self.sources[file].path.clone(), self.sources[file].text.clone())),

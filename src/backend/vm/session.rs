@@ -20,7 +20,7 @@ impl Session {
     /// `function` takes the fields of the tuple that the last program returned, and returns the next tuple. The
     /// `persistent` globals keep the values that earlier programs gave to those of the same names, and earlier
     /// code calls the `relinked` functions in place of those of the same names.
-    pub fn turn(
+    pub fn run(
         &mut self,
         program: &Program,
         function: FunctionId,

@@ -12,8 +12,8 @@ mod records;
 use super::ast::{self, *};
 use super::repl::Kept;
 use super::resolve::Resolution;
-use crate::frontend::conversation::{self, Turn};
 use crate::frontend::nesting::deeper;
+use crate::frontend::repl::CompiledEntry;
 use crate::frontend::support::Linker;
 use crate::ir::{self, Call, Callee, Expression, FunctionBuilder, Location, Operand, Terminator, TypeId};
 use crate::source::Span;
@@ -64,7 +64,7 @@ pub fn repl_entry(
     earlier: &[Kept],
     own: &[Kept],
     linker: Linker,
-) -> Turn {
+) -> CompiledEntry {
     Lowerer::new(ast, resolution, linker).repl_entry(root, earlier, own, |body| {
         let value = body.value(root);
         body.library("announce", [value]);
@@ -72,7 +72,7 @@ pub fn repl_entry(
 }
 
 /// An entry that prints the type of each variable's value.
-pub fn probe(ast: &Ast, resolution: &Resolution, root: ExprId, earlier: &[Kept], linker: Linker) -> Turn {
+pub fn probe(ast: &Ast, resolution: &Resolution, root: ExprId, earlier: &[Kept], linker: Linker) -> CompiledEntry {
     Lowerer::new(ast, resolution, linker).repl_entry(root, earlier, &[], |body| {
         for &(name, _) in earlier {
             let value = body.read(name);
@@ -89,10 +89,16 @@ impl<'a, 'l> Lowerer<'a, 'l> {
         Self { ast, resolution, linker, types, functions: FxHashMap::default(), pending: Vec::new() }
     }
 
-    fn repl_entry(mut self, root: ExprId, earlier: &[Kept], own: &[Kept], run: impl FnOnce(&mut Body)) -> Turn {
+    fn repl_entry(
+        mut self,
+        root: ExprId,
+        earlier: &[Kept],
+        own: &[Kept],
+        run: impl FnOnce(&mut Body),
+    ) -> CompiledEntry {
         let (types, all) = (self.types, [earlier, own].concat());
         let held = |&(_, is_var): &Kept| if is_var { types.cell } else { types.value };
-        let ty = conversation::kept_type(self.linker.program(), all.iter().map(held).collect());
+        let ty = crate::frontend::repl::kept_type(self.linker.program(), all.iter().map(held).collect());
         let mut body = self.body("main", self.ast.exprs[root].span, ty);
         for kept in earlier {
             let parameter = body.code.parameter(held(kept));
@@ -101,8 +107,8 @@ impl<'a, 'l> Lowerer<'a, 'l> {
         run(&mut body);
         let kept = all.iter().map(|&(name, is_var)| if is_var { body.held(name) } else { body.read(name) });
         let fields = kept.collect();
-        let id = conversation::keep(body.lowerer.linker.program(), body.code, fields, ty);
-        Turn::new(self.finish(id))
+        let id = crate::frontend::repl::keep(body.lowerer.linker.program(), body.code, fields, ty);
+        CompiledEntry::new(self.finish(id))
     }
 
     fn finish(mut self, entry: ir::FunctionId) -> ir::Program {

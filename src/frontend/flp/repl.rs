@@ -3,11 +3,11 @@
 use super::ast::*;
 use super::resolve::Resolution;
 use super::{lower, resolve, syntax, typing};
-use crate::frontend::conversation::{Compiled, Entries, Language, Probe, Turn, ends_too_soon};
+use crate::frontend::repl::{Compiled, CompiledEntry, Entries, Language, Probe, ends_too_soon};
 use crate::frontend::support::Library;
 use crate::source::{Diagnostic, Sources};
 
-pub const CONVERSATION: Language = Language {
+pub const REPL: Language = Language {
     extension: "flp",
     compile,
     type_of,
@@ -29,10 +29,13 @@ struct Entry {
     warnings: Vec<Diagnostic>,
 }
 
-fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
+fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<CompiledEntry> {
     let Entry { ast, root, earlier, own, resolution, warnings } = read(entries, sources)?;
     let library = Library::load(&lower::MODULES, sources);
-    Ok(Turn { warnings, ..lower::repl_entry(&ast, &resolution, root, &earlier, &own, library.linker(sources)) })
+    Ok(CompiledEntry {
+        warnings,
+        ..lower::repl_entry(&ast, &resolution, root, &earlier, &own, library.linker(sources))
+    })
 }
 
 fn type_of(entries: &Entries, sources: &mut Sources, probe: Probe) -> Compiled<Option<String>> {

@@ -6,8 +6,8 @@
 use super::check::{Action, Definitions, Step};
 use super::operators::{Lowering, OPERATORS, Type};
 use super::terms::{Callee, FunctionId, Real, Term, TermId, VariableId};
-use crate::frontend::conversation::{self, Entries, Turn};
 use crate::frontend::nesting::deeper;
+use crate::frontend::repl::{CompiledEntry, Entries};
 use crate::frontend::support::Linker;
 use crate::ir::{self, Call, Expression, FunctionBuilder, Label, Location, Operand, Primitive, Terminator, TypeId};
 use crate::source::{FileId, Span};
@@ -61,11 +61,11 @@ pub fn repl_entry(
     before: (usize, usize),
     entries: &Entries,
     linker: Linker,
-) -> Turn {
+) -> CompiledEntry {
     let mut lowerer = Lowerer { known, linker, functions: FxHashMap::default(), pending: Vec::new() };
     let draws = |steps: &[Step]| steps.iter().any(|step| matches!(step.action, Action::Graph(_)));
     let curves = draws(steps).then(|| lowerer.linker.function("MSharpGraph", "blank").result);
-    let ty = conversation::kept_type(
+    let ty = crate::frontend::repl::kept_type(
         lowerer.linker.program(),
         known.variables.iter().map(|_| TypeId::DOUBLE).chain(curves).collect(),
     );
@@ -78,8 +78,8 @@ pub fn repl_entry(
     let curves = curves.filter(|_| draws(&steps[..before.1])).map(|ty| body.code.parameter(ty));
     let curves = body.top_level(&steps[before.1..], "repl.svg", curves);
     let fields = known.variables.indices().map(|variable| body.variables[&variable].clone()).chain(curves).collect();
-    let id = conversation::keep(body.lowerer.linker.program(), body.code, fields, ty);
-    Turn::new(lowerer.finish(id))
+    let id = crate::frontend::repl::keep(body.lowerer.linker.program(), body.code, fields, ty);
+    CompiledEntry::new(lowerer.finish(id))
 }
 
 struct Lowerer<'a, 'l> {

@@ -4,11 +4,11 @@ use super::ast::*;
 use super::types::{Head, Type};
 use super::typing::Declarations;
 use super::{Checked, Workspace, analyse, lower};
-use crate::frontend::conversation::{Compiled, Entries, Language, Probe, Turn, ends_too_soon};
+use crate::frontend::repl::{Compiled, CompiledEntry, Entries, Language, Probe, ends_too_soon};
 use crate::source::{Diagnostic, Sources};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub const CONVERSATION: Language = Language {
+pub const REPL: Language = Language {
     extension: "ted",
     compile,
     type_of,
@@ -37,7 +37,7 @@ fn type_of(entries: &Entries, sources: &mut Sources, _: Probe) -> Compiled<Optio
     }
 }
 
-fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
+fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<CompiledEntry> {
     let mut workspace = Workspace::default();
     let mut diagnostics = workspace.check_entries(entries.files, entries.request, sources);
     let (checked, scopes) = (&workspace.program, scopes(&workspace.program));
@@ -63,7 +63,7 @@ fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<Turn> {
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(diagnostics);
     }
-    Ok(Turn { warnings: diagnostics, ..lower::repl_entry(checked, &changes, sources, history, last) })
+    Ok(CompiledEntry { warnings: diagnostics, ..lower::repl_entry(checked, &changes, sources, history, last) })
 }
 
 /// Objects outlive their entry, so a class keeps its number when later entries add more.

@@ -1,7 +1,7 @@
 //! Lowers one entry of the REPL.
 
 use super::*;
-use crate::frontend::conversation::{Turn, keep};
+use crate::frontend::repl::{CompiledEntry, keep};
 use crate::frontend::ted::typing::Callee;
 
 /// What the earlier entries have left.
@@ -12,7 +12,13 @@ pub struct History<'a> {
     pub outdated: &'a [ScopeId],
 }
 
-pub fn repl_entry(program: &Checked, changes: &Changes, sources: &Sources, history: History, entry: ScopeId) -> Turn {
+pub fn repl_entry(
+    program: &Checked,
+    changes: &Changes,
+    sources: &Sources,
+    history: History,
+    entry: ScopeId,
+) -> CompiledEntry {
     let mut lowerer = Lowerer::new(program, changes, sources);
     lowerer.layouts.numbered = history.classes.into();
     lowerer.may_gain_subclasses = true;
@@ -20,7 +26,7 @@ pub fn repl_entry(program: &Checked, changes: &Changes, sources: &Sources, histo
     let function = entry_function(&mut lowerer, entry);
     lowerer.lower_requested();
     let listing = lowerer.provisional.iter().map(|(id, job, ..)| (lowerer.stable_name(job), *id)).collect();
-    Turn { relinked: listing, ..Turn::new(lowerer.output.finish(function)) }
+    CompiledEntry { relinked: listing, ..CompiledEntry::new(lowerer.output.finish(function)) }
 }
 
 fn entry_function(lowerer: &mut Lowerer, entry: ScopeId) -> ir::FunctionId {

@@ -60,7 +60,7 @@ fn misfit(built_in: &BuiltIn, linker: &mut Linker) -> Option<&'static str> {
 
 fn with_linker(test: impl FnOnce(&mut Linker)) {
     let (modules, mut sources) = (Vec::from_iter(BUILT_INS.iter().map(|it| it.module)), Sources::default());
-    let Ok(library) = Library::load(&modules, &mut sources) else { panic!("the run-time support has errors") };
+    let library = Library::load(&modules, &mut sources);
     test(&mut library.linker(&sources));
 }
 

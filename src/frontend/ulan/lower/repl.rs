@@ -2,9 +2,9 @@
 
 use super::facts::{Feature, Usage};
 use super::*;
-use crate::frontend::conversation::{Probe, Turn};
+use crate::frontend::repl::{CompiledEntry, Probe};
 
-pub fn repl_entry(input: &Input) -> Turn {
+pub fn repl_entry(input: &Input) -> CompiledEntry {
     entry_that(input, |body| {
         if let Some(value) = body.entry().filter(|value| value.class != Class::Void) {
             let value = body.boxed(&value);
@@ -39,13 +39,16 @@ pub fn class_of_entry(input: &Input, probe: Probe) -> Option<String> {
     Some(if class == Class::Never { "none: it cannot give a value" } else { input.ast.class_name(class) }.into())
 }
 
-fn entry_that<'a>(input: &'a Input<'a>, run: impl Fn(&mut Body<'_, 'a>)) -> Turn {
+fn entry_that<'a>(input: &'a Input<'a>, run: impl Fn(&mut Body<'_, 'a>)) -> CompiledEntry {
     let write = |body: &mut Body<'_, 'a>| {
         run(body);
         body.give(Value::VOID);
     };
     let (walk, function) = settle(input, widest(input), false, |walk| walk.top_level(Some(Class::Void), &write).id);
-    Turn { lasting: walk.slots.values().copied().collect(), ..Turn::new(walk.linker.finish(function)) }
+    CompiledEntry {
+        persistent: walk.slots.values().copied().collect(),
+        ..CompiledEntry::new(walk.linker.finish(function))
+    }
 }
 
 fn widest(input: &Input) -> Facts {
