@@ -47,18 +47,14 @@ impl Backend for Beam {
     }
 
     fn emit(&self, program: &Program) -> Result<Vec<Unit>, Refusal> {
-        let mut arranged = program.clone();
-        for function in &mut arranged.functions {
-            function.body.each_block_inside_out(&mut doubles::join_formulas);
-        }
-        let context = Context::new(&arranged);
+        let context = Context::new(program);
         let definitions = context.definitions();
         // A library renames its module, and `spawn_on` sends it to other nodes.
         let (is_library, is_distributed) = (!program.boundary.exports.is_empty(), uses(program, Primitive::SpawnOn));
         let size: usize = program.functions.iter().map(|function| function.body.size()).sum();
         let plan = if is_library {
             // Keeps its constants apart from those of any other library, or of another version, in one process.
-            partition::whole(&definitions, &format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(arranged.to_string())))
+            partition::whole(&definitions, &format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(program.to_string())))
         } else if is_distributed || size < LARGE_PROGRAM {
             partition::whole(&definitions, "")
         } else {
@@ -128,7 +124,7 @@ impl<'a> Context<'a> {
             name: &function.name,
             arity: function.parameters.len() + usize::from(self.cells.takes_roots(id)),
             types: function.parameter_types().chain([function.result]).collect(),
-            text: paragraph(|out| Emitter::new(self, id, out).emit()),
+            text: paragraph(|out| Emitter::new(self, id, &doubles::with_joined_formulas(function), out).emit()),
         });
         // A cell belongs to one process, so a constant that may hold one is not shared.
         let shared = !self.cells.exist() && (uses(program, Primitive::Spawn) || uses(program, Primitive::SpawnOn));

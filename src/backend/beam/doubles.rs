@@ -5,7 +5,8 @@
 
 use super::function::{Emitter, LIBRARY, location};
 use super::syntax::{always, call, erlang, float, placed};
-use crate::ir::{Block, Constant, Expression, Operand, Primitive, Statement, TypeId, Var};
+use crate::ir::{Block, Constant, Expression, Function, Operand, Primitive, Statement, TypeId, Var};
+use std::borrow::Cow;
 
 /// Up to this size every `int` is a double.
 const EXACT: i64 = 1 << 53;
@@ -46,9 +47,19 @@ fn is_independent(statement: &Statement) -> bool {
     )
 }
 
+/// The function as it is to be written.
+pub fn with_joined_formulas(function: &Function) -> Cow<'_, Function> {
+    let (mut arranged, mut has_arithmetic) = (Cow::Borrowed(function), false);
+    function.body.each_expression(&mut |value| has_arithmetic |= is_arithmetic(value));
+    if has_arithmetic {
+        arranged.to_mut().body.each_block_inside_out(&mut join_formulas);
+    }
+    arranged
+}
+
 /// Joins formulas that only work on ints stands between, such as the test that ends a loop. That work goes first.
 /// As arithmetic can fail, a branch that it passes gets a copy.
-pub fn join_formulas(block: &mut Block) {
+fn join_formulas(block: &mut Block) {
     let mut statements = std::mem::take(&mut block.statements).into_iter();
     let (mut formula, mut is_copied) = (Vec::new(), false);
     while let Some(mut statement) = statements.next() {

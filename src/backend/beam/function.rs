@@ -46,8 +46,7 @@ pub struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn new(context: &'a Context<'a>, id: FunctionId, out: &'a mut Writer) -> Self {
-        let function = &context.program.functions[id];
+    pub fn new(context: &'a Context<'a>, id: FunctionId, function: &'a Function, out: &'a mut Writer) -> Self {
         Self {
             context,
             id,
@@ -59,7 +58,7 @@ impl<'a> Emitter<'a> {
             convertibles: FxHashMap::default(),
             exits: FxHashMap::default(),
             wanted_values: None,
-            live_roots: context.cells.live_roots(id, context.program),
+            live_roots: context.cells.live_roots(id, function, &context.program.types),
             temporaries: 0,
         }
     }

@@ -77,15 +77,15 @@ impl Cells {
     }
 
     /// For the target of each statement that may make a cell, the variables that must survive it.
-    pub fn live_roots(&self, id: FunctionId, program: &Program) -> FxHashMap<Var, Vec<Var>> {
-        let (function, mut live_roots) = (&program.functions[id], FxHashMap::default());
+    pub fn live_roots(&self, id: FunctionId, function: &Function, types: &Types) -> FxHashMap<Var, Vec<Var>> {
+        let mut live_roots = FxHashMap::default();
         if self.takes_roots(id) {
             function.body.each_definition(&mut |target, value| {
                 if needs_roots(value, |callee| self.takes_roots(callee)) {
                     live_roots.insert(target, Vec::new());
                 }
             });
-            let can_hold = |var: Var| self.can_hold(function.variables[var].ty, &program.types);
+            let can_hold = |var: Var| self.can_hold(function.variables[var].ty, types);
             liveness::each_definition(function, can_hold, |defined, live| {
                 if let Some(held) = defined.first().and_then(|target| live_roots.get_mut(target)) {
                     held.extend(live.vars());
