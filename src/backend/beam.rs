@@ -24,11 +24,16 @@ use layout::Layouts;
 use link::{Definition, DefinitionId, Kind, MAIN, Mention};
 use roots::Cells;
 use std::hash::BuildHasher;
+use std::panic::resume_unwind;
+use std::thread;
 use syntax::{Writer, commas};
 
 /// As [`Limits::function_size`] counts: about a megabyte of Core Erlang. A smaller program is one module, as erlc
 /// optimises calls only within a module.
 const LARGE_PROGRAM: usize = 40_000;
+const MAX_THREADS: usize = 4;
+/// Ample for the nesting of a function that is within the limits.
+const STACK: usize = 64 << 20;
 
 pub struct Beam;
 
@@ -48,14 +53,14 @@ impl Backend for Beam {
 
     fn emit(&self, program: &Program) -> Result<Vec<Unit>, Refusal> {
         let context = Context::new(program);
-        let definitions = context.definitions();
+        let is_large = program.functions.iter().map(|function| function.body.size()).sum::<usize>() >= LARGE_PROGRAM;
+        let definitions = context.definitions(is_large);
         // A library renames its module, and `spawn_on` sends it to other nodes.
         let (is_library, is_distributed) = (!program.boundary.exports.is_empty(), uses(program, Primitive::SpawnOn));
-        let size: usize = program.functions.iter().map(|function| function.body.size()).sum();
         let plan = if is_library {
             // Keeps its constants apart from those of any other library, or of another version, in one process.
             partition::whole(&definitions, &format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(program.to_string())))
-        } else if is_distributed || size < LARGE_PROGRAM {
+        } else if is_distributed || !is_large {
             partition::whole(&definitions, "")
         } else {
             partition::by_file(program, &definitions)
@@ -116,16 +121,35 @@ impl<'a> Context<'a> {
         format!("{}({})", Mention::Callee.of(DefinitionId::new(id.index())), commas(arguments))
     }
 
-    /// The functions, then a getter for each global, and last `start`.
-    fn definitions(&self) -> IndexVec<DefinitionId, Definition<'a>> {
-        let program = self.program;
-        let functions = program.functions.iter_enumerated().map(|(id, function)| Definition {
+    fn function(&self, id: FunctionId) -> Definition<'a> {
+        let function = &self.program.functions[id];
+        Definition {
             kind: function.origin.map_or(Kind::Library, Kind::User),
             name: &function.name,
             arity: function.parameters.len() + usize::from(self.cells.takes_roots(id)),
             types: function.parameter_types().chain([function.result]).collect(),
             text: paragraph(|out| Emitter::new(self, id, &doubles::with_joined_formulas(function), out).emit()),
-        });
+        }
+    }
+
+    /// Each is written without regard to the others, so those of a large program are shared among the cores.
+    fn functions(&self, is_large: bool) -> Vec<Definition<'a>> {
+        let ids: Vec<FunctionId> = self.program.functions.indices().collect();
+        let write = |ids: &[FunctionId]| ids.iter().map(|&id| self.function(id)).collect::<Vec<_>>();
+        if !is_large {
+            return write(&ids);
+        }
+        let share = ids.len().div_ceil(thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS));
+        thread::scope(|scope| {
+            let start = |ids| scope.spawn(move || stacker::grow(STACK, || write(ids)));
+            let threads: Vec<_> = ids.chunks(share).map(start).collect();
+            threads.into_iter().flat_map(|it| it.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
+        })
+    }
+
+    /// The functions, then a getter for each global, and last `start`.
+    fn definitions(&self, is_large: bool) -> IndexVec<DefinitionId, Definition<'a>> {
+        let program = self.program;
         // A cell belongs to one process, so a constant that may hold one is not shared.
         let shared = !self.cells.exist() && (uses(program, Primitive::Spawn) || uses(program, Primitive::SpawnOn));
         let getters = program.globals.iter_enumerated().map(|(id, global)| Definition {
@@ -138,7 +162,7 @@ impl<'a> Context<'a> {
         let entry = self.apply(program.entry, Vec::new(), || "[]".into());
         let text = paragraph(|out| out.line(format!("'start'/0 = fun () -> {entry}")));
         let start = Definition { kind: Kind::Start, name: "start", arity: 0, types: Vec::new(), text };
-        functions.chain(getters).chain([start]).collect()
+        self.functions(is_large).into_iter().chain(getters).chain([start]).collect()
     }
 
     /// A function that finds the constant in the process dictionary, or computes it and puts it there.
