@@ -73,7 +73,7 @@ fn findings_about_changes(program: &Checked, changes: &Changes, unit: UnitId) ->
     let mut kept = summary.findings.borrow_mut();
     kept.take_if(|(known, _)| *known != changing);
     let find = || {
-        let mut found = changes.refuse_captured(program, unit);
+        let mut found = changes.refuse_hidden(program, unit);
         unread::warn(program, changes, unit, &mut found);
         (changing, found)
     };
@@ -85,7 +85,7 @@ pub fn library_module(program: &Checked, module: UnitId) -> Vec<Diagnostic> {
     let (changes, mut found) = (Changes::default(), program.definitions(module).diagnostics.clone());
     for unit in program.units_of(module) {
         found.extend(program.diagnostics(unit).chain(&program.typing(unit).unknown_type).cloned());
-        found.extend(program.summary(unit).coverage.iter().cloned().chain(changes.refuse_captured(program, unit)));
+        found.extend(program.summary(unit).coverage.iter().cloned().chain(changes.refuse_hidden(program, unit)));
         let (tree, signatures) = (program.ast.tree(unit), program.signatures(unit));
         if !(signatures.open.is_empty() && signatures.parents.is_empty()) {
             let refusal = Diagnostic::error("a definition of the library has a whole type, and extends no class");

@@ -34,11 +34,20 @@ pub struct Scope {
     pub is_library: bool,
     /// An entry of the REPL, whose top-level variables live on in the next.
     pub is_entry: bool,
-    pub imports: Vec<Path>,
+    pub imports: Vec<Import>,
     /// The top-level expressions of a file.
     pub program: Option<ExprId>,
     /// The words of text that did not parse. Any of them may have been a definition.
     pub unread_words: FxHashSet<Arc<str>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Import {
+    pub path: Path,
+    /// What the importer calls the module.
+    pub name: Name,
+    /// What follows `with`.
+    pub names: Vec<Name>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +68,9 @@ pub struct Function {
     pub this: Option<PatternId>,
     pub parameters: Vec<Parameter>,
     pub result: Option<TypeName>,
-    /// Only an `extern fun` can lack one.
+    /// Whether it is a `var fun`, which may change `this`.
+    pub is_var: bool,
+    /// Only an `extern fun` and a method of an interface can lack one.
     pub body: Option<ExprId>,
     pub bindings: Vec<HostBinding>,
     pub span: Span,
@@ -76,13 +87,13 @@ pub struct HostBinding {
 pub struct Parameter {
     pub pattern: PatternId,
     pub annotation: Option<TypeName>,
+    pub default: Option<ExprId>,
 }
 
 #[derive(Debug)]
 pub struct Generic {
     pub name: Name,
-    /// Stands for `int` or `double`. Only the library can say so.
-    pub is_number: bool,
+    pub bounds: Vec<TypeName>,
 }
 
 #[derive(Debug)]
@@ -101,14 +112,28 @@ pub struct Alias {
     pub target: TypeName,
 }
 
-/// An enum or a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DataKind {
+    Enum,
+    Class,
+    Interface,
+    Extension,
+}
+
+/// What has methods.
 #[derive(Debug)]
 pub struct Data {
     pub name: Name,
     pub scope: ScopeId,
-    pub is_class: bool,
+    pub kind: DataKind,
     pub generics: Vec<GenericId>,
+    /// An interface's `Self`, which is a type parameter of each of its methods.
+    pub self_generic: Option<GenericId>,
     pub parent: Option<TypeName>,
+    /// The type that an extension is for.
+    pub target: Option<Path>,
+    /// What it implements, or what an interface extends.
+    pub interfaces: Vec<TypeName>,
     pub variants: Vec<VariantId>,
     /// A class's own fields, without the inherited ones.
     pub fields: Vec<FieldId>,
@@ -152,6 +177,11 @@ pub enum Literal {
     Bool(bool),
     Int(BigInt),
     Double(f64),
+    /// `units / 10^scale`, with no zero at the end of the decimals.
+    Decimal {
+        units: BigInt,
+        scale: usize,
+    },
     Str(Arc<str>),
     Atom(Arc<str>),
 }
@@ -170,19 +200,68 @@ pub enum ExprKind {
     This,
     Super,
     Tuple(Vec<ExprId>),
-    List { items: Vec<ExprId>, rest: Option<ExprId> },
+    List {
+        items: Vec<ExprId>,
+        rest: Option<ExprId>,
+    },
     Dict(Vec<(ExprId, ExprId)>),
-    Member { object: ExprId, name: Name },
-    Call { callee: ExprId, arguments: Vec<Argument> },
-    Index { collection: ExprId, index: ExprId },
+    Member {
+        object: ExprId,
+        name: Name,
+    },
+    Call {
+        callee: ExprId,
+        type_arguments: Box<[TypeName]>,
+        arguments: Vec<Argument>,
+    },
+    Index {
+        collection: ExprId,
+        index: ExprId,
+    },
     Negate(ExprId),
     Not(ExprId),
-    Binary { operator: Operator, at: Span, left: ExprId, right: ExprId },
-    Assign { place: ExprId, value: ExprId },
-    Block { steps: Vec<Step>, last: ExprId },
-    If { branches: Vec<(ExprId, ExprId)>, otherwise: ExprId },
-    Match { subject: ExprId, cases: Vec<Case> },
+    Binary {
+        operator: Operator,
+        at: Span,
+        left: ExprId,
+        right: ExprId,
+    },
+    /// In `p += e`, the value is `p + e`, with the very same `p`.
+    Assign {
+        place: ExprId,
+        value: ExprId,
+    },
+    Block {
+        steps: Vec<Step>,
+        last: ExprId,
+    },
+    If {
+        branches: Vec<(ExprId, ExprId)>,
+        otherwise: ExprId,
+    },
+    Match {
+        subject: ExprId,
+        cases: Vec<Case>,
+    },
     Lambda(FunctionId),
+    Range {
+        from: ExprId,
+        to: ExprId,
+    },
+    For {
+        pattern: PatternId,
+        items: ExprId,
+        body: ExprId,
+    },
+    While {
+        condition: ExprId,
+        body: ExprId,
+    },
+    Break,
+    Continue,
+    Return(ExprId),
+    /// `e?`
+    Propagate(ExprId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -226,6 +305,8 @@ pub struct Case {
 #[derive(Debug)]
 pub struct Pattern {
     pub kind: PatternKind,
+    /// Whether `var` binds it.
+    pub is_var: bool,
     pub span: Span,
 }
 
@@ -252,9 +333,39 @@ impl Name {
     }
 }
 
+impl Data {
+    pub fn is_class(&self) -> bool {
+        self.kind == DataKind::Class
+    }
+
+    pub fn is_interface(&self) -> bool {
+        self.kind == DataKind::Interface
+    }
+
+    /// The type parameters that its methods see.
+    pub fn method_generics(&self) -> Vec<GenericId> {
+        self.self_generic.iter().chain(&self.generics).copied().collect()
+    }
+}
+
 impl Function {
     pub fn is_test(&self) -> bool {
         self.owner == Owner::Scope && self.name.text.starts_with("test_") && self.parameters.is_empty()
+    }
+
+    /// The patterns of its parameters, a method's object first.
+    pub fn patterns(&self) -> impl Iterator<Item = PatternId> + Clone {
+        self.this.into_iter().chain(self.parameters.iter().map(|parameter| parameter.pattern))
+    }
+
+    /// For each of those, its default.
+    pub fn defaults(&self) -> impl Iterator<Item = Option<ExprId>> + Clone {
+        self.this.map(|_| None).into_iter().chain(self.parameters.iter().map(|parameter| parameter.default))
+    }
+
+    /// Its defaults and its body.
+    pub fn code(&self) -> impl Iterator<Item = ExprId> + Clone {
+        self.defaults().flatten().chain(self.body)
     }
 }
 

@@ -4,12 +4,18 @@
 //! (`coerce`). What cannot be decided yet, such as a field of a lambda's parameter, waits for the type
 //! it needs (`pending`). A definition whose type is inferred is checked when it is first used (`items`).
 
+mod arguments;
+mod assignments;
+mod bounds;
 mod calls;
 mod classes;
 mod coerce;
+mod control;
 mod expressions;
+mod interfaces;
 mod items;
 mod members;
+mod numbers;
 mod operators;
 mod patterns;
 mod pending;
@@ -23,7 +29,7 @@ use super::library::LibraryType;
 use super::names::{Definition, Names, Role};
 use super::resolve::Meaning;
 use super::types::{Head, Type, Types, VarId};
-use super::typing::{Callee, Declarations, Item, Signatures, Typing, Use};
+use super::typing::{Callee, Conformance, Declarations, Implementation, Item, Signatures, Typing, Use};
 use crate::source::{Diagnostic, Span};
 use coerce::Why;
 use index_vec::IndexVec;
@@ -48,6 +54,10 @@ struct Checker<'a> {
     /// Where the text being checked stands, and the type parameters that it can name.
     scope: ScopeId,
     generics: Vec<GenericId>,
+    /// What `Self` stands for there.
+    self_type: Option<Type>,
+    /// The places where an interface stands as a type.
+    interface_types: Vec<(DataId, Span)>,
     /// The aliases that are being expanded.
     expanding: FxHashSet<AliasId>,
     /// For each type parameter that was asked about, whether a subclass cannot stand for its parent there.
@@ -78,8 +88,14 @@ pub fn written_signatures(program: &Checked, unit: UnitId) -> Option<Signatures>
 }
 
 impl Declarations for Checker<'_> {
-    fn ast(&self) -> &Ast {
-        self.ast
+    fn program(&self) -> &Checked {
+        self.program
+    }
+
+    fn bounds(&self, generic: GenericId) -> &[Type] {
+        let found =
+            self.typing.local_bounds.get(&generic).or_else(|| self.signatures(generic.unit).bounds.get(&generic));
+        found.map_or(&[], Vec::as_slice)
     }
 
     fn types(&self) -> &Types {
@@ -107,6 +123,8 @@ impl<'a> Checker<'a> {
             items: Items::default(),
             scope: units[0].first(),
             generics: Vec::new(),
+            self_type: None,
+            interface_types: Vec::new(),
             expanding: FxHashSet::default(),
             invariant: Default::default(),
             number_clashes: 0,
@@ -161,11 +179,40 @@ impl<'a> Checker<'a> {
         Head::Data(self.program.library_type(ty))
     }
 
+    fn is(&self, ty: Type, wanted: LibraryType) -> bool {
+        self.program.is_library_type(self.head(ty), wanted)
+    }
+
+    /// Works as if standing inside a definition.
+    fn within_owner<T>(
+        &mut self,
+        owner: Owner,
+        scope: ScopeId,
+        generics: Vec<GenericId>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let self_type = match owner {
+            Owner::Data(data) => Some(self.this_type(data)),
+            Owner::Expression => self.self_type,
+            Owner::Scope => None,
+        };
+        let outer = (self.scope, std::mem::replace(&mut self.generics, generics), self.self_type);
+        (self.scope, self.self_type) = (scope, self_type);
+        let outcome = work(self);
+        (self.scope, self.generics, self.self_type) = outer;
+        outcome
+    }
+
+    fn within_data<T>(&mut self, data: DataId, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.within_owner(Owner::Data(data), self.ast[data].scope, self.ast[data].method_generics(), work)
+    }
+
+    fn within_function<T>(&mut self, id: FunctionId, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.within_owner(self.ast[id].owner, self.ast[id].scope, self.ast.all_generics(id), work)
+    }
+
     /// Works as if standing in `scope`, where `generics` can be named.
     fn within<T>(&mut self, scope: ScopeId, generics: Vec<GenericId>, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (std::mem::replace(&mut self.scope, scope), std::mem::replace(&mut self.generics, generics));
-        let outcome = work(self);
-        (self.scope, self.generics) = outer;
-        outcome
+        self.within_owner(Owner::Scope, scope, generics, work)
     }
 }

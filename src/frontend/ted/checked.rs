@@ -6,7 +6,7 @@ use super::ast::*;
 use super::library::{self, Kind, LibraryFunction, LibraryType};
 use super::names::{Definition, Definitions, Imports, Names, Role};
 use super::resolve::{self, Meaning, Resolution};
-use super::types::{Type, Types};
+use super::types::{Head, Type, Types};
 use super::typing::{Declarations, Signatures, Typing, Use};
 use super::{check, syntax};
 use crate::source::{Diagnostic, Sources};
@@ -88,12 +88,12 @@ impl Checked {
             module.outline().into_iter().partition(|it| it.kind == Kind::Import);
         let source = Rc::new(sources[file].clone());
         let home = |scope| syntax::Home { scope, file_scope: scope, is_library: true };
-        let (head, lines): (_, Vec<_>) = (source.clone(), imports.iter().map(|it| it.text.start).collect());
+        let (head, lines): (_, Vec<_>) = (source.clone(), imports.iter().map(|it| it.text.clone()).collect());
         let scope: ScopeId = self
             .add_unit(true, move |unit| {
                 let mut tree = Tree::new(unit);
                 let scope = tree.add_file_scope(module.name, file, true);
-                lines.into_iter().for_each(|at| syntax::parse(&mut tree, home(scope), file, &head, at..at + 1));
+                lines.into_iter().for_each(|line| syntax::parse(&mut tree, home(scope), file, &head, line));
                 tree
             })
             .first();
@@ -196,6 +196,10 @@ impl Checked {
         self.typing(expr.unit).uses.get(&expr)
     }
 
+    pub fn variant_at(&self, pattern: PatternId) -> Option<VariantId> {
+        self.typing(pattern.unit).variants.get(&pattern).copied()
+    }
+
     pub fn local_function(&self, variable: PatternId) -> Option<FunctionId> {
         self.resolution(variable.unit).local_functions.get(&variable).copied()
     }
@@ -262,6 +266,36 @@ impl Checked {
         }
     }
 
+    pub fn is_library_type(&self, head: Head, wanted: LibraryType) -> bool {
+        let Head::Data(data) = head else { return false };
+        self.is_library(data.unit)
+            && *self.ast[data].name.text == *wanted.path().1
+            && self.library_scope(wanted.path().0) == Some(self.ast[data].scope)
+    }
+
+    /// The module of the library whose functions are a type's methods.
+    pub fn home(&self, head: Head) -> Option<ScopeId> {
+        match head {
+            Head::List => self.library_scope("List"),
+            Head::Array => self.library_scope("Array"),
+            Head::Str => self.library_scope("Str"),
+            Head::Data(data) => self.is_library(data.unit).then(|| self.ast[data].scope),
+            _ => None,
+        }
+    }
+
+    /// The library extends a type at most once, in that type's module or else in the prelude.
+    pub fn library_extension(&self, head: Head) -> Option<UnitId> {
+        let (module, name) = match head {
+            Head::Data(data) => (self.home(head)?, &*self.ast[data].name.text),
+            _ => (self.home(head).or_else(|| self.library_scope("Prelude"))?, head.built_in_name()?),
+        };
+        self.library_parts[&module.unit]
+            .iter()
+            .find(|part| part.0 == Kind::Extension && part.1 == name)
+            .map(|part| part.2)
+    }
+
     pub fn library_type(&self, ty: LibraryType) -> DataId {
         let (module, name) = ty.path();
         match self.in_library(module, Role::Type, name) {
@@ -272,8 +306,8 @@ impl Checked {
 }
 
 impl Declarations for Checked {
-    fn ast(&self) -> &Ast {
-        &self.ast
+    fn program(&self) -> &Checked {
+        self
     }
 
     fn types(&self) -> &Types {
@@ -286,5 +320,9 @@ impl Declarations for Checked {
             .is_library
             .then(|| answers.written.get_or_init(|| check::written_signatures(self, unit).map(Box::new)));
         written.and_then(Option::as_deref).unwrap_or_else(|| &self.typing(unit).signatures)
+    }
+
+    fn bounds(&self, generic: GenericId) -> &[Type] {
+        self.signatures(generic.unit).bounds.get(&generic).map_or(&[], Vec::as_slice)
     }
 }

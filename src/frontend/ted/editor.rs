@@ -5,7 +5,7 @@ mod outline;
 pub use outline::{Symbol, SymbolKind, introduction};
 
 use super::ast::*;
-use super::names::CURSOR;
+use super::names::{CURSOR, Definition};
 use super::resolve::Meaning;
 use super::typing::{Callee, Declarations, Use};
 use super::{Checked, Workspace, library, syntax, verdict};
@@ -107,21 +107,26 @@ impl Analysis<'_> {
         names
     }
 
-    /// Every name in the file, the definitions included. All the overrides of a method are one definition.
+    /// Every name in the file, the definitions included. A method is one definition with all that override or implement it.
     pub fn occurrences(&self) -> Vec<Occurrence> {
         let (program, unit, file) = (self.program, self.unit(), self.file());
         let (ast, tree, resolution, typing) =
             (&program.ast, program.ast.tree(unit), program.resolution(unit), program.typing(unit));
-        let method = |id: FunctionId| ast[program.family(id)].name.span;
+        let original = |id| std::iter::successors(Some(id), |&it| program.inherited_from(it)).last().unwrap_or(id);
+        let method = |id: FunctionId| ast[original(id)].name.span;
         let variable = |id: PatternId| ast[resolution.variable(id)].span;
-        let mentions =
-            resolution.lookups.mentions.iter().chain(&typing.lookups.mentions).filter(|it| it.0.file == file);
+        let is_named = |it: &&(Span, Definition)| {
+            it.0.file == file && !(matches!(it.1, Definition::Generic(_)) && &*it.1.name(ast).text == "Self")
+        };
+        let mentions = typing.lookups.mentions.iter().chain(&resolution.lookups.mentions).filter(is_named);
         let mut found: Vec<(Span, Span)> = mentions.map(|&(at, definition)| (at, definition.name(ast).span)).collect();
         let defined = tree.constants.nodes().map(|it| &it.name).chain(tree.aliases.nodes().map(|it| &it.name));
-        let defined =
-            defined.chain(tree.data.nodes().map(|it| &it.name)).chain(tree.variants.nodes().map(|it| &it.name));
-        let defined =
-            defined.chain(tree.fields.nodes().map(|it| &it.name)).chain(tree.generics.nodes().map(|it| &it.name));
+        let defined = defined
+            .chain(tree.data.nodes().filter(|it| it.target.is_none()).map(|it| &it.name))
+            .chain(tree.variants.nodes().map(|it| &it.name));
+        let defined = defined
+            .chain(tree.fields.nodes().map(|it| &it.name))
+            .chain(tree.generics.nodes().map(|it| &it.name).filter(|it| &*it.text != "Self"));
         let defined = defined.chain(tree.scopes.nodes().filter(|it| it.parent.is_some()).map(|it| &it.name));
         found.extend(defined.map(|name| (name.span, name.span)));
         let functions = tree.functions.iter().filter(|(_, it)| it.owner != Owner::Expression);
@@ -130,7 +135,7 @@ impl Analysis<'_> {
         found.extend(variables.map(|id| (ast[id].span, variable(id))));
         for import in &ast[unit.first::<ScopeId>()].imports {
             let module = program.imports(unit).get(&import.name.text).copied().flatten();
-            found.extend(module.map(|module| (import.name.span, ast[module].name.span)));
+            found.extend(module.map(|module| (import.path.name.span, ast[module].name.span)));
         }
         for (id, expr) in tree.exprs.iter() {
             match (&expr.kind, resolution.meaning(id), typing.uses.get(&id)) {
@@ -138,7 +143,7 @@ impl Analysis<'_> {
                 (ExprKind::Member { name, .. }, None, _) => {
                     found.extend(typing.accesses.get(&id).map(|&field| (name.span, ast[field].name.span)))
                 }
-                (ExprKind::Call { callee, arguments }, _, Some(used)) => {
+                (ExprKind::Call { callee, arguments, .. }, _, Some(used)) => {
                     if let (ExprKind::Member { name, .. }, Callee::Function(called) | Callee::Method(called)) =
                         (&ast[*callee].kind, used.callee)
                     {
@@ -153,7 +158,7 @@ impl Analysis<'_> {
         }
         let mut found: Vec<Occurrence> =
             found.into_iter().map(|(at, definition)| Occurrence { at, definition }).collect();
-        found.sort();
+        found.sort_by_key(|occurrence| occurrence.at);
         found.dedup_by_key(|occurrence| occurrence.at);
         found
     }
@@ -192,7 +197,7 @@ impl Analysis<'_> {
             .flat_map(|unit| ast.tree(unit).patterns.iter())
             .find(|(id, pattern)| pattern.span == definition && ast.bound_name(*id).is_some())?;
         Some(match program.local_function(variable) {
-            Some(function) => (self.function_signature(function), String::new()),
+            Some(function) => (self.function_signature(function, sources), String::new()),
             None => (
                 format!("{}: {}", sources.text(definition), self.show(program.type_of_pattern(variable))),
                 String::new(),

@@ -1,28 +1,21 @@
 //! The words of other languages that newcomers bring along, each with the TedLang way.
 
-const LOOP: &str = "go through a list with `xs.each(fun(x): … endfun)`, `map` or `fold`, count with `List.range(0, n)`, \
-                    or let a function call itself";
-
 /// For a word that is a keyword elsewhere.
 pub fn advice_for_word(word: &str) -> Option<&'static str> {
     Some(match word {
         "def" | "function" | "fn" | "func" => "define a function with `fun name(x: int): … endfun`",
-        "return" => {
-            "a function gives the value of its last expression: leave `return` out, and choose with `if … then … else`"
-        }
         "elif" | "elsif" | "elseif" => "write `else if`",
-        "for" | "while" | "foreach" | "do" => LOOP,
-        "break" | "continue" => {
-            "a function that calls itself stops by not calling itself; see also `xs.find(f)` and `xs.filter(f)`"
-        }
-        "var" | "val" | "mut" => "name a value with `let name = value in`",
+        "foreach" => "write `for x in xs do … endfor`",
+        "loop" => "write `while TRUE do … endwhile`",
+        "val" | "mut" => "name a value with `let name = value in`, or with `var` if it is to change",
+        "interface" | "trait" | "protocol" => "write `Interface Sized as fun size() int endinterface`",
         "new" => "call the class by its name, as in `Point(x = 1, y = 2)`",
-        "lambda" => "write `fun(x): x + 1 endfun`",
+        "lambda" => "write `x => x + 1`",
         "switch" => "write `match x with case 1 then … case _ then … endmatch`",
         "try" | "catch" | "except" => "`attempt(fun(): … endfun)` turns an error into an `Err`",
         "throw" | "raise" => "write `fail('message')`",
         "public" | "private" | "static" => "leave it out: a name is public unless it starts with `_`",
-        "endif" | "fi" => "leave it out: an `else` ends at the first `;`",
+        "fi" | "end" | "done" => "a block ends in a word of its own: `endif`, `endfor`, `endwhile`, `endfun`",
         "pass" => "the value that stands for nothing is `NULL`",
         _ => return None,
     })
@@ -35,7 +28,7 @@ pub fn advice_for_name(name: &str) -> Option<&'static str> {
         "True" | "False" => Some("write `TRUE` or `FALSE`"),
         "nil" | "undefined" => Some("a value that may be absent is an `Option`: `Some(x)` or `None`"),
         "len" => Some("write `xs.length()`, or `d.size()` for a `Dict` or a `Set`"),
-        "range" => Some("write `List.range(from, to)`"),
+        "range" => Some("write `from..to`"),
         "input" => Some("write `read_line()`"),
         "println" | "printf" | "puts" | "System" | "console" => Some("write `print(x)`"),
         "float" | "Double" | "Float" => Some("write `double`"),

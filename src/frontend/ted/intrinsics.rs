@@ -14,8 +14,10 @@ pub enum Intrinsic {
     Compare,
     /// A number that never falls as the value rises, so that most comparisons of keys are those of two numbers.
     SortPrefix,
-    /// The whole part of either kind of number.
+    /// The whole part of any kind of number.
     Truncate,
+    /// The `double` nearest to any kind of number.
+    ToDouble,
     Debug,
 }
 
@@ -27,6 +29,7 @@ impl Intrinsic {
             "show" => Self::Show,
             "compare" => Self::Compare,
             "sort_prefix" => Self::SortPrefix,
+            "to_double" => Self::ToDouble,
             "truncate" => Self::Truncate,
             _ => Self::Primitive(Primitive::named(name)?),
         })
@@ -41,6 +44,7 @@ impl Intrinsic {
             Self::Show => (&[T, List(&Str)], List(&Str), Effect::Pure),
             Self::Compare => (&[T, T], Int, Effect::Fails),
             Self::SortPrefix | Self::Truncate => (&[T], Int, Effect::Pure),
+            Self::ToDouble => (&[T], Double, Effect::Fails),
             Self::Debug => (&[], Void, Effect::World),
         };
         Signature { parameters, result, effect }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::frontend::stdlib::FILES;
 
 /// These need no `import`.
-pub const ALWAYS_IN_SCOPE: &[&str] = &["Prelude", "List", "Str", "Dict", "Set", "Array", "Option", "Result"];
+pub const ALWAYS_IN_SCOPE: &[&str] = &["Prelude", "List", "Str", "Dict", "Set", "Array", "Option", "Result", "Decimal"];
 
 /// These win over a user's file of the same name. The list never grows, so a new module breaks nobody.
 const RESERVED: &[&str] = &[
@@ -71,6 +71,9 @@ pub enum Kind {
     Alias,
     Enum,
     Class,
+    Interface,
+    /// Its name is that of the type that it extends.
+    Extension,
 }
 
 const KEYWORDS: &[(&str, Kind)] = &[
@@ -78,6 +81,8 @@ const KEYWORDS: &[(&str, Kind)] = &[
     ("const", Kind::Constant),
     ("Enum", Kind::Enum),
     ("Class", Kind::Class),
+    ("Interface", Kind::Interface),
+    ("Extend", Kind::Extension),
     ("type", Kind::Alias),
     ("import", Kind::Import),
 ];

@@ -1,20 +1,24 @@
 //! Lowers a checked program to the IR. Only what the program reaches is lowered, once for each type it is used at.
 //!
 //! Types are first *erased*: a class becomes the root of its family, so a subclass needs no conversion,
-//! not even inside a collection.
+//! not even inside a collection, and every interface becomes one type with a variant for each type that it holds.
 
 mod body;
 mod calls;
 mod closures;
 mod control;
+mod defaults;
 mod derive;
 pub mod host;
 mod host_types;
+mod interfaces;
 mod layout;
 pub mod linker;
+mod loops;
 mod matching;
 mod objects;
 mod operators;
+mod places;
 mod repl_entry;
 mod test_runner;
 
@@ -25,9 +29,9 @@ use super::analyse::Changes;
 use super::ast::{self, *};
 use super::intrinsics::Intrinsic;
 use super::library::{LibraryFunction, LibraryType};
-use super::names::{Definition, Names, Role};
+use super::names::{Definition, Role};
 use super::types::{Head, Type, Types};
-use super::typing::Declarations;
+use super::typing::{Callee, Declarations};
 use crate::ir::{self, Operand, Primitive, Terminator, TypeId};
 use crate::source::{FileId, Sources, Span};
 use body::{Binding, Body, Instance};
@@ -50,6 +54,14 @@ enum Job {
     Default(FieldId, Vec<Type>),
     /// Calls the override for the class of its object.
     Dispatch(FunctionId, Vec<Type>),
+    /// Calls what a type has for a method of an interface. The first type argument is `Self`.
+    Implementation(FunctionId, Vec<Type>),
+    /// Takes some of a function's arguments, and works out the others.
+    Defaults(defaults::Partial),
+    /// Whether an interface holds a value of this type, or for a class of one below it.
+    Holds(Type),
+    /// `str` of what an interface holds.
+    BoxedText,
     /// Whether an object is of this class or of one below it.
     IsA(ir::VariantId),
     /// The value form of a variant, of an intrinsic, or of a function that never returns, at this function type.
@@ -74,8 +86,8 @@ struct Lowerer<'a> {
     host_types: host_types::HostTypes,
     functions: FxHashMap<Job, ir::FunctionId>,
     queue: VecDeque<(ir::FunctionId, Job)>,
-    /// Functions that list a family's classes, with how many it had. Each is redone if more turn up.
-    provisional: Vec<(ir::FunctionId, Job, ir::DataId, usize)>,
+    /// Functions that list the variants of a type that grows, with how many it had. Each is redone if more turn up.
+    provisional: Vec<(ir::FunctionId, Job, usize)>,
     closures: IndexVec<ClosureId, Rc<Closure>>,
     globals: FxHashMap<ConstantId, ir::GlobalId>,
     files: FxHashMap<FileId, ir::FileIndex>,
@@ -136,16 +148,18 @@ impl<'a> Lowerer<'a> {
         self.note_externs();
         while !self.queue.is_empty() {
             while let Some((id, job)) = self.queue.pop_front() {
-                if let Some(family) = self.family_listed_by(&job) {
-                    self.provisional.push((id, job.clone(), family, self.output.types[family].variants.len()));
+                if let Some(known) = self.variants_listed_by(&job) {
+                    self.provisional.push((id, job.clone(), known));
                 }
                 let function = self.perform(job);
                 self.output.define(id, function);
             }
-            let outdated = self
-                .provisional
-                .extract_if(.., |(_, _, family, known)| self.output.types[*family].variants.len() > *known);
-            self.queue.extend(outdated.map(|(id, job, ..)| (id, job)));
+            for (id, job, known) in std::mem::take(&mut self.provisional) {
+                match self.variants_listed_by(&job) {
+                    Some(now) if now > known => self.queue.push_back((id, job)),
+                    _ => self.provisional.push((id, job, known)),
+                }
+            }
         }
     }
 
@@ -177,6 +191,10 @@ impl<'a> Lowerer<'a> {
                 )
             }
             Job::Dispatch(method, arguments) => self.dispatcher(method, arguments),
+            Job::Implementation(method, arguments) => self.implementation(method, &arguments),
+            Job::Defaults(partial) => self.with_defaults(partial),
+            Job::Holds(ty) => self.box_test(ty),
+            Job::BoxedText => self.boxed_text(),
             Job::IsA(class) => self.class_test(class),
             Job::Constructor(variant) => self.constructor(variant),
             Job::Intrinsic(intrinsic, argument, ty) => self.intrinsic_function(intrinsic, argument, ty),
@@ -190,6 +208,12 @@ impl<'a> Lowerer<'a> {
     }
 
     fn function(&mut self, id: FunctionId, arguments: Vec<Type>) -> ir::Function {
+        let function = &self.program.ast[id];
+        ir::Function { inlining: self.inlining(function), ..self.function_body(id, arguments).function(function) }
+    }
+
+    /// The start of a function's code.
+    fn function_body(&mut self, id: FunctionId, arguments: Vec<Type>) -> Body<'_, 'a> {
         let ast = &self.program.ast;
         let function = &ast[id];
         if self.program.is_library(id.unit) {
@@ -203,11 +227,11 @@ impl<'a> Lowerer<'a> {
             }
             _ => function.name.text.to_string(),
         };
-        let (mut instance, inlining) = (Instance::new(ast.all_generics(id), arguments), self.inlining(function));
+        let mut instance = Instance::new(ast.all_generics(id), arguments);
         let (origin, result) = (self.location(function.name.span, function.scope), self.outcome_of(id, &mut instance));
         let mut body = Body::new(self, name, origin, instance, result);
         body.changing = function.this.filter(|_| body.lowerer.changes.changes_this(body.program, id));
-        ir::Function { inlining, ..body.function(function) }
+        body
     }
 
     /// The library may advise the optimiser, in a comment on the line above a function.

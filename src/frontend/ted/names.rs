@@ -144,12 +144,18 @@ impl<'a> Names<'a> {
         if let Some(found) = self.around(scope).find_map(|tables| pick(tables, role, &name.text)) {
             return Some(self.single(name, found).map(|found| self.mention(name, found)));
         }
-        let imported = |module: &str| self.imports(scope).get(module).copied().flatten();
-        let process = imported("Process").filter(|_| matches!(&*name.text, "Pid" | "Inbox" | "Task"));
+        if let Some(found) = self.brought_in(scope, role, name) {
+            return Some(found.map(|found| self.mention(name, found)));
+        }
+        let imports = self.imports(scope);
+        let is_imported = |module: &ScopeId| imports.values().any(|it| *it == Some(*module));
+        let is_of_process = matches!(&*name.text, "Pid" | "Inbox" | "Task");
+        let process = is_of_process.then(|| self.program.library_scope("Process").filter(is_imported)).flatten();
         // A module lends its name to its own type of that name.
-        let namesake = imported(&name.text);
+        let written = self.written_imports(scope).iter().find(|import| import.path.name.text == name.text);
+        let namesake = imports.get(written.map_or(&name.text, |import| &import.name.text)).copied().flatten();
         let home = match (role, &*name.text) {
-            (Role::Type, "Option" | "Result" | "Dict" | "Set") => &name.text,
+            (Role::Type, "Option" | "Result" | "Dict" | "Set" | "Decimal") => &name.text,
             (_, "Some" | "None") => "Option",
             (_, "Ok" | "Err") => "Result",
             _ => "Prelude",
@@ -157,6 +163,39 @@ impl<'a> Names<'a> {
         let homes = process.into_iter().chain(namesake).chain(self.program.library_scope(home));
         let mut found = homes.filter_map(|home| self.in_scope(home, role, &name.text));
         found.find(|_| !name.text.starts_with('_')).map(|found| Ok(self.mention(name, found)))
+    }
+
+    fn written_imports(&self, scope: ScopeId) -> &'a [Import] {
+        &self.ast[scope.unit.first::<ScopeId>()].imports
+    }
+
+    /// What a name after `with` means in the module that is imported.
+    pub fn imported_member(&self, module: ScopeId, role: Role, name: &Name) -> Option<Definition> {
+        self.reached(module)
+            .find_map(|scope| self.in_scope(scope, role, &name.text))
+            .filter(|&it| self.is_visible(name, it))
+    }
+
+    /// A name that `import … with` lists, or a variant of an enum that it lists.
+    fn brought_in(&self, scope: ScopeId, role: Role, name: &Name) -> Option<Result<Definition, Unknown>> {
+        let mut found = Vec::new();
+        for import in self.written_imports(scope).iter().filter(|import| !import.names.is_empty()) {
+            let is_listed = import.names.iter().any(|listed| listed.text == name.text);
+            let Some(&Some(module)) = self.imports(scope).get(&import.name.text) else {
+                if is_listed { return Some(Err(None)) } else { continue }
+            };
+            found.extend(self.imported_member(module, role, name).filter(|_| is_listed));
+            for listed in
+                import.names.iter().filter(|_| matches!(role, Role::Value | Role::Variant) && name.is_capital())
+            {
+                if let Some(Definition::Data(data)) = self.imported_member(module, Role::Type, listed) {
+                    let variants = self.ast[data].variants.iter().filter(|&&it| self.ast[it].name.text == name.text);
+                    found.extend(variants.map(|&it| Definition::Variant(it)).filter(|&it| self.is_visible(name, it)));
+                }
+            }
+        }
+        found.dedup();
+        (!found.is_empty()).then(|| self.single(name, &found))
     }
 
     fn single(&self, name: &Name, found: &[Definition]) -> Result<Definition, Unknown> {
@@ -181,6 +220,10 @@ impl<'a> Names<'a> {
         if let Some(import) = self.imports(scope).get(&name.text) {
             found.push(Definition::Module((*import)?));
         }
+        let types = self.brought_in(scope, Role::Type, name).and_then(Result::ok);
+        let types =
+            types.or_else(|| self.program.in_library("Prelude", Role::Type, &name.text).filter(|_| found.is_empty()));
+        found.extend(types.filter(|&it| matches!(it, Definition::Data(data) if !self.ast[data].is_class())));
         let always = self.program.library_scope(&name.text).filter(|_| library::ALWAYS_IN_SCOPE.contains(&&*name.text));
         found.extend(always.map(Definition::Module));
         found.iter().take(1).for_each(|&nearest| _ = self.mention(name, nearest));
@@ -190,7 +233,7 @@ impl<'a> Names<'a> {
     fn qualifiers_in(&self, tables: &Tables, name: &Name) -> Vec<Definition> {
         let found = [Role::Qualifier, Role::Type].into_iter().flat_map(|role| pick(tables, role, &name.text)).flatten();
         let qualifies = |definition: &&Definition| match definition {
-            Definition::Data(data) => !self.ast[*data].is_class,
+            Definition::Data(data) => !self.ast[*data].is_class(),
             other => matches!(other, Definition::Module(_)),
         };
         found.filter(qualifies).copied().collect()
@@ -236,6 +279,10 @@ impl<'a> Names<'a> {
                         );
                     }
                     found.map(|found| self.single(name, found)).transpose()?
+                }
+                Definition::Data(data) if self.ast[data].is_interface() && role == Role::Value => {
+                    known.extend(self.ast[data].methods.iter().map(|&method| &*self.ast[method].name.text));
+                    self.ast.own_method(data, &name.text).map(Definition::Function)
                 }
                 Definition::Data(data) if role != Role::Type => {
                     let variants = self.ast[data].variants.iter();
@@ -296,8 +343,13 @@ impl<'a> Names<'a> {
             return Some(refusal.at(name.span).help(help));
         }
         let prelude = self.program.library_scope("Prelude").map(|prelude| self.own(prelude));
-        let defined =
-            self.around(scope).chain(prelude).flatten().flat_map(Table::keys).chain(self.imports(scope).keys());
+        let defined = self
+            .around(scope)
+            .chain(prelude)
+            .flatten()
+            .flat_map(Table::keys)
+            .chain(self.imports(scope).keys())
+            .chain(self.written_imports(scope).iter().flat_map(|it| &it.names).map(|it| &it.text));
         let modules = library::ALWAYS_IN_SCOPE.iter().chain(&["Some", "None", "Ok", "Err"]).chain(nearby).copied();
         let refusal = self.suggest(
             refusal,
@@ -327,7 +379,13 @@ impl<'a> Names<'a> {
             return Some(format!("add `import {};` at the top of the file", module.name));
         }
         if role == Role::Value && self.around(scope).any(|tables| pick(tables, Role::Type, name).is_some()) {
-            return Some(format!("`{name}` is a type; the values of an enum are made by its variants"));
+            let mut types = self.around(scope).filter_map(|tables| pick(tables, Role::Type, name)).flatten();
+            return Some(
+                match types.any(|it| matches!(*it, Definition::Data(data) if self.ast[data].is_interface())) {
+                    true => format!("`{name}` is an interface; make a value of a type that implements it"),
+                    false => format!("`{name}` is a type; the values of an enum are made by its variants"),
+                },
+            );
         }
         let homes = library::modules()
             .filter(|module| role == Role::Value && name.len() > 1 && module.is_public() && module.defines_value(name));

@@ -52,6 +52,12 @@ fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<CompiledEntry> 
         diagnostics.extend(checked.own_data().filter_map(|class| cannot_be_numbered(checked, class)));
     }
     let mut history = lower::History { classes: classes_by_age(checked), outdated: &[] };
+    // The types that an interface holds are numbered as they are met, so they have to be met in the same order.
+    if checked.files.iter().any(|&unit| {
+        checked.typing(unit).widened.values().any(|&ty| checked.types.interface_of(ty, &checked.ast).is_some())
+    }) {
+        history.outdated = earlier;
+    }
     if !earlier.is_empty() && checked.own_data().any(|class| checked.ast[class].parent.is_some()) {
         let mut past = Workspace::default();
         past.check_entries(&entries.files[..earlier.len()], entries.request, sources);
@@ -74,7 +80,7 @@ fn classes_by_age(checked: &Checked) -> Vec<DataId> {
         while let Some(ScopeId { unit, .. }) = pending.pop() {
             ages.entry(unit).or_insert_with(|| {
                 pending.extend(checked.imports(unit).values().flatten());
-                import.name.span.file
+                import.path.name.span.file
             });
         }
     }
@@ -129,7 +135,9 @@ fn cannot_be_kept(checked: &Checked, variable: PatternId) -> Option<Diagnostic> 
         types.all_heads(ty).any(|head| head == Head::Undecided)
             && (types.head(ty) == Head::Function || types.arguments(ty).iter().any(|&part| is_open(checked, part)))
     }
-    let is_generic = checked.local_function(variable).is_some_and(|function| !ast[function].generics.is_empty());
+    let is_generic = checked
+        .local_function(variable)
+        .is_some_and(|function| !ast[function].generics.is_empty() || ast[function].defaults().any(|it| it.is_some()));
     (is_generic || is_open(checked, checked.type_of_pattern(variable))).then(|| {
         let refusal = Diagnostic::error("a variable that is kept needs one known type").at(ast[variable].span);
         refusal.help("give the parameters types, or define a function: `fun same<T>(x: T): x endfun`")

@@ -6,7 +6,7 @@ use super::checked::Checked;
 use super::intrinsics::Intrinsic;
 use super::names::{Definition, Lookups, Names, Role, Unknown, refuse_repeats};
 use crate::source::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -23,7 +23,14 @@ pub enum Meaning {
 pub struct Resolution {
     /// For each name, `this`, `super` and qualified name.
     pub meanings: FxHashMap<ExprId, Meaning>,
-    pub variants: FxHashMap<PatternId, VariantId>,
+    /// What the name of each variant in a pattern means by itself. The type of the value may still decide otherwise.
+    pub variants: FxHashMap<PatternId, Result<VariantId, Unknown>>,
+    /// For each function, its `return`s and `?`s.
+    pub exits: FxHashMap<FunctionId, Vec<ExprId>>,
+    /// For each of those, its function.
+    pub left_by: FxHashMap<ExprId, FunctionId>,
+    /// The loops that have a `break`.
+    pub broken: FxHashSet<ExprId>,
     /// For a name in a later alternative of `p | q`, the same name in the first.
     pub twins: FxHashMap<PatternId, PatternId>,
     pub local_functions: FxHashMap<PatternId, FunctionId>,
@@ -39,7 +46,18 @@ pub struct Resolution {
 pub fn resolve(program: &Checked, unit: UnitId) -> Resolution {
     let (ast, tree, names) = (&program.ast, program.ast.tree(unit), Names::new(program));
     let (resolution, locals, bound, closures) = Default::default();
-    let mut resolver = Resolver { ast, names, resolution, scope: unit.first(), data: None, locals, bound, closures };
+    let mut resolver = Resolver {
+        ast,
+        names,
+        resolution,
+        scope: unit.first(),
+        data: None,
+        locals,
+        bound,
+        closures,
+        innermost_loop: None,
+        is_in_default: false,
+    };
     for (id, function) in tree.functions.iter().filter(|(_, function)| function.owner != Owner::Expression) {
         resolver.scope = function.scope;
         resolver.data = if let Owner::Data(data) = function.owner { Some(data) } else { None };
@@ -54,6 +72,7 @@ pub fn resolve(program: &Checked, unit: UnitId) -> Resolution {
     }
     for (id, scope) in tree.scopes.iter() {
         resolver.scope = id;
+        scope.imports.iter().for_each(|import| resolver.import(program, import));
         if scope.is_entry {
             resolver.entry(id);
         } else if let Some(program) = scope.program {
@@ -74,6 +93,9 @@ struct Resolver<'a> {
     /// The names of the variables in scope, in the order of their binding.
     bound: Vec<Arc<str>>,
     closures: Vec<FunctionId>,
+    /// Within the innermost function.
+    innermost_loop: Option<ExprId>,
+    is_in_default: bool,
 }
 
 impl Resolver<'_> {
@@ -94,12 +116,20 @@ impl Resolver<'_> {
     fn function(&mut self, id: FunctionId) {
         let function = &self.ast[id];
         self.closures.push(id);
+        let outer = (self.innermost_loop.take(), std::mem::replace(&mut self.is_in_default, true));
+        // A default sees only the parameters before it.
+        for (position, default) in function.defaults().enumerate().filter_map(|(position, it)| Some((position, it?))) {
+            self.scoped(|this| {
+                function.patterns().take(position).for_each(|earlier| this.introduce(this.named_variables(earlier)));
+                this.expr(default);
+            });
+        }
+        self.is_in_default = false;
         self.scoped(|this| {
-            let parameters =
-                function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
-            this.bind(&parameters.collect::<Vec<_>>());
+            this.bind(&function.patterns().collect::<Vec<_>>());
             function.body.into_iter().for_each(|body| this.expr(body));
         });
+        (self.innermost_loop, self.is_in_default) = outer;
         self.closures.pop();
     }
 
@@ -112,6 +142,10 @@ impl Resolver<'_> {
         patterns.iter().for_each(|&pattern| self.pattern(pattern));
         let variables: Vec<_> = patterns.iter().flat_map(|&pattern| self.named_variables(pattern)).collect();
         refuse_repeats(variables.iter().map(|(name, _)| name), &mut self.resolution.diagnostics);
+        self.introduce(variables);
+    }
+
+    fn introduce(&mut self, variables: Vec<(Name, PatternId)>) {
         for (name, variable) in variables {
             self.locals.entry(name.text.clone()).or_default().push((variable, self.closures.len()));
             self.bound.push(name.text);
@@ -121,10 +155,12 @@ impl Resolver<'_> {
     fn pattern(&mut self, pattern: PatternId) {
         self.ast.subpatterns(pattern).into_iter().for_each(|inner| self.pattern(inner));
         match &self.ast[pattern].kind {
-            PatternKind::Variant { path, .. } => match self.names.path(self.scope, Role::Variant, path, &[]) {
-                Ok(Definition::Variant(variant)) => _ = self.resolution.variants.insert(pattern, variant),
-                found => self.resolution.diagnostics.extend(found.err().flatten()),
-            },
+            PatternKind::Variant { path, .. } => {
+                let found = self.names.path(self.scope, Role::Variant, path, &[]);
+                let variant =
+                    found.and_then(|it| if let Definition::Variant(variant) = it { Ok(variant) } else { Err(None) });
+                self.resolution.variants.insert(pattern, variant);
+            }
             PatternKind::Either(alternatives) => {
                 alternatives[1..].iter().for_each(|&other| self.pair_up(alternatives[0], other));
             }
@@ -154,6 +190,7 @@ impl Resolver<'_> {
         let Expr { kind, span } = &self.ast[expr];
         deeper(|| match kind {
             ExprKind::Name(name) => {
+                self.refuse_bare_jump(name);
                 let meaning = self.local(&name.text, expr).unwrap_or_else(|| self.global(name, expr));
                 self.resolution.meanings.insert(expr, meaning);
             }
@@ -176,12 +213,88 @@ impl Resolver<'_> {
                     });
                 }
             }
-            // The checker explains `x = 1`, whether or not there is an `x`.
-            ExprKind::Assign { place, value } if matches!(self.ast[*place].kind, ExprKind::Name(_)) => {
+            ExprKind::Assign { place, value } => {
+                // The checker explains `x = 1` where there is no `x`, and a compound assignment names its place again.
+                let is_unknown = matches!(&self.ast[*place].kind, ExprKind::Name(name) if !self.is_local(&name.text));
+                if !is_unknown && !self.ast.is_compound(*place, *value) {
+                    self.expr(*place);
+                }
                 self.expr(*value)
+            }
+            ExprKind::For { pattern, items, body } => {
+                self.expr(*items);
+                self.scoped(|this| {
+                    this.bind(&[*pattern]);
+                    this.loop_body(expr, *body);
+                });
+            }
+            ExprKind::While { condition, body } => {
+                self.expr(*condition);
+                self.loop_body(expr, *body);
+            }
+            ExprKind::Break | ExprKind::Continue => self.jump(matches!(kind, ExprKind::Break), *span),
+            ExprKind::Return(value) | ExprKind::Propagate(value) => {
+                self.expr(*value);
+                self.exit(expr, matches!(kind, ExprKind::Return(_)), *span);
             }
             _ => self.ast.parts(expr).into_iter().for_each(|part| self.expr(part)),
         });
+    }
+
+    fn import(&mut self, program: &Checked, import: &Import) {
+        let Some(&Some(module)) = program.imports(self.scope.unit).get(&import.name.text) else { return };
+        for name in &import.names {
+            match [Role::Type, Role::Value].into_iter().find_map(|role| self.names.imported_member(module, role, name))
+            {
+                Some(found) => _ = self.names.mention(name, found),
+                None => _ = self.settle(self.names.member(&[Definition::Module(module)], Role::Value, name)),
+            }
+        }
+    }
+
+    fn loop_body(&mut self, whole: ExprId, body: ExprId) {
+        let outer = self.innermost_loop.replace(whole);
+        self.expr(body);
+        self.innermost_loop = outer;
+    }
+
+    fn jump(&mut self, is_break: bool, span: Span) {
+        if let Some(whole) = self.innermost_loop {
+            return self.resolution.broken.extend(is_break.then_some(whole));
+        }
+        let refusal =
+            Diagnostic::error(format!("this `{}` is not inside a loop", if is_break { "break" } else { "continue" }))
+                .at(span);
+        let is_in_lambda = self.closures.last().is_some_and(|&function| self.ast[function].owner == Owner::Expression);
+        self.resolution.diagnostics.push(refusal.help(match is_in_lambda {
+            true => "a lambda cannot leave a loop around it; walk the list with `for x in xs do … endfor`",
+            false => "it works in `for` and `while`; a function is left with `return`, and a `case` ends by itself",
+        }));
+    }
+
+    fn refuse_bare_jump(&mut self, name: &Name) {
+        if self.innermost_loop.is_some() && matches!(&*name.text, "break" | "continue") {
+            let refusal = Diagnostic::error(format!(
+                "`{}` is a name in this file, so inside a loop it could mean two things",
+                name.text
+            ));
+            self.resolution.diagnostics.push(refusal.at(name.span).help("rename what the file calls so"));
+        }
+    }
+
+    fn exit(&mut self, expr: ExprId, is_return: bool, span: Span) {
+        let refusal = match self.closures.last() {
+            Some(_) if self.is_in_default => Diagnostic::error("a default cannot leave its function"),
+            Some(&function) => {
+                self.resolution.left_by.insert(expr, function);
+                return self.resolution.exits.entry(function).or_default().push(expr);
+            }
+            None if is_return => {
+                Diagnostic::error("this `return` is not inside a function").help("`exit(0)` ends the program")
+            }
+            None => return,
+        };
+        self.resolution.diagnostics.push(refusal.at(span));
     }
 
     fn step(&mut self, step: &Step) {
@@ -298,7 +411,7 @@ impl Resolver<'_> {
             refusal = refusal.help(format!("inside a method, write `this.{text}`"));
         } else if in_function && matches!(top_level, Some(ExprKind::Block { steps, .. }) if steps.iter().any(binds)) {
             refusal = refusal.help(format!(
-                "a function does not see a top-level `let`: write `const {text} = …`, or pass it as a parameter"
+                "a function does not see a top-level `let` or `var`: write `const {text} = …`, or pass it as a parameter"
             ));
         } else if &**text == "_" {
             refusal = refusal.help("`_` stands only in a pattern, where it matches anything and binds nothing");
@@ -320,7 +433,17 @@ impl Resolution {
         pattern
     }
 
-    /// The variable that a place starts at. A place is a local, a parameter or `this`, followed by any fields.
+    /// The variable that an assignment changes. Its place may lead through elements.
+    pub fn assigned_root(&self, ast: &Ast, mut place: ExprId) -> Option<(ExprId, PatternId)> {
+        loop {
+            place = match (&ast[place].kind, self.meaning(place)) {
+                (ExprKind::Member { object: inner, .. } | ExprKind::Index { collection: inner, .. }, None) => *inner,
+                _ => return self.place_root(ast, place),
+            }
+        }
+    }
+
+    /// The variable that a method is called on: a local, a parameter or `this`, followed by any fields.
     pub fn place_root(&self, ast: &Ast, mut expr: ExprId) -> Option<(ExprId, PatternId)> {
         while let (ExprKind::Member { object, .. }, None) = (&ast[expr].kind, self.meaning(expr)) {
             expr = *object;

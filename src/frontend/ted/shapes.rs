@@ -31,6 +31,8 @@ pub enum Test<'a> {
     Literal(&'a Literal),
     /// A subclass and its full type. Its one part meets the same object.
     Class(DataId, Type),
+    /// An interface holds a value of this type, which its one part meets.
+    Holds(Type),
 }
 
 impl Part {
@@ -50,7 +52,7 @@ impl Part {
             PatternKind::Literal(literal) => Shape::Test(Test::Literal(literal), Vec::new()),
             PatternKind::Tuple(items) => Shape::Test(Test::Tuple(items.len()), parts(items)),
             PatternKind::Variant { fields, .. } => {
-                Shape::Test(Test::Variant(program.resolution(pattern.unit).variants[&pattern]), parts(fields))
+                Shape::Test(Test::Variant(program.typing(pattern.unit).variants[&pattern]), parts(fields))
             }
             PatternKind::Either(alternatives) => Shape::Either(alternatives),
             PatternKind::List { items, rest } => match (items.get(self.skipped), rest) {
@@ -62,6 +64,15 @@ impl Part {
             },
             PatternKind::Typed(inner, _) => {
                 let (types, tested) = (&program.types, program.typing(pattern.unit).tested[&pattern]);
+                let is_interface = |ty| types.interface_of(ty, &program.ast).is_some();
+                if is_interface(program.type_of_pattern(pattern)) {
+                    let inner = Self::of(*inner);
+                    return if is_interface(tested) {
+                        inner.shape(program)
+                    } else {
+                        Shape::Test(Test::Holds(tested), vec![inner])
+                    };
+                }
                 match types.data_of(tested).zip(types.data_of(program.type_of_pattern(pattern))) {
                     Some((class, known)) if program.lineage(known).all(|ancestor| ancestor != class) => {
                         Shape::Test(Test::Class(class, tested), vec![Self::of(*inner)])
@@ -79,7 +90,7 @@ impl Test<'_> {
             Self::Tuple(arity) => arity,
             Self::Variant(variant) => ast[variant].fields.len(),
             Self::Cons => 2,
-            Self::Class(..) => 1,
+            Self::Class(..) | Self::Holds(_) => 1,
             Self::Empty | Self::Bool(_) | Self::Literal(_) => 0,
         }
     }
@@ -93,7 +104,7 @@ impl Test<'_> {
             }
             Self::Empty | Self::Cons => Some(vec![Self::Empty, Self::Cons]),
             Self::Bool(_) => Some(vec![Self::Bool(false), Self::Bool(true)]),
-            Self::Literal(_) | Self::Class(..) => None,
+            Self::Literal(_) | Self::Class(..) | Self::Holds(_) => None,
         }
     }
 
@@ -103,7 +114,7 @@ impl Test<'_> {
             Self::Tuple(_) | Self::Empty | Self::Bool(false) => Some(0),
             Self::Cons | Self::Bool(true) => Some(1),
             Self::Variant(variant) => Some(ast[variant].position),
-            Self::Literal(_) | Self::Class(..) => None,
+            Self::Literal(_) | Self::Class(..) | Self::Holds(_) => None,
         }
     }
 
@@ -114,6 +125,11 @@ impl Test<'_> {
             | (Self::Literal(Literal::Double(number)), Test::Literal(Literal::Int(whole))) => {
                 number.fract() == 0.0 && num_bigint::BigInt::from_f64(*number).as_ref() == Some(whole)
             }
+            (Self::Literal(Literal::Int(whole)), Test::Literal(Literal::Decimal { units, scale }))
+            | (Self::Literal(Literal::Decimal { units, scale }), Test::Literal(Literal::Int(whole))) => {
+                *scale == 0 && units == whole
+            }
+            (Self::Holds(wide), Test::Holds(narrow)) => program.with_ancestors(narrow).contains(&wide),
             (Self::Literal(first), Test::Literal(second)) => first == second,
             (Self::Class(parent, ty), Test::Class(class, other)) => {
                 (program.ast[parent].generics.is_empty() || ty == other)

@@ -1,6 +1,8 @@
 //! Text to syntax. An item that does not parse is reported and left out, and reading goes on after it.
 
+mod control;
 mod definitions;
+mod disambiguate;
 mod expressions;
 mod faults;
 mod foreign_syntax;
@@ -17,6 +19,7 @@ pub use repair::repair;
 use super::ast::*;
 use crate::frontend::faults::MOST_FAULTS;
 use crate::source::{Diagnostic, FileId, SourceFile, Span};
+use disambiguate::disambiguate;
 use grammar::{Grammar, Rule};
 use pest::Parser;
 use std::sync::Arc;
@@ -33,6 +36,8 @@ type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 /// Adds the definitions and the program in a part of a file to `tree`, as members of `scope`.
 pub fn parse(tree: &mut Tree, scope: Home, file: FileId, source: &SourceFile, part: std::ops::Range<usize>) {
     let (Home { scope, file_scope, is_library }, mut diagnostics) = (scope, Vec::new());
+    // A definition of the library is marked on its own, so that no more than it is read.
+    let text = disambiguate(&source.text[part.clone()], &mut tree.keywords_as_names);
     let mut reader = Reader {
         ast: tree,
         scope,
@@ -43,9 +48,12 @@ pub fn parse(tree: &mut Tree, scope: Home, file: FileId, source: &SourceFile, pa
         base: 0,
         bodies: Vec::new(),
         is_in_body: false,
+        marked: &text,
+        start: part.start,
+        rest: Rest::None,
         diagnostics: &mut diagnostics,
     };
-    reader.file(part);
+    reader.file();
     tree.diagnostics.append(&mut diagnostics);
 }
 
@@ -72,6 +80,15 @@ impl Tree {
     }
 }
 
+/// The rest of the list being read, which the grammar takes for a range in `[a ..rest]`.
+#[derive(Clone, Copy)]
+enum Rest {
+    None,
+    /// Where its `..` is.
+    At(u32),
+    Read(ExprId),
+}
+
 struct Reader<'a> {
     ast: &'a mut Tree,
     scope: ScopeId,
@@ -84,22 +101,26 @@ struct Reader<'a> {
     /// The outermost bodies of that item, in order.
     bodies: Vec<Span>,
     is_in_body: bool,
+    /// What the parser is given, and where in the file that starts.
+    marked: &'a str,
+    start: usize,
+    rest: Rest,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
-impl Reader<'_> {
-    fn file(&mut self, part: std::ops::Range<usize>) {
-        let text = self.source.text.clone();
-        let mut offset = part.start.max(shebang_length(&text));
+impl<'a> Reader<'a> {
+    fn file(&mut self) {
+        let (text, marked, start) = (self.source.text.clone(), self.marked, self.start);
+        let mut offset = start + shebang_length(marked);
         let mut steps = Vec::new();
         let mut faults = 0;
         loop {
             self.base = skip_gap(&text, offset);
-            if self.base >= part.end {
+            if self.base >= start + marked.len() {
                 break;
             }
-            let item = item_at(&text, self.base);
-            let end = skip_gap(&text, self.span(&item).end as usize);
+            let item = item_at(marked, self.base - start);
+            let end = start + skip_gap(marked, self.base - start + item.as_span().end());
             if let Some((diagnostic, at)) = self.first_fault(&item).or_else(|| self.missing_separator(&item, end)) {
                 faults += 1;
                 self.diagnostics.push(diagnostic);
@@ -110,7 +131,7 @@ impl Reader<'_> {
                 }
                 continue;
             }
-            offset = end + usize::from(text[end..].starts_with(';'));
+            offset = end + usize::from(marked[end - start..].starts_with(';'));
             match item.as_rule() {
                 Rule::binding | Rule::expression => steps.push(self.in_body(item, Self::step)),
                 _ => {
@@ -124,6 +145,8 @@ impl Reader<'_> {
         if !steps.is_empty() {
             let last = self.push(ExprKind::Literal(Literal::Null), Span::new(self.file, text.len(), text.len()));
             self.warn_of_ended_else(&steps, None);
+            // The REPL shows the value of the last.
+            self.discard_block_ifs(&steps[..steps.len() - 1]);
             let program = self.push(ExprKind::Block { steps, last }, Span::new(self.file, 0, text.len()));
             self.ast[self.scope].program = Some(program);
         }
@@ -151,15 +174,23 @@ impl Reader<'_> {
     }
 
     fn missing_separator(&self, item: &Pair, end: usize) -> Option<(Diagnostic, usize)> {
-        lacks_separator(&self.source.text, item, end).then(|| (self.missing_semicolon(end), end))
+        lacks_separator(self.marked, item, end - self.start).then(|| (self.missing_semicolon(end), end))
     }
 
     fn span(&self, pair: &Pair) -> Span {
-        Span::new(self.file, self.base + pair.as_span().start(), self.base + pair.as_span().end())
+        let (start, end) = (self.base + pair.as_span().start(), self.base + pair.as_span().end());
+        // A `;` may have taken the place of the last letter.
+        let is_cut =
+            self.marked.as_bytes().get(end - self.start) == Some(&b';') && self.source.text.as_bytes()[end] != b';';
+        Span::new(self.file, start, end + usize::from(is_cut && end > start))
+    }
+
+    fn spelling(&self, pair: &Pair) -> &'a str {
+        &self.source.text[self.base + pair.as_span().start()..self.base + pair.as_span().end()]
     }
 
     fn name(&self, pair: &Pair) -> Name {
-        Name { text: normalised(pair.as_str()), span: self.span(pair) }
+        Name { text: normalised(self.spelling(pair)), span: self.span(pair) }
     }
 
     fn path(&self, pair: Pair) -> Path {
@@ -194,7 +225,7 @@ fn item_at(text: &str, offset: usize) -> Pair<'_> {
 
 /// Whether a word may name something.
 pub fn is_name(word: &str) -> bool {
-    Grammar::parse(Rule::name, word).is_ok_and(|name| name.as_str() == word)
+    Grammar::parse(Rule::name, word).is_ok_and(|name| name.as_str() == word) && !word.contains('\0')
 }
 
 fn normalised(word: &str) -> Arc<str> {

@@ -54,10 +54,30 @@ pub enum Head {
     /// Only code that lowering generates has one.
     HostTerm,
     Data(DataId),
+    /// What every interface is erased to: a value with a tag for its type. Only lowering has it.
+    Boxed,
     Generic(GenericId),
     /// A type that inference has still to find.
     Var(VarId),
 }
+
+impl Head {
+    pub fn built_in_name(self) -> Option<&'static str> {
+        BUILT_IN.iter().find(|(_, head, _)| *head == self).map(|(name, ..)| *name)
+    }
+}
+
+/// The types that no definition stands behind, each with its number of arguments.
+pub const BUILT_IN: &[(&str, Head, usize)] = &[
+    ("int", Head::Int, 0),
+    ("double", Head::Double, 0),
+    ("str", Head::Str, 0),
+    ("bool", Head::Bool, 0),
+    ("void", Head::Void, 0),
+    ("atom", Head::Atom, 0),
+    ("List", Head::List, 1),
+    ("Array", Head::Array, 1),
+];
 
 struct Node {
     head: Head,
@@ -226,7 +246,15 @@ impl Types {
     }
 
     pub fn mentions_class(&self, ty: Type, ast: &Ast) -> bool {
-        self.all_heads(ty).any(|head| matches!(head, Head::Data(data) if ast[data].is_class))
+        self.all_heads(ty).any(|head| matches!(head, Head::Data(data) if ast[data].is_class()))
+    }
+
+    pub fn interface_of(&self, ty: Type, ast: &Ast) -> Option<DataId> {
+        self.data_of(ty).filter(|&data| ast[data].is_interface())
+    }
+
+    pub fn mentions_interface(&self, ty: Type, ast: &Ast) -> bool {
+        self.all_heads(ty).any(|head| matches!(head, Head::Data(data) if ast[data].is_interface()))
     }
 
     /// The type as the user would write it, with `_` for what is not known, and cut short if it is huge.

@@ -1,10 +1,14 @@
 //! What the checker learns about a unit, in tables beside its syntax.
 
+mod declarations;
+
+pub use declarations::{Conformance, Declarations};
+
 use super::ast::*;
 use super::intrinsics::Intrinsic;
 use super::names::Lookups;
-use super::types::{Head, Type, Types};
-use crate::source::Diagnostic;
+use super::types::Type;
+use crate::source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The types of a unit's definitions, written or inferred. It is all that checking an importer reads of them.
@@ -20,10 +24,27 @@ pub struct Signatures {
     pub parents: FxHashMap<DataId, Type>,
     /// For an overriding method, the nearest one that it overrides.
     pub overridden: FxHashMap<FunctionId, FunctionId>,
+    /// The interfaces that each type parameter has to implement.
+    pub bounds: FxHashMap<GenericId, Vec<Type>>,
+    /// The type that each extension is for.
+    pub extended: FxHashMap<DataId, Type>,
+    /// What each interface extends, directly or not, in terms of its type parameters and `Self`.
+    pub supers: FxHashMap<DataId, Vec<Type>>,
+    pub implementations: Vec<Implementation>,
+    /// For a method that implements one of an interface, that one.
+    pub implemented: FxHashMap<FunctionId, FunctionId>,
     /// The functions that give no result, so that a call of one fits any type.
     pub never_return: FxHashSet<FunctionId>,
     /// The definitions that leave a part of their type to their uses, as `const none = []` does.
     pub open: FxHashSet<Item>,
+}
+
+/// That a type implements an interface. Both are in terms of the type parameters of the definition that says so.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Implementation {
+    pub holder: DataId,
+    pub ty: Type,
+    pub interface: Type,
 }
 
 /// What is checked as one.
@@ -40,7 +61,7 @@ pub struct Typing {
     pub signatures: Signatures,
     /// The type of each expression that has a value, before any widening.
     pub exprs: FxHashMap<ExprId, Type>,
-    /// The type that a number is expected to have. It is widened if that differs in the end.
+    /// The type that a value is converted to, if that differs in the end: a wider number, or an interface.
     pub widened: FxHashMap<ExprId, Type>,
     /// The type of the value that each pattern meets.
     pub patterns: FxHashMap<PatternId, Type>,
@@ -50,6 +71,16 @@ pub struct Typing {
     pub uses: FxHashMap<ExprId, Use>,
     /// The field that each `object.name` reads.
     pub accesses: FxHashMap<ExprId, FieldId>,
+    /// The variant that each pattern names.
+    pub variants: FxHashMap<PatternId, VariantId>,
+    /// The method of the prelude that an operator stands for, where that is not built in.
+    pub operators: FxHashMap<ExprId, FunctionId>,
+    /// The bounds of local functions' type parameters.
+    pub local_bounds: FxHashMap<GenericId, Vec<Type>>,
+    /// Each generic extension that met a bound, with its type arguments.
+    pub extension_uses: Vec<(DataId, Vec<Type>, Span)>,
+    /// Each method that implements one of an interface, with that one and with where the type says so.
+    pub provided: Vec<(FunctionId, FunctionId, Span)>,
     /// The results of lambdas and local functions.
     pub local_results: FxHashMap<FunctionId, Type>,
     /// The files whose open definitions were used. They have to be checked together with this one.
@@ -64,7 +95,7 @@ pub struct Typing {
 pub enum Callee {
     /// A top-level function, an enum's method, or a method reached through `super`.
     Function(FunctionId),
-    /// A class's method, which the object's own class may override.
+    /// A method of a class or of an interface, which the object's own type picks.
     Method(FunctionId),
     /// A `let fun`, by the variable that names it.
     Local(PatternId),
@@ -98,7 +129,15 @@ impl Signatures {
     pub fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
         let functions = self.parameters.values_mut().flatten().chain(self.results.values_mut());
         let values = self.constants.values_mut().chain(self.fields.values_mut());
-        functions.chain(values).chain(self.aliases.values_mut()).chain(self.parents.values_mut())
+        let interfaces =
+            self.bounds.values_mut().chain(self.supers.values_mut()).flatten().chain(self.extended.values_mut());
+        let implementations = self.implementations.iter_mut().flat_map(|it| [&mut it.ty, &mut it.interface]);
+        functions
+            .chain(values)
+            .chain(self.aliases.values_mut())
+            .chain(self.parents.values_mut())
+            .chain(interfaces)
+            .chain(implementations)
     }
 }
 
@@ -115,65 +154,7 @@ impl Typing {
         let exprs = self.exprs.values_mut().chain(self.widened.values_mut());
         let patterns = self.patterns.values_mut().chain(self.tested.values_mut());
         let calls = self.uses.values_mut().flat_map(|used| &mut used.type_arguments);
+        let calls = calls.chain(self.extension_uses.iter_mut().flat_map(|it| &mut it.1));
         exprs.chain(patterns).chain(calls).chain(self.local_results.values_mut()).chain(self.signatures.types_mut())
-    }
-}
-
-/// Questions about classes, which both the checker and the phases after it ask.
-pub trait Declarations {
-    fn ast(&self) -> &Ast;
-    fn types(&self) -> &Types;
-    fn signatures(&self, unit: UnitId) -> &Signatures;
-
-    fn parent(&self, class: DataId) -> Option<Type> {
-        self.ast()[class].parent.as_ref()?;
-        self.signatures(class.unit).parents.get(&class).copied()
-    }
-
-    /// A class, then its parent, and so on.
-    fn lineage(&self, class: DataId) -> impl Iterator<Item = DataId> {
-        std::iter::successors(Some(class), |&class| self.types().data_of(self.parent(class)?))
-    }
-
-    fn root_class(&self, class: DataId) -> DataId {
-        self.lineage(class).last().unwrap_or(class)
-    }
-
-    /// The type of an object, seen as one of its own class's ancestors.
-    fn lift(&self, mut ty: Type, ancestor: DataId) -> Option<Type> {
-        let types = self.types();
-        loop {
-            let class = types.data_of(ty)?;
-            if class == ancestor {
-                return Some(ty);
-            }
-            ty = types.substitute(self.parent(class)?, &self.ast()[class].generics, &types.arguments(ty));
-        }
-    }
-
-    /// An enum or a class, applied to its own type parameters.
-    fn own_type(&self, data: DataId) -> Type {
-        self.types().make(Head::Data(data), self.types().generics(&self.ast()[data].generics))
-    }
-
-    /// The fields of a class, the inherited ones first.
-    fn all_fields(&self, class: DataId) -> Vec<FieldId> {
-        let lineage: Vec<DataId> = self.lineage(class).collect();
-        lineage.iter().rev().flat_map(|&class| &self.ast()[class].fields).copied().collect()
-    }
-
-    fn method_named(&self, data: DataId, name: &str) -> Option<FunctionId> {
-        let mut methods = self.lineage(data).flat_map(|data| &self.ast()[data].methods).copied();
-        methods.find(|&method| &*self.ast()[method].name.text == name)
-    }
-
-    fn overridden(&self, method: FunctionId) -> Option<FunctionId> {
-        self.ast()[method].this?;
-        self.signatures(method.unit).overridden.get(&method).copied()
-    }
-
-    /// The method that all the overrides of this one go back to.
-    fn family(&self, method: FunctionId) -> FunctionId {
-        std::iter::successors(Some(method), |&method| self.overridden(method)).last().unwrap_or(method)
     }
 }

@@ -75,7 +75,8 @@ fn symbols(outline: &[Symbol], sources: &Sources) -> Value {
     let symbol = |symbol: &Symbol| {
         let kind = match symbol.kind {
             SymbolKind::Module => 2,
-            SymbolKind::Class => 5,
+            SymbolKind::Class | SymbolKind::Extension => 5,
+            SymbolKind::Interface => 11,
             SymbolKind::Method => 6,
             SymbolKind::Field => 8,
             SymbolKind::Enum => 10,

@@ -54,18 +54,23 @@ fn dependencies(program: &Checked, constants: &[ConstantId]) -> Graph {
     let (ast, mut graph) = (&program.ast, Graph::new());
     let mut overrides: FxHashMap<FunctionId, Vec<Node>> = FxHashMap::default();
     program.overrides().for_each(|(method, parent)| overrides.entry(parent).or_default().push(Node::Dispatch(method)));
+    for &(provider, method, _) in program.files.iter().flat_map(|&unit| &program.typing(unit).provided) {
+        overrides.entry(method).or_default().push(Node::Dispatch(provider));
+    }
     let mut pending: VecDeque<Node> = constants.iter().map(|&id| graph.add_node(Node::Constant(id))).collect();
     while let Some(node) = pending.pop_front() {
-        let (root, others) = match node {
-            Node::Constant(id) => (Some(ast[id].value), Vec::new()),
-            Node::Function(id) => (ast[id].body, Vec::from_iter(ast[id].bindings.first().map(|_| Node::World))),
-            Node::Dispatch(id) => {
-                (None, [vec![Node::Function(id)], overrides.remove(&id).unwrap_or_default()].concat())
+        let (roots, others) = match node {
+            Node::Constant(id) => (vec![ast[id].value], Vec::new()),
+            Node::Function(id) => {
+                (ast[id].code().collect(), Vec::from_iter(ast[id].bindings.first().map(|_| Node::World)))
             }
-            Node::Default(id) => (ast[id].default, Vec::new()),
+            Node::Dispatch(id) => {
+                (Vec::new(), [vec![Node::Function(id)], overrides.remove(&id).unwrap_or_default()].concat())
+            }
+            Node::Default(id) => (Vec::from_iter(ast[id].default), Vec::new()),
             Node::World => continue,
         };
-        let exprs = root.into_iter().flat_map(|root| ast.descendants(root));
+        let exprs = roots.into_iter().flat_map(|root| ast.descendants(root));
         for needed in exprs.flat_map(|expr| needs(program, expr)).chain(others) {
             pending.extend((!graph.contains_node(needed)).then_some(needed));
             graph.add_edge(node, needed, ());
@@ -78,7 +83,9 @@ fn needs(program: &Checked, expr: ExprId) -> Vec<Node> {
     if let Some(Meaning::Defined(Definition::Constant(constant))) = program.meaning(expr) {
         return vec![Node::Constant(constant)];
     }
-    let Some(used) = program.use_at(expr) else { return Vec::new() };
+    let Some(used) = program.use_at(expr) else {
+        return Vec::from_iter(program.typing(expr.unit).operators.get(&expr).map(|&method| Node::Dispatch(method)));
+    };
     match used.callee {
         Callee::Function(function) => vec![Node::Function(function)],
         Callee::Method(method) => vec![Node::Dispatch(method)],

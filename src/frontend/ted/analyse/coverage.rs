@@ -28,6 +28,7 @@ pub fn check(program: &Checked, unit: UnitId) -> Vec<Diagnostic> {
                 let heading = expr.span.to(ast[*subject].span);
                 Search { program, effort: EFFORT }.check_match(heading, cases, &mut diagnostics);
             }
+            ExprKind::For { pattern, .. } => bindings.push(*pattern),
             ExprKind::Block { steps, .. } => {
                 bindings.extend(steps.iter().filter_map(|step| {
                     if let Step::Let { binding, .. } = step { Some(binding.pattern) } else { None }
@@ -40,17 +41,19 @@ pub fn check(program: &Checked, unit: UnitId) -> Vec<Diagnostic> {
         if let Ok(Some(missed)) = (Search { program, effort: EFFORT }).missed(&[vec![Part::of(pattern)]]) {
             let refusal = Diagnostic::error("this pattern can fail")
                 .label(ast[pattern].span, format!("it does not match `{missed}`"));
-            diagnostics
-                .push(refusal.help("a `let` or a parameter must match every value; use `match` to handle the others"));
+            diagnostics.push(
+                refusal
+                    .help("a `let`, a `for` or a parameter must match every value; use `match` to handle the others"),
+            );
         }
     }
     diagnostics
 }
 
 fn is_typed(program: &Checked, pattern: PatternId) -> bool {
-    let (ast, resolution) = (&program.ast, program.resolution(pattern.unit));
+    let ast = &program.ast;
     let is_resolved =
-        !matches!(ast[pattern].kind, PatternKind::Variant { .. }) || resolution.variants.contains_key(&pattern);
+        !matches!(ast[pattern].kind, PatternKind::Variant { .. }) || program.variant_at(pattern).is_some();
     is_resolved
         && program.type_of_pattern(pattern) != Type::ERROR
         && ast.subpatterns(pattern).into_iter().all(|inner| is_typed(program, inner))
@@ -207,7 +210,7 @@ impl<'a> Search<'a> {
                 None => format!("[{}, ..]", fields[0]),
             },
             Test::Bool(value) => value.to_string().to_uppercase(),
-            Test::Literal(_) | Test::Class(..) => "_".into(),
+            Test::Literal(_) | Test::Class(..) | Test::Holds(_) => "_".into(),
         }
     }
 }

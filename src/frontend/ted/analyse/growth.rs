@@ -61,6 +61,24 @@ impl Flows {
         for (method, parent) in tree.functions.ids().filter_map(|id| Some((id, program.overridden(id)?))) {
             flows.edges.extend(ast[parent].generics.iter().copied().zip(ast[method].generics.iter().copied()));
         }
+        let typing = program.typing(unit);
+        typing
+            .extension_uses
+            .iter()
+            .for_each(|(holder, arguments, span)| flows.pass(program, arguments, &ast[*holder].generics, *span));
+        for &(provider, method, _) in &typing.provided {
+            flows.edges.extend(ast[method].generics.iter().copied().zip(ast[provider].generics.iter().copied()));
+        }
+        // `str` and `==` reach the methods of a type that is only mentioned.
+        for method in tree
+            .data
+            .nodes()
+            .filter(|data| !data.generics.is_empty() && !data.interfaces.is_empty())
+            .flat_map(|data| &data.methods)
+        {
+            let exprs = ast[*method].code().flat_map(|root| ast.descendants(root));
+            exprs.for_each(|expr| flows.mention(program, typing.of(expr), ast[expr].span));
+        }
         flows
     }
 
@@ -68,7 +86,7 @@ impl Flows {
         let types = &program.types;
         // Only a method, through its overrides, leads from the library back to the user's code.
         let may_return = |to: &GenericId| {
-            !program.is_library(to.unit) || program.ast.tree(to.unit).data.nodes().any(|it| it.is_class)
+            !program.is_library(to.unit) || program.ast.tree(to.unit).data.nodes().any(|it| it.is_class())
         };
         for (&argument, &to) in arguments.iter().zip(generics).filter(|(_, to)| may_return(to)) {
             for from in types.generics_in(argument) {
@@ -83,7 +101,7 @@ impl Flows {
         let types = &program.types;
         if types.generics_in(ty).next().is_some() {
             let arguments = types.arguments(ty);
-            if let Head::Data(data) = types.head(ty) {
+            if let Some(data) = types.data_of(ty).filter(|&data| !program.ast[data].is_interface()) {
                 self.pass(program, &arguments, &program.ast[data].generics, span);
             }
             arguments.iter().for_each(|&argument| self.mention(program, argument, span));

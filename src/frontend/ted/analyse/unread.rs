@@ -58,6 +58,16 @@ impl Walker<'_> {
                 self.choose(cases.iter().map(|case| (case.guard, case.body)), is_discarded, live);
                 self.walk(*subject, false, live);
             }
+            ExprKind::For { items: head, body, .. } | ExprKind::While { condition: head, body } => {
+                // The next round may read whatever the loop reads of the variables from outside it.
+                let is_outside = |variable: &PatternId| !within(ast[expr].span).contains(&ast[*variable].span);
+                let read = ast.descendants(expr).filter_map(|inner| {
+                    if let Meaning::Local(variable) = resolution.meaning(inner)? { Some(variable) } else { None }
+                });
+                live.extend(read.filter(is_outside).filter(|variable| self.changed.contains(variable)));
+                self.walk(*body, true, live);
+                self.walk(*head, false, live);
+            }
             _ => match resolution.meaning(expr) {
                 Some(Meaning::Local(variable)) => live.extend(self.changed.get(&variable)),
                 Some(_) => live.extend(resolution.visible.get(&expr).into_iter().flatten()),
@@ -101,7 +111,7 @@ impl Walker<'_> {
         }
         let lost = Diagnostic::warning("this changes a copy: return it, or the change is lost");
         let warning = match self.changes.changed_variable(self.program, expr) {
-            Some(variable) if live.contains(&variable) => return,
+            Some(variable) if live.contains(&variable) || ast[variable].is_var => return,
             Some(variable) => {
                 let name = ast.bound_name(variable).map_or("", |name| name);
                 lost.label(span, format!("nothing reads `{name}` after this"))
@@ -109,11 +119,11 @@ impl Walker<'_> {
             }
             None if used.is_some_and(|used| self.changes.changed_object(self.program, used).is_some()) => lost
                 .label(span, "the object is in no variable")
-                .help("name it first, as in `let car = cars[0] in car.start(); cars.set(0, car)`"),
+                .help("name it first, and put it back: `let car = cars[0] in car.start(); cars[0] = car`"),
             None if used.is_some_and(|used| self.is_update(expr, used)) => {
                 Diagnostic::warning("this makes a new collection: keep the result")
                     .label(span, "the old collection does not change, and the new one is thrown away")
-                    .help("name it, as in `let ages = ages.put(name, 41) in`")
+                    .help("name it, as in `let older = ages.put(name, 41) in`, or assign to a `var`: `ages[name] = 41`")
             }
             None => return,
         };

@@ -80,11 +80,13 @@ macro_rules! arenas {
             pub diagnostics: Vec<Diagnostic>,
             /// The text of the definitions without their bodies. While it stays the same, so do their ids.
             pub declarations: String,
+            /// The words like `for` that it binds as names.
+            pub keywords_as_names: Vec<&'static str>,
         }
 
         impl Tree {
             pub fn new(unit: UnitId) -> Self {
-                Self { $($arena: Arena::new(unit),)* diagnostics: Vec::new(), declarations: String::new() }
+                Self { $($arena: Arena::new(unit),)* diagnostics: Vec::new(), declarations: String::new(), keywords_as_names: Vec::new() }
             }
         }
 

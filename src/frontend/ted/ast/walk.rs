@@ -20,25 +20,38 @@ impl Ast {
 
     /// The direct parts of an expression, in the order written.
     pub fn parts(&self, expr: ExprId) -> Vec<ExprId> {
-        let body = |function: &FunctionId| self[*function].body;
+        let code = |function: &FunctionId| self[*function].code().collect();
         match &self[expr].kind {
-            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::This | ExprKind::Super => Vec::new(),
+            ExprKind::Literal(_)
+            | ExprKind::Name(_)
+            | ExprKind::This
+            | ExprKind::Super
+            | ExprKind::Break
+            | ExprKind::Continue => Vec::new(),
             ExprKind::Interpolation(items) | ExprKind::Tuple(items) => items.clone(),
             ExprKind::List { items, rest } => items.iter().chain(rest).copied().collect(),
             ExprKind::Dict(entries) => entries.iter().flat_map(|&(key, value)| [key, value]).collect(),
-            ExprKind::Member { object: inner, .. } | ExprKind::Negate(inner) | ExprKind::Not(inner) => vec![*inner],
-            ExprKind::Call { callee, arguments } => {
+            ExprKind::Member { object: inner, .. }
+            | ExprKind::Negate(inner)
+            | ExprKind::Not(inner)
+            | ExprKind::Return(inner)
+            | ExprKind::Propagate(inner) => vec![*inner],
+            ExprKind::Call { callee, arguments, .. } => {
                 std::iter::once(*callee).chain(arguments.iter().map(|argument| argument.value)).collect()
             }
+            ExprKind::Assign { place, value } if self.is_compound(*place, *value) => vec![*value],
             ExprKind::Index { collection: left, index: right }
             | ExprKind::Binary { left, right, .. }
+            | ExprKind::Range { from: left, to: right }
+            | ExprKind::For { items: left, body: right, .. }
+            | ExprKind::While { condition: left, body: right }
             | ExprKind::Assign { place: left, value: right } => vec![*left, *right],
             ExprKind::Block { steps, last } => {
                 let value = |step: &Step| match step {
-                    Step::Let { value, .. } | Step::Run(value) => Some(*value),
-                    Step::LetFun { function, .. } => body(function),
+                    Step::Let { value, .. } | Step::Run(value) => vec![*value],
+                    Step::LetFun { function, .. } => code(function),
                 };
-                steps.iter().filter_map(value).chain([*last]).collect()
+                steps.iter().flat_map(value).chain([*last]).collect()
             }
             ExprKind::If { branches, otherwise } => {
                 branches.iter().flat_map(|&(condition, then)| [condition, then]).chain([*otherwise]).collect()
@@ -47,7 +60,7 @@ impl Ast {
                 let cases = cases.iter().flat_map(|case| case.guard.into_iter().chain([case.body]));
                 std::iter::once(*subject).chain(cases).collect()
             }
-            ExprKind::Lambda(function) => body(function).into_iter().collect(),
+            ExprKind::Lambda(function) => code(function),
         }
     }
 
@@ -98,10 +111,25 @@ impl Ast {
     pub fn all_generics(&self, function: FunctionId) -> Vec<GenericId> {
         let function = &self[function];
         let outer = match function.owner {
-            Owner::Data(data) => &self[data].generics[..],
-            Owner::Scope | Owner::Expression => &[],
+            Owner::Data(data) => self[data].method_generics(),
+            Owner::Scope | Owner::Expression => Vec::new(),
         };
-        [outer, &function.generics].concat()
+        [&outer[..], &function.generics].concat()
+    }
+
+    /// Whether an assignment was written with `+=` or the like.
+    pub fn is_compound(&self, place: ExprId, value: ExprId) -> bool {
+        matches!(self[value].kind, ExprKind::Binary { left, .. } if left == place)
+    }
+
+    /// The interface that declares a method, if one does.
+    pub fn interface_of(&self, method: FunctionId) -> Option<DataId> {
+        let Owner::Data(data) = self[method].owner else { return None };
+        self[data].is_interface().then_some(data)
+    }
+
+    pub fn own_method(&self, data: DataId, name: &str) -> Option<FunctionId> {
+        self[data].methods.iter().copied().find(|&method| &*self[method].name.text == name)
     }
 
     pub fn file_scope(&self, scope: ScopeId) -> ScopeId {

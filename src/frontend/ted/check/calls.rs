@@ -1,4 +1,4 @@
-//! Checks calls: finds what is called, gives each argument its parameter, and infers type arguments.
+//! Checks calls: finds what is called, and infers type arguments.
 
 use super::*;
 use crate::frontend::faults::counted;
@@ -16,6 +16,9 @@ impl<'a> Checker<'a> {
     pub(super) fn named_callee(&self, expr: ExprId) -> Option<Callee> {
         match self.program.meaning(expr)? {
             Meaning::Local(name) => self.program.local_function(name).map(|_| Callee::Local(name)),
+            Meaning::Defined(Definition::Function(method)) if self.ast.interface_of(method).is_some() => {
+                Some(Callee::Method(method))
+            }
             Meaning::Defined(Definition::Function(function)) => Some(Callee::Function(function)),
             Meaning::Defined(Definition::Variant(variant)) => Some(Callee::Variant(variant)),
             Meaning::Defined(Definition::Data(class)) => Some(Callee::Class(class)),
@@ -24,7 +27,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn function_of(&self, callee: Callee) -> Option<FunctionId> {
+    pub(super) fn function_of(&self, callee: Callee) -> Option<FunctionId> {
         match callee {
             Callee::Function(function) | Callee::Method(function) => Some(function),
             Callee::Local(name) => self.program.local_function(name),
@@ -32,7 +35,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn fields_of(&self, callee: Callee) -> Option<(DataId, Vec<FieldId>)> {
+    pub(super) fn fields_of(&self, callee: Callee) -> Option<(DataId, Vec<FieldId>)> {
         match callee {
             Callee::Variant(variant) => Some((self.ast[variant].data, self.ast[variant].fields.clone())),
             Callee::Class(class) => Some((class, self.all_fields(class))),
@@ -46,21 +49,21 @@ impl<'a> Checker<'a> {
             return self.program.parameter_types(function);
         }
         let function = &self.ast[function];
-        let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
+        let patterns = function.patterns();
         patterns.map(|pattern| self.typing.of_pattern(pattern)).collect()
     }
 
-    pub(super) fn instance(&mut self, callee: Callee) -> Instance {
+    pub(super) fn instance(&mut self, callee: Callee, at: Span) -> Instance {
         if let Some(function) = self.function_of(callee) {
             let (general, generics) = (self.result_of(function), self.ast.all_generics(function));
-            let type_arguments = self.fresh_arguments(&generics);
+            let type_arguments = self.fresh_arguments(&generics, at);
             let parameters = self.parameter_types(function).into_iter();
             let parameters = parameters.map(|ty| self.types.substitute(ty, &generics, &type_arguments)).collect();
             let is_never = self.never_returns(function);
             let result = if is_never { general } else { self.instantiate(general, &generics, &type_arguments) };
             Instance { parameters, result, type_arguments }
         } else if let Some((data, fields)) = self.fields_of(callee) {
-            let type_arguments = self.fresh_arguments(&self.ast[data].generics);
+            let type_arguments = self.fresh_arguments(&self.ast[data].generics, at);
             let result = self.make(Head::Data(data), &type_arguments);
             Instance {
                 parameters: fields.iter().map(|&field| self.field_type(field, result)).collect(),
@@ -98,7 +101,13 @@ impl<'a> Checker<'a> {
         self.make(head, &parts)
     }
 
-    pub(super) fn call(&mut self, expr: ExprId, callee: ExprId, arguments: &[Argument]) -> Result<Type, Blocked> {
+    pub(super) fn call(
+        &mut self,
+        expr: ExprId,
+        callee: ExprId,
+        arguments: &[Argument],
+        hint: Option<Type>,
+    ) -> Result<Type, Blocked> {
         let found = match (&self.ast[callee].kind, self.named_callee(callee)) {
             (_, Some(named)) => Ok(Some((named, None))),
             (ExprKind::Member { object, name }, _) if self.program.meaning(callee).is_none() => {
@@ -107,7 +116,7 @@ impl<'a> Checker<'a> {
             _ => Ok(self.called_value(callee, arguments.len()).map(|value| (value, None))),
         };
         let applied = match found {
-            Ok(Some((target, receiver))) => self.apply(expr, callee, target, receiver, arguments),
+            Ok(Some((target, receiver))) => self.apply(expr, target, receiver, hint),
             _ => None,
         };
         if applied.is_none() {
@@ -138,16 +147,28 @@ impl<'a> Checker<'a> {
     fn apply(
         &mut self,
         expr: ExprId,
-        written: ExprId,
-        callee: Callee,
+        mut callee: Callee,
         receiver: Option<ExprId>,
-        arguments: &[Argument],
+        hint: Option<Type>,
     ) -> Option<Type> {
-        let title = match &self.ast[written].kind {
+        let ExprKind::Call { callee: written, type_arguments: given, arguments } = &self.ast[expr].kind else {
+            return None;
+        };
+        if receiver.is_some_and(|object| !matches!(self.ast[object].kind, ExprKind::Super)) {
+            callee = self.with_inherited_defaults(callee, arguments.len());
+        }
+        let title = match &self.ast[*written].kind {
             ExprKind::Name(name) | ExprKind::Member { name, .. } => format!("`{}`", name.text),
             _ => "this function".into(),
         };
-        let Instance { type_arguments, parameters, result } = self.instance(callee);
+        let Instance { type_arguments, parameters, result } = self.instance(callee, self.span(expr));
+        self.take_type_arguments(&title, callee, given, &type_arguments);
+        // What holds an interface cannot be converted later, so `Array.from([Item()])` is made for the one expected.
+        if let Some(hint) = hint.filter(|&it| self.types.mentions_interface(it, self.ast))
+            && self.head(hint) == self.head(result)
+        {
+            self.unify(result, hint);
+        }
         let arguments = self.place_arguments(expr, &title, callee, &parameters, receiver, arguments)?;
         let is_lambda = |&&(argument, _): &&(ExprId, usize)| matches!(self.ast[argument].kind, ExprKind::Lambda(_));
         let (lambdas, plain): (Vec<_>, Vec<_>) = arguments.iter().partition(is_lambda);
@@ -158,11 +179,13 @@ impl<'a> Checker<'a> {
         for &&(argument, position) in plain.iter().filter(|_| !type_arguments.is_empty()) {
             self.gather(parameters[position], self.typing.of(argument), true, self.is_literal(argument), &mut bounds);
         }
-        for (var, bound) in bounds {
+        for (position, (var, bound)) in bounds.into_iter().enumerate() {
             if let (Head::Var(_), Some(bound)) = (self.head(var), bound) {
-                self.unify(var, bound);
+                let generic = self.types.data_of(bound).and_then(|_| self.generics_of(callee).get(position).copied());
+                self.unify(var, generic.map_or(bound, |generic| self.as_implementer(generic, bound)));
             }
         }
+        self.run_woken();
         plain.iter().for_each(|&&(argument, position)| {
             self.coerce(argument, parameters[position], Why::Argument { of: &title })
         });
@@ -179,6 +202,30 @@ impl<'a> Checker<'a> {
         Some(result)
     }
 
+    fn generics_of(&self, callee: Callee) -> Vec<GenericId> {
+        let of_data = || self.fields_of(callee).map(|(data, _)| self.ast[data].generics.clone());
+        self.function_of(callee).map(|function| self.ast.all_generics(function)).or_else(of_data).unwrap_or_default()
+    }
+
+    /// Those that are written are a function's own, not its class's.
+    fn take_type_arguments(&mut self, title: &str, callee: Callee, given: &[TypeName], variables: &[Type]) {
+        let [first, ..] = given else { return };
+        let own = self
+            .function_of(callee)
+            .map_or_else(|| self.generics_of(callee).len(), |function| self.ast[function].generics.len());
+        if own != given.len() {
+            let message = format!("{title} takes {}, but is given {}", counted(own, "type argument"), given.len());
+            return self.diagnostics.push(Diagnostic::error(message).at(first.span.to(given[given.len() - 1].span)));
+        }
+        for (written, &variable) in given.iter().zip(&variables[variables.len() - own..]) {
+            let ty = self.type_name(written);
+            if !self.unify(variable, ty) {
+                self.refuse(Diagnostic::error(format!("{} is not a `Number`", self.show(ty))).at(written.span));
+            }
+        }
+        self.run_woken();
+    }
+
     /// In `doubles.fold(0, …)`, the `0` has fixed the type before the lambda is looked at.
     fn suggest_double(&mut self, arguments: impl Iterator<Item = ExprId>) {
         for argument in arguments {
@@ -186,7 +233,8 @@ impl<'a> Checker<'a> {
                 (&self.ast[argument].kind, self.diagnostics.last_mut())
             {
                 refusal.labels.push((self.ast[argument].span, "this made it `int`".into()));
-                refusal.help = Some(format!("write `{number}.0`"));
+                refusal.help =
+                    Some(format!("write `{number}{}`", if refusal.message.contains("Decimal") { "d" } else { ".0" }));
             }
         }
     }
@@ -216,7 +264,7 @@ impl<'a> Checker<'a> {
             }
             return;
         }
-        let found = self.types.data_of(parameter).and_then(|class| self.lift(found, class)).unwrap_or(found);
+        let found = self.types.data_of(parameter).and_then(|class| self.upcast(found, class)).unwrap_or(found);
         let (head, wanted, given) = (self.head(parameter), self.arguments(parameter), self.arguments(found));
         if head != self.head(found) || wanted.len() != given.len() || self.types.unsolved(parameter).next().is_none() {
             return;
@@ -228,91 +276,5 @@ impl<'a> Checker<'a> {
                 self.unify(wanted[position], given[position]);
             }
         }
-    }
-
-    /// Each parameter's name, and whether it has a default. Nothing, where arguments cannot be named.
-    fn parameter_names(&self, callee: Callee) -> Option<Vec<(&'a str, bool)>> {
-        let ast = self.ast;
-        if let Some((data, fields)) = self.fields_of(callee) {
-            let fields = fields.into_iter().map(|field| (&*ast[field].name.text, ast[field].default.is_some()));
-            return (ast[data].is_class || !ast[ast[data].scope].is_library).then(|| fields.collect());
-        }
-        let function = Some(&ast[self.function_of(callee)?]).filter(|function| !ast[function.scope].is_library)?;
-        let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
-        Some(patterns.map(|pattern| (ast.bound_name(pattern).map_or("_", |name| &**name), false)).collect())
-    }
-
-    fn place_arguments(
-        &mut self,
-        call: ExprId,
-        title: &str,
-        callee: Callee,
-        parameters: &[Type],
-        receiver: Option<ExprId>,
-        arguments: &[Argument],
-    ) -> Option<Vec<(ExprId, usize)>> {
-        let names = self.parameter_names(callee);
-        let mut placed: Vec<(ExprId, usize)> = receiver.map(|receiver| (receiver, 0)).into_iter().collect();
-        let (implicit, errors) = (placed.len(), self.diagnostics.len());
-        let mut is_given = vec![false; parameters.len().max(implicit + arguments.len())];
-        is_given[..implicit].fill(true);
-        let mut has_named = false;
-        for argument in arguments {
-            let position = match (&argument.name, &names) {
-                (None, _) if !has_named => Ok(placed.len()),
-                (None, _) => Err(Diagnostic::error("an argument without a name cannot follow a named one")
-                    .at(self.span(argument.value))),
-                (Some(name), None) => Err(Diagnostic::error(format!("{title} takes no named arguments"))
-                    .at(name.span)
-                    .help("only your own functions, methods and constructors do; to compare, write `==`")),
-                (Some(name), Some(names)) => match names.iter().position(|(other, _)| *other == &*name.text) {
-                    Some(position) if !is_given[position] => Ok(position),
-                    Some(_) => Err(Diagnostic::error(format!("`{}` is given twice", name.text)).at(name.span)),
-                    None => Err(Diagnostic::error(format!("{title} has no parameter `{}`", name.text)).suggest(
-                        name.span,
-                        &name.text,
-                        names.iter().map(|(name, _)| *name),
-                    )),
-                },
-            };
-            has_named |= argument.name.is_some();
-            if let Ok(position) = position.map_err(|refusal| self.refuse(refusal)) {
-                is_given[position] = true;
-                placed.push((argument.value, position));
-            }
-        }
-        if self.diagnostics.len() > errors {
-            return None;
-        }
-        let name = |position: usize| names.as_ref().map(|names| names[position]);
-        let missing =
-            (0..parameters.len()).filter(|&position| !is_given[position] && !name(position).is_some_and(|name| name.1));
-        let missing: Vec<String> = missing
-            .map(|position| {
-                name(position).map_or_else(|| self.show(parameters[position]), |name| format!("`{}`", name.0))
-            })
-            .collect();
-        let is_plain_variant = matches!(callee, Callee::Variant(_)) && parameters.is_empty();
-        let refusal = if is_plain_variant {
-            Diagnostic::error(format!("{title} has no fields, so it takes no parentheses")).at(self.span(call))
-        } else if !missing.is_empty() && matches!(callee, Callee::Class(_)) {
-            Diagnostic::error(format!("{title} needs a value for {}", missing.join(", ")))
-                .at(self.span(call))
-                .help("a field without a default must be given")
-        } else if !missing.is_empty() || placed.len() > parameters.len() {
-            let takes = counted(parameters.len().saturating_sub(implicit), "argument");
-            let refusal = Diagnostic::error(format!("{title} takes {takes}, but is given {}", arguments.len()));
-            match placed.get(parameters.len()) {
-                Some(&(extra, _)) if title == "`print`" => {
-                    refusal.at(self.span(extra)).help("put several values into one text: `print(\"${a} ${b}\")`")
-                }
-                Some(&(extra, _)) => refusal.label(self.span(extra), "this is one too many"),
-                None => refusal.label(self.span(call), format!("it lacks {}", missing.join(", "))),
-            }
-        } else {
-            return Some(placed);
-        };
-        self.refuse(refusal);
-        None
     }
 }

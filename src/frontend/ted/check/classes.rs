@@ -13,11 +13,10 @@ impl<'a> Checker<'a> {
             for &variant in &data.variants {
                 refuse_repeats(ast[variant].fields.iter().map(|&field| &ast[field].name), &mut self.diagnostics);
             }
-            self.within(data.scope, data.generics.clone(), |this| this.declare_parent(id));
+            self.within_data(id, |this| this.declare_parent(id));
         }
         for (id, field) in self.trees().flat_map(|tree| tree.fields.iter()) {
-            let data = &ast[field.data];
-            let declared = self.within(data.scope, data.generics.clone(), |this| this.annotation(&field.annotation));
+            let declared = self.within_data(field.data, |this| this.annotation(&field.annotation));
             let ty = declared.or(field.default.is_none().then_some(Type::ERROR));
             self.typing.signatures.fields.extend(ty.map(|ty| (id, ty)));
         }
@@ -32,8 +31,13 @@ impl<'a> Checker<'a> {
 
     fn declare_parent(&mut self, class: DataId) {
         let Data { name, parent: Some(written), .. } = &self.ast[class] else { return };
-        let parent = self.type_name(written);
-        let refusal = match self.types.data_of(parent).filter(|&data| self.ast[data].is_class) {
+        let parent = self.written_type(written);
+        if self.types.interface_of(parent, self.ast).is_some() {
+            let refusal =
+                Diagnostic::error(format!("{} is an interface, so a class cannot extend it", self.show(parent)));
+            return self.diagnostics.push(refusal.at(written.span).help("write `implements` in place of `extends`"));
+        }
+        let refusal = match self.types.data_of(parent).filter(|&data| self.ast[data].is_class()) {
             None if parent == Type::ERROR => return,
             None => format!("a class can extend only a class, and {} is not one", self.show(parent)),
             Some(data) if self.lineage(data).any(|ancestor| ancestor == class) => {
@@ -88,6 +92,8 @@ impl<'a> Checker<'a> {
                 .label(own.name.span, format!("this is {}", self.show(found)))
                 .label(theirs.name.span, format!("the parent's is {}", self.show(expected)));
             self.refuse(refusal.help("an override has the same type parameters, parameter types and result type"));
+        } else {
+            self.compare_bounds(id, parent, &arguments);
         }
     }
 

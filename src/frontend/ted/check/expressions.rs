@@ -2,18 +2,19 @@
 
 use super::*;
 
-pub fn literal_type(literal: &Literal) -> Type {
-    match literal {
-        Literal::Null => Type::VOID,
-        Literal::Bool(_) => Type::BOOL,
-        Literal::Int(_) => Type::INT,
-        Literal::Double(_) => Type::DOUBLE,
-        Literal::Str(_) => Type::STR,
-        Literal::Atom(_) => Type::ATOM,
-    }
-}
-
 impl Checker<'_> {
+    pub(super) fn literal_type(&self, literal: &Literal) -> Type {
+        match literal {
+            Literal::Null => Type::VOID,
+            Literal::Bool(_) => Type::BOOL,
+            Literal::Int(_) => Type::INT,
+            Literal::Double(_) => Type::DOUBLE,
+            Literal::Decimal { .. } => self.make(self.library_type(LibraryType::Decimal), &[]),
+            Literal::Str(_) => Type::STR,
+            Literal::Atom(_) => Type::ATOM,
+        }
+    }
+
     /// `hint` is what will probably be expected. It only gives a lambda's parameters their types early.
     pub(super) fn infer(&mut self, expr: ExprId, hint: Option<Type>) -> Type {
         if let Some(&ty) = self.typing.exprs.get(&expr) {
@@ -28,7 +29,7 @@ impl Checker<'_> {
     /// An attempt that is blocked has inferred all its parts, and is repeated later.
     pub(super) fn attempt(&mut self, expr: ExprId, hint: Option<Type>) -> Result<Type, Blocked> {
         Ok(match &self.ast[expr].kind {
-            ExprKind::Literal(literal) => literal_type(literal),
+            ExprKind::Literal(literal) => self.literal_type(literal),
             ExprKind::Interpolation(pieces) => {
                 pieces.iter().for_each(|&piece| _ = self.infer(piece, None));
                 Type::STR
@@ -54,18 +55,20 @@ impl Checker<'_> {
             ExprKind::Dict(entries) => {
                 let (keys, values): (Vec<ExprId>, Vec<ExprId>) = entries.iter().copied().unzip();
                 let dict = self.library_type(LibraryType::Dict);
-                let arguments =
-                    [self.alike(&keys, None, "keys"), self.alike(&values, self.part(hint, dict, 1), "values")];
+                let arguments = [
+                    self.alike(&keys, self.part(hint, dict, 0), "keys"),
+                    self.alike(&values, self.part(hint, dict, 1), "values"),
+                ];
                 self.make(dict, &arguments)
             }
-            ExprKind::Call { callee, arguments } => self.call(expr, *callee, arguments)?,
+            ExprKind::Call { callee, arguments, .. } => self.call(expr, *callee, arguments, hint)?,
             ExprKind::Index { collection, index } => self.index(*collection, *index)?,
-            ExprKind::Negate(inner) => self.negation(*inner),
+            ExprKind::Negate(inner) => self.negation(expr, *inner),
             ExprKind::Not(inner) => {
                 self.expect(*inner, Type::BOOL, Why::Operand("not"));
                 Type::BOOL
             }
-            ExprKind::Binary { operator, at, left, right } => self.binary(*operator, *at, *left, *right)?,
+            ExprKind::Binary { operator, at, left, right } => self.binary(expr, *operator, *at, *left, *right)?,
             ExprKind::Assign { place, value } => self.assignment(*place, *value)?,
             ExprKind::Block { steps, last } => {
                 steps.iter().for_each(|step| self.step(step));
@@ -85,6 +88,15 @@ impl Checker<'_> {
                 self.alike(&self.ast.outcomes(expr).unwrap_or_default(), hint, "branches")
             }
             ExprKind::Lambda(function) => self.lambda(*function, hint),
+            ExprKind::Range { from, to } => {
+                [from, to].into_iter().for_each(|&end| self.expect(end, Type::INT, Why::Operand("a..b")));
+                self.make(Head::List, &[Type::INT])
+            }
+            ExprKind::For { pattern, items, body } => self.for_loop(*pattern, *items, *body)?,
+            ExprKind::While { condition, body } => self.while_loop(expr, *condition, *body),
+            ExprKind::Break | ExprKind::Continue => self.fresh(),
+            ExprKind::Return(value) => self.early_return(expr, *value),
+            ExprKind::Propagate(value) => self.propagation(expr, *value)?,
         })
     }
 
@@ -94,11 +106,18 @@ impl Checker<'_> {
 
     fn alike(&mut self, exprs: &[ExprId], hint: Option<Type>, things: &str) -> Type {
         exprs.iter().for_each(|&expr| _ = self.infer(expr, hint));
-        self.join(exprs, things)
+        // Values of different types have nothing in common but the interface that is expected of them.
+        let Some(expected) = hint.filter(|&hint| self.types.mentions_interface(hint, self.ast)) else {
+            return self.join(exprs, things);
+        };
+        exprs.iter().for_each(|&expr| self.coerce(expr, expected, Why::Use));
+        expected
     }
 
-    fn condition(&mut self, expr: ExprId) {
-        if let ExprKind::Assign { place, value } = self.ast[expr].kind {
+    pub(super) fn condition(&mut self, expr: ExprId) {
+        if let ExprKind::Assign { place, value } = self.ast[expr].kind
+            && !self.ast.is_compound(place, value)
+        {
             let between = Span { start: self.span(place).end, end: self.span(value).start, ..self.span(expr) };
             self.refuse(Diagnostic::error("a condition compares with `==`").label(between, "write `==`"));
         } else {
@@ -133,7 +152,7 @@ impl Checker<'_> {
             }
             Step::LetFun { function, .. } => {
                 let generics = [&self.generics[..], &self.ast[*function].generics].concat();
-                self.within(self.scope, generics, |this| {
+                self.within_owner(Owner::Expression, self.scope, generics, |this| {
                     this.declare_function(*function);
                     this.check_body(*function);
                 });
@@ -149,15 +168,40 @@ impl Checker<'_> {
             let ty = known.unwrap_or_else(|| self.fresh_for(Origin::Parameter));
             self.pattern(parameter.pattern, ty);
         }
-        let body = function.body.expect("a lambda has a body");
-        let declared = self
-            .annotation(&function.result)
-            .inspect(|&result| self.expect(body, result, Why::Result { of: "this lambda" }));
-        let result =
-            declared.unwrap_or_else(|| self.infer(body, self.part(hint, Head::Function, function.parameters.len())));
+        let (body, hint) =
+            (function.body.expect("a lambda has a body"), self.part(hint, Head::Function, function.parameters.len()));
+        let declared = self.annotation(&function.result);
+        let result = if declared.is_some() || !self.exits(id).is_empty() {
+            let is_told = |&hint: &Type| self.types.mentions_interface(hint, self.ast);
+            let result = declared.or(hint.filter(is_told)).unwrap_or_else(|| self.fresh_for(Origin::Result));
+            self.set_result(id, result);
+            self.function_body(id, result, "this lambda");
+            result
+        } else {
+            self.infer(body, hint)
+        };
         self.set_result(id, result);
         let parameters = self.parameter_types(id);
         self.types.function(&parameters, result)
+    }
+
+    /// As a value, a function takes only its parameters without defaults.
+    fn function_value(&mut self, expr: ExprId, callee: Callee, parameters: &[Type], result: Type) -> Type {
+        let Some(function) = self.function_of(callee).map(|id| &self.ast[id]) else {
+            return self.types.function(parameters, result);
+        };
+        if function.is_var {
+            let refusal =
+                Diagnostic::error(format!("`{}` changes its object, so it is not a value", function.name.text));
+            return self.refuse(refusal.at(self.span(expr)).help("call it on a variable"));
+        }
+        let required: Vec<Type> = parameters
+            .iter()
+            .zip(function.defaults())
+            .filter(|(_, default)| default.is_none())
+            .map(|it| *it.0)
+            .collect();
+        self.types.function(&required, result)
     }
 
     /// A name that is not being called.
@@ -167,18 +211,20 @@ impl Checker<'_> {
                 let name = &self.ast[class].name.text;
                 let refusal = Diagnostic::error(format!("the class `{name}` is not a value")).at(self.span(expr));
                 self.refuse(
-                    refusal.help(format!(
-                        "make an object with `{name}(…)`; for a function, write `fun(x): {name}(x) endfun`"
-                    )),
+                    refusal.help(format!("make an object with `{name}(…)`; for a function, write `x => {name}(x)`")),
                 )
             }
             (_, Some(callee)) => {
-                let instance = self.instance(callee);
+                let instance = self.instance(callee, self.span(expr));
                 self.typing
                     .uses
                     .insert(expr, Use { callee, type_arguments: instance.type_arguments, arguments: Vec::new() });
                 let is_plain = matches!(callee, Callee::Variant(_)) && instance.parameters.is_empty();
-                if is_plain { instance.result } else { self.types.function(&instance.parameters, instance.result) }
+                if is_plain {
+                    instance.result
+                } else {
+                    self.function_value(expr, callee, &instance.parameters, instance.result)
+                }
             }
             (Some(Meaning::Local(variable)), _) => self.typing.of_pattern(variable),
             (Some(Meaning::Defined(Definition::Constant(constant))), _) => self.constant_type(constant),

@@ -20,17 +20,20 @@ impl Checker<'_> {
     /// Reads every type that definitions declare.
     pub(super) fn declare_all(&mut self) {
         self.trees().flat_map(|tree| tree.aliases.ids()).for_each(|alias| _ = self.alias(alias));
+        self.declare_interfaces();
         self.declare_data();
+        self.declare_implementations();
         for (id, constant) in self.trees().flat_map(|tree| tree.constants.iter()) {
             let declared = self.within(constant.scope, Vec::new(), |this| this.annotation(&constant.annotation));
             self.typing.signatures.constants.extend(declared.map(|ty| (id, ty)));
         }
         let functions = self.trees().flat_map(|tree| tree.functions.iter());
-        for (id, function) in functions.filter(|(_, function)| function.owner != Owner::Expression) {
-            self.within(function.scope, self.ast.all_generics(id), |this| this.declare_function(id));
+        for (id, _) in functions.filter(|(_, function)| function.owner != Owner::Expression) {
+            self.within_function(id, |this| this.declare_function(id));
             let parameters = self.parameter_types(id);
             self.typing.signatures.parameters.insert(id, parameters);
         }
+        self.link_implementations();
     }
 
     pub(super) fn known_result(&self, id: FunctionId) -> Option<Type> {
@@ -47,8 +50,9 @@ impl Checker<'_> {
     pub(super) fn declare_function(&mut self, id: FunctionId) {
         let function = &self.ast[id];
         refuse_repeats(self.ast.all_generics(id).iter().map(|&generic| &self.ast[generic].name), &mut self.diagnostics);
+        self.declare_bounds(&function.generics, function.owner == Owner::Expression);
         if let (Some(this), Owner::Data(data)) = (function.this, function.owner) {
-            self.typing.patterns.insert(this, self.own_type(data));
+            self.typing.patterns.insert(this, self.this_type(data));
         }
         for parameter in &function.parameters {
             let ty = self.annotation(&parameter.annotation).unwrap_or(Type::ERROR);
@@ -59,6 +63,9 @@ impl Checker<'_> {
         }
         refuse_repeats(function.bindings.iter().map(|binding| &binding.host), &mut self.diagnostics);
         self.diagnostics.extend(function.bindings.iter().filter_map(fault_of_binding));
+        if self.ast.interface_of(id).is_some() {
+            return;
+        }
         if function.body.is_none() && function.bindings.is_empty() {
             let refusal = Diagnostic::error(format!("`{}` has no body for this target", function.name.text));
             self.refuse(refusal.at(function.name.span).help("give it one after `else`"));
@@ -86,6 +93,10 @@ impl Checker<'_> {
         let programs =
             trees.flat_map(|tree| tree.scopes.iter()).filter_map(|(id, it)| Some(Item::Program(it.program?, id)));
         constants.chain(functions.map(|(id, _)| Item::Function(id))).chain(programs).for_each(|item| self.ensure(item));
+        self.check_implementations();
+        self.run_woken();
+        self.check_interface_types();
+        self.check_numbers();
         self.refuse_escapes();
     }
 
@@ -159,7 +170,7 @@ impl Checker<'_> {
     fn check_item(&mut self, item: Item) {
         let ast = self.ast;
         match item {
-            Item::Function(id) => self.within(ast[id].scope, ast.all_generics(id), |this| {
+            Item::Function(id) => self.within_function(id, |this| {
                 this.check_override(id);
                 this.check_body(id);
                 this.consult_overrides(id);
@@ -172,10 +183,8 @@ impl Checker<'_> {
             Item::Field(id) => {
                 let (field, ty) = (&ast[id], self.known_type(item).unwrap_or_else(|| self.fresh()));
                 self.typing.signatures.fields.insert(id, ty);
-                let (class, why) = (&ast[field.data], Why::Field(&field.name.text));
-                self.within(class.scope, class.generics.clone(), |this| {
-                    field.default.map(|default| this.expect(default, ty, why))
-                });
+                let why = Why::Field(&field.name.text);
+                self.within_data(field.data, |this| field.default.map(|default| this.expect(default, ty, why)));
             }
             Item::Program(program, scope) => _ = self.within(scope, Vec::new(), |this| this.infer(program, None)),
         }
@@ -185,9 +194,10 @@ impl Checker<'_> {
         let function = &self.ast[id];
         let result = self.known_result(id).unwrap_or_else(|| self.fresh_for(Origin::Result));
         self.set_result(id, result);
-        if let Some(body) = function.body {
-            self.expect(body, result, Why::Result { of: &format!("`{}`", function.name.text) });
+        for Parameter { pattern, default, .. } in &function.parameters {
+            default.iter().for_each(|&default| self.expect(default, self.typing.of_pattern(*pattern), Why::Declared));
         }
+        self.function_body(id, result, &format!("`{}`", function.name.text));
     }
 
     pub(super) fn result_of(&mut self, id: FunctionId) -> Type {
@@ -221,7 +231,9 @@ impl Checker<'_> {
             let defaults = data.fields.iter().filter_map(|&field| ast[field].default).map(|default| self.span(default));
             let last = data.methods.iter().map(|&method| ast[method].span).chain(defaults).max();
             reach.extend(
-                data.generics.iter().map(|&generic| (generic, data.name.span.to(last.unwrap_or(data.name.span)))),
+                data.method_generics()
+                    .into_iter()
+                    .map(|generic| (generic, data.name.span.to(last.unwrap_or(data.name.span)))),
             );
         }
         let escape =

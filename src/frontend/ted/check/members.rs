@@ -1,7 +1,7 @@
-//! Checks what depends on the type before a `.` or a `[`: fields, methods, assignments and indexing.
+//! Checks what depends on the type before a `.` or a `[`: fields, methods and indexing.
 
 use super::*;
-use crate::frontend::ted::names::private;
+use crate::frontend::ted::names::{CURSOR, private};
 
 /// Methods that other languages have, and ours for the same job.
 const SYNONYMS: &[(&[&str], &str)] = &[
@@ -22,7 +22,7 @@ const SYNONYMS: &[(&[&str], &str)] = &[
 ];
 
 impl<'a> Checker<'a> {
-    fn receiver(&mut self, object: ExprId) -> Result<Type, Blocked> {
+    pub(super) fn receiver(&mut self, object: ExprId) -> Result<Type, Blocked> {
         let ty = self.infer(object, None);
         if let Head::Var(var) = self.head(ty) { Err(Blocked::on(var)) } else { Ok(ty) }
     }
@@ -32,28 +32,37 @@ impl<'a> Checker<'a> {
         fields.find(|&field| self.ast[field].name.text == name.text)
     }
 
-    /// The module of the library whose functions are a type's methods.
-    fn home(&self, ty: Type) -> Option<ScopeId> {
-        let module = match self.head(ty) {
-            Head::List => "List",
-            Head::Array => "Array",
-            Head::Str => "Str",
-            Head::Data(data) => {
-                return Some(self.ast[data].scope).filter(|&scope| self.ast[scope].is_library);
-            }
-            _ => return None,
-        };
-        self.program.library_scope(module)
+    /// More than one only if interfaces or extensions disagree.
+    fn find_methods(&self, ty: Type, name: &str) -> Vec<FunctionId> {
+        let data = self.types.data_of(ty).filter(|&data| !self.ast[data].is_interface());
+        if let Some(own) =
+            data.and_then(|data| self.method_named(data, name)).or_else(|| self.library_method(self.head(ty), name))
+        {
+            return vec![own];
+        }
+        let method_of = |holder: Option<DataId>| self.ast.own_method(holder?, name);
+        let offered = self
+            .offered_methods(ty)
+            .into_iter()
+            .filter_map(|(holder, interface)| method_of(holder).or_else(|| method_of(interface)));
+        let mut found: Vec<FunctionId> = offered.collect();
+        found.sort();
+        found.dedup();
+        found
     }
 
-    fn find_method(&self, ty: Type, name: &str) -> Option<FunctionId> {
-        let own = self.types.data_of(ty).and_then(|data| self.method_named(data, name));
-        own.or_else(|| match self.names.in_scope(self.home(ty)?, Role::Value, name)? {
-            Definition::Function(function) => {
-                (self.head(*self.parameter_types(function).first()?) == self.head(ty)).then_some(function)
+    /// The extensions and the interfaces that give a type methods.
+    fn offered_methods(&self, ty: Type) -> Vec<(Option<DataId>, Option<DataId>)> {
+        match self.promised(ty) {
+            Some(interfaces) => interfaces.into_iter().map(|it| (None, self.types.data_of(it))).collect(),
+            None => {
+                let found = self.implemented_in_view(ty, self.scope.unit).into_iter();
+                let built_in = [LibraryType::Show, LibraryType::Ordered].map(|it| self.program.library_type(it));
+                let built_in =
+                    built_in.into_iter().filter_map(|it| self.conformance(ty, it)).filter(|it| it.holder.is_none());
+                found.chain(built_in).map(|it| (it.holder, self.types.data_of(it.interface))).collect()
             }
-            _ => None,
-        })
+        }
     }
 
     fn check_visible(&mut self, name: &Name, definition: &Name) {
@@ -80,16 +89,35 @@ impl<'a> Checker<'a> {
     ) -> Result<Option<(Callee, Option<ExprId>)>, Blocked> {
         let is_super = matches!(self.ast[object].kind, ExprKind::Super);
         let ty = if is_super { self.parent_type(object) } else { self.receiver(object)? };
-        let Some(method) = self.find_method(ty, &name.text) else {
-            if self.find_field(ty, name).is_some() && !is_super {
+        let is_field = self.find_field(ty, name).is_some() && !is_super;
+        let methods = if is_field || ty == Type::ERROR { Vec::new() } else { self.find_methods(ty, &name.text) };
+        if let [first, second, ..] = methods[..] {
+            self.refuse_ambiguous(ty, name, [first, second]);
+            return Ok(None);
+        }
+        let own = is_field.then(|| self.library_method(self.head(ty), &name.text)).flatten();
+        let Some(method) = methods.first().copied().or(own) else {
+            if is_field {
                 return Ok(self.called_value(callee, arity).map(|value| (value, None)));
             }
             self.no_member(ty, name, "method");
             return Ok(None);
         };
         self.check_visible(name, &self.ast[method].name);
-        let dispatches = !is_super && matches!(self.ast[method].owner, Owner::Data(data) if self.ast[data].is_class);
+        let dispatches = !is_super
+            && matches!(self.ast[method].owner, Owner::Data(data) if self.ast[data].is_class() || self.ast[data].is_interface());
         Ok(Some((if dispatches { Callee::Method(method) } else { Callee::Function(method) }, Some(object))))
+    }
+
+    fn refuse_ambiguous(&mut self, ty: Type, name: &Name, methods: [FunctionId; 2]) {
+        let spelling = |method: FunctionId| {
+            let interface = self.ast.interface_of(self.inherited_from(method).unwrap_or(method));
+            format!("`{}.{}(x)`", interface.map_or("…", |it| &self.ast[it].name.text), name.text)
+        };
+        let refusal =
+            Diagnostic::error(format!("{} has more than one method `{}`", self.show(ty), name.text)).at(name.span);
+        let help = format!("say which: {} or {}", spelling(methods[0]), spelling(methods[1]));
+        self.refuse(refusal.help(help));
     }
 
     fn parent_type(&mut self, object: ExprId) -> Type {
@@ -114,8 +142,14 @@ impl<'a> Checker<'a> {
             let fields = data.fields.iter().map(|&field| &*ast[field].name.text);
             fields.chain(data.methods.iter().map(|&method| &*ast[method].name.text))
         });
-        let library = self.home(ty).into_iter().flat_map(|home| self.names.values_in(home));
-        own.chain(library.filter(|name| self.find_method(ty, name).is_some())).collect()
+        let library = self.program.home(self.head(ty)).into_iter().flat_map(|home| self.names.values_in(home));
+        let offered =
+            self.offered_methods(ty).into_iter().flat_map(|(holder, interface)| [holder, interface]).flatten();
+        let offered = offered
+            .flat_map(|data| &ast[data].methods)
+            .map(|&method| &*ast[method].name.text)
+            .filter(|name| !name.starts_with('_'));
+        own.chain(library.filter(|name| self.library_method(self.head(ty), name).is_some())).chain(offered).collect()
     }
 
     fn no_member(&mut self, ty: Type, name: &Name, what: &str) -> Type {
@@ -143,7 +177,13 @@ impl<'a> Checker<'a> {
         let variant_fields =
             data.into_iter().flat_map(|data| &ast[data].variants).flat_map(|&variant| &ast[variant].fields);
         let help = if known.contains(&text) {
-            format!("call the method: `.{text}(…)`; to pass it along, write `fun(x): x.{text}() endfun`")
+            format!("call the method: `.{text}(…)`; to pass it along, write `x => x.{text}()`")
+        } else if matches!(self.head(ty), Head::Generic(_)) && text != CURSOR {
+            let mut interfaces = ast.tree(self.scope.unit).data.iter().filter(|(_, data)| data.is_interface());
+            let fitting = interfaces
+                .find(|&(id, _)| ast.own_method(id, text).is_some())
+                .map_or("SomeInterface", |(_, data)| &data.name.text);
+            format!("a type parameter has only the methods of its bounds: `<{}: {fitting}>`", self.types.show(ty, ast))
         } else if let Some(class) = subclass {
             format!("its subclass has one: test for that with `case x: {} then …`", ast[class].name.text)
         } else if let Some((_, ours)) = synonym {
@@ -157,7 +197,7 @@ impl<'a> Checker<'a> {
         } else if self.head(ty) == self.library_type(LibraryType::Option)
             && self.member_names(self.arguments(ty)[0]).contains(&text)
         {
-            "the value may be absent: take it out with `match`, `unwrap_or(default)` or `unwrap()`".into()
+            "the value may be absent: take it out with `?`, `match`, `unwrap_or(default)` or `unwrap()`".into()
         } else if self.program.in_library("Prelude", Role::Value, text).is_some()
             || matches!(text, "toString" | "to_string")
         {
@@ -166,34 +206,6 @@ impl<'a> Checker<'a> {
             return self.refuse(self.names.suggest(refusal, name, known));
         };
         self.refuse(refusal.at(name.span).help(help))
-    }
-
-    pub(super) fn assignment(&mut self, place: ExprId, value: ExprId) -> Result<Type, Blocked> {
-        let (ast, span) = (self.ast, self.span(place));
-        let refusal = match &ast[place].kind {
-            ExprKind::Member { object, name }
-                if self.program.resolution(place.unit).place_root(ast, place).is_some() =>
-            {
-                let ty = self.infer(place, None);
-                self.infer(value, Some(ty));
-                self.receiver(*object)?;
-                self.coerce(value, self.typing.of(place), Why::Field(&name.text));
-                return Ok(Type::VOID);
-            }
-            ExprKind::Name(name) => Diagnostic::error(format!("`{}` cannot be assigned: only a field can", name.text))
-                .help(format!("write `let {} = … in` to name a new value, or `==` to compare", name.text)),
-            ExprKind::Index { .. } => Diagnostic::error(
-                "a collection never changes, so its elements cannot be assigned",
-            )
-            .help("make a new one, and keep it: `let a = a.set(i, value) in`, or `let d = d.put(key, value) in`"),
-            _ if matches!(ast[place].kind, ExprKind::Member { .. }) && self.infer(place, None) == Type::ERROR => {
-                return Ok(Type::VOID);
-            }
-            _ => Diagnostic::error("this cannot be assigned: only a field of a variable can")
-                .help("name the object first, as in `let car = cars[0] in car.speed = 1`; to compare, write `==`"),
-        };
-        self.infer(value, None);
-        Ok(self.refuse(refusal.at(span)))
     }
 
     pub(super) fn index(&mut self, collection: ExprId, index: ExprId) -> Result<Type, Blocked> {

@@ -1,20 +1,58 @@
 //! Checks arithmetic, comparisons and logic.
 
+use super::numbers::Width;
 use super::*;
 
 impl Checker<'_> {
-    pub(super) fn negation(&mut self, inner: ExprId) -> Type {
+    pub(super) fn negation(&mut self, expr: ExprId, inner: ExprId) -> Type {
         let ty = self.infer(inner, None);
+        if let Some(found) = self.operator_of(expr, ty, LibraryType::Negate) {
+            return found.ty;
+        }
         if self.restrict(ty, Kind::Number) {
             return ty;
         }
         let refusal =
             Diagnostic::error(format!("`-` needs a number, but found {}", self.show(ty))).at(self.span(inner));
-        self.refuse(if self.head(ty) == Head::Bool { refusal.help("write `not`") } else { refusal })
+        self.refuse(if self.head(ty) == Head::Bool {
+            refusal.help("write `not`")
+        } else {
+            self.offer_interface(refusal, ty, "Negate")
+        })
+    }
+
+    /// How a type that is no number implements an operator.
+    fn operator_of(&mut self, expr: ExprId, ty: Type, interface: LibraryType) -> Option<Conformance> {
+        let is_built_in =
+            matches!(self.head(ty), Head::Var(_) | Head::Error | Head::Str | Head::List) || self.width(ty).is_some();
+        let interface = (!is_built_in).then(|| self.program.library_type(interface))?;
+        let found = self.conformance(ty, interface)?;
+        self.require_bound(bounds::Bound {
+            ty: found.ty,
+            interface: found.interface,
+            at: self.span(expr),
+            generic: None,
+        });
+        self.typing.operators.insert(expr, self.ast[interface].methods[0]);
+        Some(found)
+    }
+
+    fn offer_interface(&self, refusal: Diagnostic, ty: Type, interface: &str) -> Diagnostic {
+        let name = self.types.show(ty, self.ast);
+        match self.head(ty) {
+            Head::Generic(_) => refusal.help(format!(
+                "a type parameter may be any type; ask for a number, `<{name}: Number>`, or for `<{name}: {interface}>`"
+            )),
+            Head::Data(data) if !self.program.is_library(data.unit) => {
+                refusal.help(format!("`{name}` gets it by `implements {interface}`"))
+            }
+            _ => refusal,
+        }
     }
 
     pub(super) fn binary(
         &mut self,
+        expr: ExprId,
         operator: Operator,
         at: Span,
         left: ExprId,
@@ -26,6 +64,20 @@ impl Checker<'_> {
             return Ok(Type::BOOL);
         }
         let (first, second) = (self.infer(left, None), self.infer(right, None));
+        if let Some(interface) = operator.interface() {
+            let is_custom = |ty| matches!(self.head(ty), Head::Data(_) | Head::Generic(_)) && self.width(ty).is_none();
+            if let (Head::Var(var), true) = (self.head(first), is_custom(second)) {
+                if !matches!(operator, Operator::Add | Operator::Subtract) {
+                    return Err(Blocked::on(var));
+                }
+                self.unify(first, second);
+            }
+            if let Some(found) = self.operator_of(expr, first, interface) {
+                let other = self.arguments(found.interface).first().copied().unwrap_or(found.ty);
+                self.coerce(right, other, Why::Operand(operator.symbol()));
+                return Ok(found.ty);
+            }
+        }
         let outcome = self.operands(operator, [left, right], first, second)?;
         let ty = outcome.unwrap_or_else(|| self.refuse_operands(operator, at, left, right));
         Ok(if operator.compares() { Type::BOOL } else { ty })
@@ -44,6 +96,7 @@ impl Checker<'_> {
                 && !matches!(self.head(ty), Head::Var(var) if self.variables[var].kind != Kind::Number)
         };
         let kind = match operator {
+            _ if operator.compares() && (self.accepts(first, second) || self.accepts(second, first)) => Kind::Any,
             _ if is_number(first) || is_number(second) => Kind::Number,
             Operator::Add => Kind::Addable,
             _ if operator.compares() => Kind::Any,
@@ -66,14 +119,15 @@ impl Checker<'_> {
             _ if kind == Kind::Number && self.width(first) == self.width(second) => {
                 self.unify(first, second).then_some(first)
             }
-            _ if kind == Kind::Number => Some(if self.width(first) > self.width(second) { first } else { second }),
+            _ if kind == Kind::Number && self.widens(first, second) => Some(second),
+            _ if kind == Kind::Number => self.widens(second, first).then_some(first),
             _ => self.common(first, second).inspect(|&common| {
                 sides.into_iter().for_each(|side| self.coerce(side, common, Why::Operand(operator.symbol())));
             }),
         })
     }
 
-    fn refuse_operands(&mut self, operator: Operator, at: Span, left: ExprId, right: ExprId) -> Type {
+    pub(super) fn refuse_operands(&mut self, operator: Operator, at: Span, left: ExprId, right: ExprId) -> Type {
         let (first, second, symbol) = (self.typing.of(left), self.typing.of(right), operator.symbol());
         let has = |head| self.head(first) == head || self.head(second) == head;
         let help = match operator {
@@ -84,8 +138,8 @@ impl Checker<'_> {
                 "there are no null references; a value that may be absent is an `Option`"
             }
             _ if operator.compares() => "both sides need one type",
-            _ if matches!(self.head(first), Head::Generic(_)) => {
-                "a type parameter may be any type, so arithmetic does not work on it"
+            Operator::Multiply if self.width(first).is_some() && self.types.data_of(second).is_some() => {
+                "it is the left side that says what it can be multiplied by; try the other order"
             }
             Operator::Add if has(Head::Str) => {
                 "to put a value into text, write `\"total: ${n}\"` or `'total: ' + str(n)`"
@@ -104,6 +158,38 @@ impl Checker<'_> {
                 .at(at)
                 .label(self.span(left), format!("this is {}", self.show(first)))
                 .label(self.span(right), format!("this is {}", self.show(second)));
-        self.refuse(refusal.help(help))
+        let refusal = match operator.interface() {
+            _ if has(Head::Double)
+                && (self.is(first, LibraryType::Decimal) || self.is(second, LibraryType::Decimal)) =>
+            {
+                refusal.help(self.as_decimal(if self.head(first) == Head::Double { left } else { right }))
+            }
+            _ if self.width(first).min(self.width(second)) >= Some(Width::Any) => {
+                refusal.help("only an `int` becomes another kind of number by itself")
+            }
+            Some(interface) if self.width(first).is_none() => {
+                let by = if matches!(operator, Operator::Multiply | Operator::Divide) {
+                    format!("<{}>", self.types.show(second, self.ast))
+                } else {
+                    String::new()
+                };
+                self.offer_interface(refusal.help(help), first, &format!("{}{by}", interface.path().1))
+            }
+            _ => refusal.help(help),
+        };
+        self.refuse(refusal)
+    }
+}
+
+impl Operator {
+    /// The interface of the prelude that gives a type this operator.
+    pub fn interface(self) -> Option<LibraryType> {
+        Some(match self {
+            Self::Add => LibraryType::Add,
+            Self::Subtract => LibraryType::Subtract,
+            Self::Multiply => LibraryType::Multiply,
+            Self::Divide => LibraryType::Divide,
+            _ => return None,
+        })
     }
 }

@@ -1,6 +1,5 @@
 //! Checks a pattern against the type of the value that it meets, and gives its variables their types.
 
-use super::expressions::literal_type;
 use super::*;
 use crate::frontend::faults::counted;
 
@@ -14,7 +13,7 @@ impl Checker<'_> {
             PatternKind::Bind(_) => return self.match_twin(pattern, ty),
             PatternKind::Literal(literal) => {
                 if !(matches!(literal, Literal::Int(_)) && self.restrict(ty, Kind::Number)) {
-                    self.require(pattern, literal_type(literal), ty);
+                    self.require(pattern, self.literal_type(literal), ty);
                 }
                 Vec::new()
             }
@@ -23,9 +22,7 @@ impl Checker<'_> {
                 Some(element) => [element.repeat(items.len()), vec![ty]].concat(),
                 None => Vec::new(),
             },
-            PatternKind::Variant { path, fields } => {
-                self.variant(pattern, &path.name, fields.len(), ty).unwrap_or_default()
-            }
+            PatternKind::Variant { path, fields } => self.variant(pattern, path, fields.len(), ty).unwrap_or_default(),
             PatternKind::Either(alternatives) => vec![ty; alternatives.len()],
             PatternKind::Typed(_, written) => {
                 let tested = self.tested(pattern, written, ty);
@@ -57,8 +54,10 @@ impl Checker<'_> {
         Some(self.arguments(ty).to_vec())
     }
 
-    fn variant(&mut self, pattern: PatternId, name: &Name, given: usize, ty: Type) -> Option<Vec<Type>> {
-        let variant = &self.ast[*self.program.resolution(pattern.unit).variants.get(&pattern)?];
+    fn variant(&mut self, pattern: PatternId, path: &Path, given: usize, ty: Type) -> Option<Vec<Type>> {
+        let (name, id) = (&path.name, self.find_variant(pattern, path, ty)?);
+        self.typing.variants.insert(pattern, id);
+        let variant = &self.ast[id];
         self.take_apart(pattern, Head::Data(variant.data), self.ast[variant.data].generics.len(), ty)?;
         if given != variant.fields.len() {
             let names: Vec<&str> = variant.fields.iter().map(|&field| &*self.ast[field].name.text).collect();
@@ -71,6 +70,51 @@ impl Checker<'_> {
             self.refuse(refusal.at(self.ast[pattern].span).help(format!("write `{}{fields}`", name.text)));
         }
         Some(variant.fields.iter().map(|&field| self.field_type(field, ty)).collect())
+    }
+
+    /// Where the type of the value is known, its variants need no module.
+    fn find_variant(&mut self, pattern: PatternId, path: &Path, ty: Type) -> Option<VariantId> {
+        let (ast, name, by_name) = (self.ast, &path.name, &self.program.resolution(pattern.unit).variants[&pattern]);
+        let mut variants = self
+            .types
+            .data_of(ty)
+            .filter(|_| path.qualifiers.is_empty())
+            .into_iter()
+            .flat_map(|data| &ast[data].variants);
+        match (
+            variants.find(|&&it| ast[it].name.text == name.text && name.is_visible_from(ast[it].name.span.file)),
+            by_name,
+        ) {
+            (Some(&own), _) => {
+                self.names.mention(name, Definition::Variant(own));
+                Some(own)
+            }
+            (None, Ok(variant)) => Some(*variant),
+            (None, Err(refusal)) => {
+                self.diagnostics.extend(refusal.clone());
+                None
+            }
+        }
+    }
+
+    /// The type of the name in `name: Type`, where the value is an interface.
+    fn tested_implementer(&mut self, written: &TypeName, tested: Type, ty: Type) -> Type {
+        let is_vague = |head| match head {
+            Head::Generic(_) => true,
+            Head::Data(data) => self.parent(data).is_some() || self.ast[data].is_interface(),
+            _ => false,
+        };
+        let has_vague_part = self.arguments(tested).iter().any(|&part| self.types.all_heads(part).any(is_vague));
+        if self.types.interface_of(tested, self.ast).is_some() && self.subtype(ty, tested) {
+            return tested;
+        }
+        if self.promised(tested).is_some() || has_vague_part {
+            let refusal =
+                Diagnostic::error(format!("a running program cannot tell whether a value is {}", self.show(tested)));
+            return self.refuse(refusal.at(written.span).help("name a class, an enum or a built-in type, whose type arguments are no subclasses, interfaces or type parameters; or call a method"));
+        }
+        self.require_bound(bounds::Bound { ty: tested, interface: ty, at: written.span, generic: None });
+        tested
     }
 
     fn match_twin(&mut self, pattern: PatternId, ty: Type) {
@@ -90,7 +134,10 @@ impl Checker<'_> {
     /// The type of the name in `name: Subclass`.
     fn tested(&mut self, pattern: PatternId, written: &TypeName, ty: Type) -> Type {
         let (ast, tested) = (self.ast, self.tested_type(written));
-        let class = self.types.data_of(tested).filter(|&data| ast[data].is_class);
+        if self.types.interface_of(ty, ast).is_some() {
+            return self.tested_implementer(written, tested, ty);
+        }
+        let class = self.types.data_of(tested).filter(|&data| ast[data].is_class());
         let (Some(class), Some(known)) = (class, self.types.data_of(ty)) else {
             // An unknown value may be of any class in the family.
             let root = class.and_then(|class| self.lineage(class).last());

@@ -23,6 +23,8 @@ enum Work {
         arguments: Vec<Type>,
         at: Option<Span>,
     },
+    /// A type has to implement an interface. One that is never decided has no values, and needs none.
+    Bound(bounds::Bound),
 }
 
 #[derive(Clone)]
@@ -30,6 +32,9 @@ struct Task {
     work: Work,
     /// Stands for the outcome meanwhile.
     placeholder: Type,
+    /// Where the expression stands.
+    scope: ScopeId,
+    generics: Vec<GenericId>,
 }
 
 #[derive(Default)]
@@ -60,13 +65,22 @@ impl Checker<'_> {
         Mark { tasks: self.pending.tasks.len(), undecided: self.pending.undecided.len() }
     }
 
+    fn add_task(&mut self, work: Work, placeholder: Type) -> TaskId {
+        self.pending.tasks.push(Some(Task { work, placeholder, scope: self.scope, generics: self.generics.clone() }))
+    }
+
     pub(super) fn postpone(&mut self, expr: ExprId, blocked: Blocked) -> Type {
-        let is_assignment = matches!(self.ast[expr].kind, ExprKind::Assign { .. });
+        let is_assignment = matches!(self.ast[expr].kind, ExprKind::Assign { .. } | ExprKind::For { .. });
         let placeholder = if is_assignment { Type::VOID } else { self.fresh() };
         self.restrict(placeholder, blocked.kind);
-        let task = self.pending.tasks.push(Some(Task { work: Work::Expr(expr), placeholder }));
+        let task = self.add_task(Work::Expr(expr), placeholder);
         self.wait(task, &blocked.on);
         placeholder
+    }
+
+    pub(super) fn postpone_bound(&mut self, bound: bounds::Bound, var: VarId) {
+        let task = self.add_task(Work::Bound(bound), Type::VOID);
+        self.wait(task, &[var]);
     }
 
     fn wait(&mut self, task: TaskId, vars: &[VarId]) {
@@ -89,7 +103,7 @@ impl Checker<'_> {
         let (placeholder, at) =
             (self.fresh_for(Origin::Result), generics.first().map(|&generic| self.ast[generic].name.span));
         let work = Work::Instance { general, generics: generics.to_vec(), arguments: arguments.to_vec(), at };
-        let task = self.pending.tasks.push(Some(Task { work, placeholder }));
+        let task = self.add_task(work, placeholder);
         let arguments: Vec<VarId> = arguments.iter().flat_map(|&argument| self.types.unsolved(argument)).collect();
         self.wait(task, &[unsolved, arguments].concat());
         placeholder
@@ -120,7 +134,9 @@ impl Checker<'_> {
     fn run(&mut self, id: TaskId, is_last_chance: bool) {
         let Some(task) = self.pending.tasks[id].take() else { return };
         let blockers = match &task.work {
-            Work::Expr(expr) => match self.attempt(*expr, None) {
+            Work::Expr(expr) => match self
+                .within_owner(Owner::Expression, task.scope, task.generics.clone(), |it| it.attempt(*expr, None))
+            {
                 Ok(found) => {
                     self.typing.exprs.insert(*expr, found);
                     self.fit(*expr, found, task.placeholder, Why::Use);
@@ -128,6 +144,7 @@ impl Checker<'_> {
                 }
                 Err(blocked) => blocked.on,
             },
+            Work::Bound(bound) => return self.require_bound(*bound),
             Work::Instance { general, generics, arguments, at } => {
                 let unsolved: Vec<VarId> = self.types.unsolved(*general).collect();
                 if unsolved.is_empty() || is_last_chance || self.is_own_instance(generics, arguments) {
@@ -156,8 +173,10 @@ impl Checker<'_> {
             self.run_woken();
             let open = self.open_tasks(mark);
             for (_, task) in &open {
-                // Of `a + b`, only a result that is text or a list tells what the operands are.
-                if let (Work::Expr(expr), Head::Str | Head::List) = (&task.work, self.head(task.placeholder))
+                // Of `a + b`, only a result that is no number tells what the operands are.
+                if let (Work::Expr(expr), Head::Str | Head::List | Head::Data(_)) =
+                    (&task.work, self.head(task.placeholder))
+                    && self.width(task.placeholder).is_none()
                     && let ExprKind::Binary { left, .. } = self.ast[*expr].kind
                 {
                     self.unify(self.typing.of(left), task.placeholder);
@@ -200,7 +219,8 @@ impl Checker<'_> {
 
     fn open_tasks(&self, mark: Mark) -> Vec<(TaskId, Task)> {
         let ids = (mark.tasks..self.pending.tasks.len()).map(TaskId::new);
-        ids.filter_map(|id| Some((id, self.pending.tasks[id].clone()?))).collect()
+        let open = ids.filter_map(|id| Some((id, self.pending.tasks[id].clone()?)));
+        open.filter(|(_, task)| !matches!(task.work, Work::Bound(_))).collect()
     }
 
     fn unknown_receiver(&mut self, mut expr: ExprId) {
@@ -211,7 +231,7 @@ impl Checker<'_> {
         let refusal =
             Diagnostic::error("the type of this is not known").label(self.span(receiver), "nothing tells what this is");
         self.typing.unknown_type = Some(
-            refusal.help("write a type where it is bound, as in `fun(text: str): …` or `let xs: List<str> = [] in`"),
+            refusal.help("write a type where it is bound, as in `(text: str) => …` or `let xs: List<str> = [] in`"),
         );
     }
 }

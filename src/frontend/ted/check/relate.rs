@@ -6,7 +6,7 @@ use super::*;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Any,
-    /// A number, a `str` or a `List`.
+    /// A number, or whatever else has `+`.
     Addable,
     Number,
 }
@@ -36,15 +36,6 @@ impl Checker<'_> {
         self.types.new_var()
     }
 
-    pub(super) fn fresh_arguments(&mut self, generics: &[GenericId]) -> Vec<Type> {
-        let fresh = |&generic: &GenericId| {
-            let ty = self.fresh();
-            self.restrict(ty, if self.ast[generic].is_number { Kind::Number } else { Kind::Any });
-            ty
-        };
-        generics.iter().map(fresh).collect()
-    }
-
     /// Narrows a variable to a kind, or says whether any other type is of that kind.
     pub(super) fn restrict(&mut self, ty: Type, kind: Kind) -> bool {
         match self.head(ty) {
@@ -55,10 +46,11 @@ impl Checker<'_> {
                 self.variables[var].kind = self.variables[var].kind.max(kind);
                 true
             }
-            Head::Error | Head::Int | Head::Double => true,
-            Head::Generic(generic) if self.ast[generic].is_number => true,
-            Head::Str | Head::List => kind != Kind::Number,
-            _ => kind == Kind::Any,
+            _ if kind == Kind::Any => true,
+            Head::Error => true,
+            _ if self.width(ty).is_some() => true,
+            Head::Str | Head::List => kind == Kind::Addable,
+            _ => kind == Kind::Addable && self.conformance(ty, self.program.library_type(LibraryType::Add)).is_some(),
         }
     }
 
@@ -105,7 +97,7 @@ impl Checker<'_> {
             (Head::Var(var), _) => return self.bind(var, expected),
             (_, Head::Var(var)) => return self.bind(var, found),
             (Head::Error, _) | (_, Head::Error) => return true,
-            (Head::Data(_), Head::Data(ancestor)) if may_descend => match self.lift(found, ancestor) {
+            (Head::Data(_), Head::Data(ancestor)) if may_descend => match self.upcast(found, ancestor) {
                 Some(lifted) => found = lifted,
                 None => return false,
             },
@@ -127,15 +119,19 @@ impl Checker<'_> {
             })
     }
 
-    /// An `int`, then a number of either kind, then a `double`: each is widened to those after it.
-    pub(super) fn width(&self, ty: Type) -> Option<u8> {
-        match self.head(ty) {
-            Head::Int => Some(0),
-            Head::Generic(generic) if self.ast[generic].is_number => Some(1),
-            Head::Var(var) if self.variables[var].kind != Kind::Any => Some(1),
-            Head::Double => Some(2),
-            _ => None,
+    /// A class as its ancestor, or an interface as one that it extends.
+    pub(super) fn upcast(&self, ty: Type, wanted: DataId) -> Option<Type> {
+        match self.types.interface_of(ty, self.ast) {
+            Some(_) => self.conformance(ty, wanted).map(|found| found.interface),
+            None => self.lift(ty, wanted),
         }
+    }
+
+    /// Whether `expected` is an interface that the other type implements.
+    pub(super) fn accepts(&self, expected: Type, found: Type) -> bool {
+        self.types
+            .interface_of(expected, self.ast)
+            .is_some_and(|interface| self.conformance(found, interface).is_some())
     }
 
     /// The nearest type that both could have. It is hopeful: that of `List<int>` and `List<double>` is
@@ -152,14 +148,19 @@ impl Checker<'_> {
                 self.restrict(left, Kind::Number).then_some(left)
             }
             (Head::Var(var), _) => self.restrict(right, self.variables[var].kind).then_some(right),
+            (first, second) if first != second && self.accepts(left, right) => Some(left),
+            (first, second) if first != second && self.accepts(right, left) => Some(right),
             (Head::Data(first), Head::Data(second)) if first != second => {
                 let ancestor = self.lineage(first).find(|&class| self.lineage(second).any(|other| other == class))?;
                 let (left, right) = (self.lift(left, ancestor)?, self.lift(right, ancestor)?);
                 self.common(left, right)
             }
             (first, second) if first != second => {
-                let widths = (self.width(left)?, self.width(right)?);
-                (widths.0 != widths.1).then_some(if widths.0 > widths.1 { left } else { right })
+                if self.widens(left, right) {
+                    Some(right)
+                } else {
+                    self.widens(right, left).then_some(left)
+                }
             }
             (head, _) => {
                 let (left, right) = (self.arguments(left), self.arguments(right));

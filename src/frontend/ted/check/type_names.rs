@@ -2,17 +2,7 @@
 
 use super::*;
 use crate::frontend::faults::counted;
-
-const BUILT_IN: &[(&str, Head, usize)] = &[
-    ("int", Head::Int, 0),
-    ("double", Head::Double, 0),
-    ("str", Head::Str, 0),
-    ("bool", Head::Bool, 0),
-    ("void", Head::Void, 0),
-    ("atom", Head::Atom, 0),
-    ("List", Head::List, 1),
-    ("Array", Head::Array, 1),
-];
+use crate::frontend::ted::types::BUILT_IN;
 
 const LIBRARY_ONLY: &[(&str, Head, usize)] = &[("Cell", Head::Cell, 1), ("Mailbox", Head::Mailbox, 1)];
 
@@ -20,6 +10,7 @@ const LIBRARY_ONLY: &[(&str, Head, usize)] = &[("Cell", Head::Cell, 1), ("Mailbo
 enum Constructor {
     Head(Head, usize),
     Alias(AliasId),
+    Known(Type),
 }
 
 impl Checker<'_> {
@@ -28,6 +19,13 @@ impl Checker<'_> {
     }
 
     pub(super) fn type_name(&mut self, written: &TypeName) -> Type {
+        let ty = self.written_type(written);
+        self.interface_types.extend(self.types.interface_of(ty, self.ast).map(|interface| (interface, written.span)));
+        ty
+    }
+
+    /// The same, where an interface stands as a bound and not as a type.
+    pub(super) fn written_type(&mut self, written: &TypeName) -> Type {
         let (TypeNameKind::Named(_, parts) | TypeNameKind::Tuple(parts) | TypeNameKind::Function(parts)) =
             &written.kind;
         let parts: Vec<Type> = parts.iter().map(|part| self.type_name(part)).collect();
@@ -40,6 +38,8 @@ impl Checker<'_> {
             None => return Type::ERROR,
             Some(Constructor::Head(head, arity)) if arity == parts.len() => return self.make(head, &parts),
             Some(Constructor::Head(_, arity)) => arity,
+            Some(Constructor::Known(ty)) if parts.is_empty() => return ty,
+            Some(Constructor::Known(_)) => 0,
             Some(Constructor::Alias(alias)) => {
                 let (generics, target) = (&self.ast[alias].generics, self.alias(alias));
                 if generics.len() == parts.len() {
@@ -61,7 +61,7 @@ impl Checker<'_> {
             && arguments.is_empty()
             && let Ok(Definition::Data(data)) = self.names.path(self.scope, Role::Type, path, &[])
         {
-            let arguments = self.fresh_arguments(&self.ast[data].generics);
+            let arguments: Vec<Type> = self.ast[data].generics.iter().map(|_| self.fresh()).collect();
             return self.make(Head::Data(data), &arguments);
         }
         self.type_name(written)
@@ -73,6 +73,11 @@ impl Checker<'_> {
         if let Some(&generic) = self.generics.iter().rfind(|&&generic| is_named(&ast[generic].name.text)) {
             self.names.mention(&path.name, Definition::Generic(generic));
             return Some(Constructor::Head(Head::Generic(generic), 0));
+        }
+        if let Some(own) = self.self_type.filter(|_| is_named("Self"))
+            && self.names.plain(self.scope, Role::Type, &path.name).is_none()
+        {
+            return Some(Constructor::Known(own));
         }
         let mut built_in = BUILT_IN.iter().chain(if ast[self.scope].is_library { LIBRARY_ONLY } else { &[] });
         if let Some(&(_, head, arity)) = built_in.find(|(name, ..)| is_named(name))

@@ -18,7 +18,8 @@ impl Checker<'_> {
         let (data, generic) = (&self.ast[data], self.ast[data].generics[position]);
         let fields = data.variants.iter().flat_map(|&variant| &self.ast[variant].fields);
         let mut types = fields.filter_map(|&field| self.known_type(Item::Field(field)));
-        data.is_class || (seen.insert(generic) && types.any(|ty| deeper(|| self.holds_invariantly(ty, generic, seen))))
+        data.kind != DataKind::Enum
+            || (seen.insert(generic) && types.any(|ty| deeper(|| self.holds_invariantly(ty, generic, seen))))
     }
 
     fn holds_invariantly(&self, ty: Type, generic: GenericId, seen: &mut FxHashSet<GenericId>) -> bool {

@@ -12,6 +12,8 @@ pub enum SymbolKind {
     Enum,
     Variant,
     Class,
+    Interface,
+    Extension,
     Field,
     Method,
 }
@@ -51,8 +53,13 @@ impl Analysis<'_> {
 
     fn generics(&self, generics: &[GenericId]) -> String {
         let generic = |&id: &GenericId| {
-            let Generic { name, is_number } = &self.program.ast[id];
-            format!("{}{}", name.text, if *is_number { ": Number" } else { "" })
+            let bounds: Vec<String> = self.program.bounds(id).iter().map(|&bound| self.show(bound)).collect();
+            format!(
+                "{}{}{}",
+                self.program.ast[id].name.text,
+                if bounds.is_empty() { "" } else { ": " },
+                bounds.join(" + ")
+            )
         };
         if generics.is_empty() {
             String::new()
@@ -61,16 +68,18 @@ impl Analysis<'_> {
         }
     }
 
-    pub(super) fn function_signature(&self, id: FunctionId) -> String {
+    pub(super) fn function_signature(&self, id: FunctionId, sources: &Sources) -> String {
         let (program, ast) = (self.program, &self.program.ast);
         let parameter = |(it, ty): (&Parameter, Type)| {
-            format!("{}: {}", ast.bound_name(it.pattern).map_or("_", |name| name), self.show(ty))
+            let default = it.default.map_or(String::new(), |default| format!(" = {}", sources.text(ast[default].span)));
+            format!("{}: {}{default}", ast.bound_name(it.pattern).map_or("_", |name| name), self.show(ty))
         };
         let Function { name, generics, parameters, this, .. } = &ast[id];
         let parameters: Vec<String> =
             parameters.iter().zip(program.parameter_types(id).split_off(this.iter().len())).map(parameter).collect();
         format!(
-            "fun {}{}({}) {}",
+            "{}fun {}{}({}) {}",
+            if ast[id].is_var { "var " } else { "" },
             name.text,
             self.generics(generics),
             parameters.join(", "),
@@ -92,7 +101,8 @@ impl Analysis<'_> {
             children.sort_by_key(|child| child.name_span);
             Symbol { name: name.text.to_string(), kind, name_span: name.span, signature, doc: doc.join("\n"), children }
         };
-        let function = |id: FunctionId, kind| symbol(&ast[id].name, kind, self.function_signature(id), Vec::new());
+        let function =
+            |id: FunctionId, kind| symbol(&ast[id].name, kind, self.function_signature(id, sources), Vec::new());
         let field = |&id: &FieldId| format!("{}: {}", ast[id].name.text, self.show(program.field_type(id)));
 
         let trees = || program.units_of(scope.unit).into_iter().map(|unit| ast.tree(unit));
@@ -135,12 +145,29 @@ impl Analysis<'_> {
                 .chain(fields)
                 .chain(data.methods.iter().map(|&method| function(method, SymbolKind::Method)))
                 .collect();
-            let (kind, keyword) = if data.is_class { (SymbolKind::Class, "Class") } else { (SymbolKind::Enum, "Enum") };
+            let (kind, keyword) = match data.kind {
+                DataKind::Class => (SymbolKind::Class, "Class"),
+                DataKind::Enum => (SymbolKind::Enum, "Enum"),
+                DataKind::Interface => (SymbolKind::Interface, "Interface"),
+                DataKind::Extension => (SymbolKind::Extension, "Extend"),
+            };
+            // Those of the library's internal modules are the compiler's business.
+            let listed: Vec<&str> = data
+                .interfaces
+                .iter()
+                .map(|it| sources.text(it.span).trim())
+                .filter(|it| !(program.is_library(id.unit) && it.contains('.')))
+                .collect();
+            let word = if data.is_interface() { "extends" } else { "implements" };
+            let interfaces = if listed.is_empty() { String::new() } else { format!(" {word} {}", listed.join(", ")) };
+            if kind == SymbolKind::Extension && listed.is_empty() {
+                continue;
+            }
             let parent = program.parent(id).map_or(String::new(), |parent| format!(" extends {}", self.show(parent)));
             symbols.push(symbol(
                 &data.name,
                 kind,
-                format!("{keyword} {}{}{parent}", data.name.text, self.generics(&data.generics)),
+                format!("{keyword} {}{}{parent}{interfaces}", data.name.text, self.generics(&data.generics)),
                 members,
             ));
         }

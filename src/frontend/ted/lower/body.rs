@@ -45,6 +45,10 @@ pub struct Body<'l, 'a> {
     pub changing: Option<PatternId>,
     /// What never changes. A variable that does is a local of `code`.
     pub bindings: FxHashMap<PatternId, Binding>,
+    /// The loops around the code being written, the innermost last.
+    pub loops: Vec<loops::LoopLabels>,
+    /// The indexes of the places being assigned.
+    pub indexes: FxHashMap<ExprId, Operand>,
 }
 
 impl<'l, 'a> Body<'l, 'a> {
@@ -57,7 +61,19 @@ impl<'l, 'a> Body<'l, 'a> {
     ) -> Self {
         let code = FunctionBuilder::new(&name, origin, lowerer.lower(outcome));
         let (program, is_users, bindings) = (lowerer.program, origin.is_some(), FxHashMap::default());
-        Self { lowerer, program, code, name, instance, outcome, is_users, changing: None, bindings }
+        Self {
+            lowerer,
+            program,
+            code,
+            name,
+            instance,
+            outcome,
+            is_users,
+            changing: None,
+            loops: Vec::new(),
+            indexes: FxHashMap::default(),
+            bindings,
+        }
     }
 
     /// A function that no source stands behind.
@@ -73,7 +89,7 @@ impl<'l, 'a> Body<'l, 'a> {
     }
 
     pub fn function(mut self, function: &'a ast::Function) -> ir::Function {
-        let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
+        let patterns = function.patterns();
         for pattern in patterns {
             let ty = self.variable_type(pattern);
             let parameter = self.code.parameter(ty);
@@ -177,8 +193,8 @@ impl<'l, 'a> Body<'l, 'a> {
         if !self.is_widened(expr) {
             return value;
         }
-        let at = self.at_expr(expr);
-        self.widen(value, at)
+        let (from, to, at) = (self.erase(self.program.type_of(expr)), self.type_of(expr), self.at_expr(expr));
+        self.convert(value, from, to, at)
     }
 
     pub fn values(&mut self, exprs: &[ExprId]) -> Vec<Operand> {
@@ -190,7 +206,7 @@ impl<'l, 'a> Body<'l, 'a> {
         let erased = self.erase(program.type_of(expr));
         let ty = self.lowerer.lower(erased);
         match &ast[expr].kind {
-            ExprKind::Literal(literal) => constant(literal),
+            ExprKind::Literal(literal) => self.literal(literal),
             ExprKind::Call { .. } => self.call(expr, erased),
             _ if program.use_at(expr).is_some() => self.function_value(expr, erased),
             ExprKind::Member { object, .. } if program.meaning(expr).is_none() => {
@@ -201,7 +217,7 @@ impl<'l, 'a> Body<'l, 'a> {
                 match program.meaning(expr) {
                     Some(Meaning::Local(variable)) => self.current(variable),
                     Some(Meaning::Defined(Definition::Constant(id))) => match &ast[ast[id].value].kind {
-                        ExprKind::Literal(literal) if self.code.type_of(&constant(literal)) == ty => constant(literal),
+                        ExprKind::Literal(literal) if program.widened(ast[id].value).is_none() => self.literal(literal),
                         _ => self.code.bind(ty, Expression::Global(self.lowerer.global(id, ty))),
                     },
                     _ => unreachable!("every other name has a use, or was refused"),
@@ -225,20 +241,36 @@ impl<'l, 'a> Body<'l, 'a> {
                     self.call_library(LibraryFunction::DictPut, &arguments, entry, at)
                 })
             }
-            ExprKind::Index { collection, index } => {
-                let (indexed, operands, at) =
-                    (self.type_of(*collection), self.values(&[*collection, *index]), self.at_expr(expr));
-                let read = match self.lowerer.types.head(indexed) {
-                    Head::Str => LibraryFunction::StrAt,
-                    Head::Array => LibraryFunction::ArrayAt,
-                    _ => LibraryFunction::DictAt,
-                };
-                self.call_library(read, &self.lowerer.types.arguments(indexed), operands, at)
+            ExprKind::Index { collection, .. } => {
+                let collection = self.value(*collection);
+                self.element(expr, collection)
             }
-            ExprKind::Negate(inner) => match self.value(*inner) {
-                number if erased == Type::DOUBLE => self.code.primitive(ty, Primitive::DoubleNegate, [number]),
-                number => self.code.primitive(ty, Primitive::IntSubtract, [Operand::int(0), number]),
-            },
+            ExprKind::Negate(inner) => {
+                let (value, at) = (self.value(*inner), self.at_expr(expr));
+                self.negate(value, erased, at)
+            }
+            ExprKind::Range { from, to } => {
+                let ends = self.values(&[*from, *to]);
+                self.call_library(LibraryFunction::ListRange, &[], ends, None)
+            }
+            ExprKind::For { pattern, items, body } => {
+                self.for_loop(*pattern, *items, *body);
+                Operand::VOID
+            }
+            ExprKind::While { condition, body } => {
+                self.while_loop(*condition, *body);
+                if ty == TypeId::VOID { Operand::VOID } else { self.unreachable(ty) }
+            }
+            jump @ (ExprKind::Break | ExprKind::Continue) => {
+                let labels = self.loops[self.loops.len() - 1];
+                self.code.jump(if matches!(jump, ExprKind::Break) { labels.exit } else { labels.next }, []);
+                self.unreachable(ty)
+            }
+            ExprKind::Return(value) => {
+                self.deliver(*value, Destination::Return);
+                self.unreachable(ty)
+            }
+            ExprKind::Propagate(value) => self.propagate(expr, *value),
             ExprKind::Not(inner) => {
                 let truth = self.value(*inner);
                 self.not(truth)
@@ -246,10 +278,9 @@ impl<'l, 'a> Body<'l, 'a> {
             ExprKind::Binary { operator: Operator::And | Operator::Or, .. }
             | ExprKind::If { .. }
             | ExprKind::Match { .. } => self.joined(expr, ty),
-            ExprKind::Binary { operator, at, left, right } => self.binary(*operator, *at, *left, *right),
+            ExprKind::Binary { operator, at, left, right } => self.binary(expr, *operator, *at, *left, *right),
             ExprKind::Assign { place, value } => {
-                let value = self.value(*value);
-                self.store(*place, value);
+                self.assignment(*place, *value);
                 Operand::VOID
             }
             ExprKind::Block { steps, last } => {
@@ -277,6 +308,22 @@ impl<'l, 'a> Body<'l, 'a> {
                     self.bindings.insert(*name, Binding::Function(closure, captures));
                 }
             }
+        }
+    }
+
+    pub fn literal(&mut self, literal: &Literal) -> Operand {
+        match literal {
+            Literal::Null => Operand::VOID,
+            Literal::Bool(value) => Operand::bool(*value),
+            Literal::Int(value) => Operand::int(value.clone()),
+            Literal::Double(value) => Operand::double(*value),
+            Literal::Decimal { units, scale } => self.call_library(
+                LibraryFunction::DecimalLiteral,
+                &[],
+                vec![Operand::int(units.clone()), Operand::int(*scale)],
+                None,
+            ),
+            Literal::Str(text) | Literal::Atom(text) => Operand::Constant(ir::Constant::Str(text.clone())),
         }
     }
 
@@ -310,14 +357,4 @@ impl<'l, 'a> Body<'l, 'a> {
 
 fn local(variable: PatternId) -> ir::Local {
     ir::Local::new(variable.index())
-}
-
-pub fn constant(literal: &Literal) -> Operand {
-    match literal {
-        Literal::Null => Operand::VOID,
-        Literal::Bool(value) => Operand::bool(*value),
-        Literal::Int(value) => Operand::int(value.clone()),
-        Literal::Double(value) => Operand::double(*value),
-        Literal::Str(text) | Literal::Atom(text) => Operand::Constant(ir::Constant::Str(text.clone())),
-    }
 }

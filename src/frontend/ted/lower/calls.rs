@@ -1,7 +1,7 @@
 //! Lowers calls, and the functions and constructors that are used as values.
 
 use super::*;
-use crate::frontend::ted::typing::{Callee, Use};
+use crate::frontend::ted::typing::Use;
 use crate::ir::{Call, Expression};
 
 /// A call whose arguments are evaluated.
@@ -46,16 +46,20 @@ impl Body<'_, '_> {
             // The types differ only for a function that never returns.
             return if returned == wanted { value } else { self.unreachable(wanted) };
         };
-        let (changed, result) = if ty == Type::VOID {
-            (value, Operand::VOID)
-        } else {
-            let pair = self.lowerer.variant_at(returned, 0);
-            (self.field(&value, pair, 0), self.field(&value, pair, 1))
-        };
+        let (changed, result) = self.split_outcome(value, ty);
         if self.lowerer.changes.changed_variable(self.program, expr).is_some() {
             self.store(object, changed);
         }
         result
+    }
+
+    /// The object and the result that a changing method gives.
+    pub fn split_outcome(&mut self, outcome: Operand, result: Type) -> (Operand, Operand) {
+        if result == Type::VOID {
+            return (outcome, Operand::VOID);
+        }
+        let pair = self.lowerer.variant_at(self.code.type_of(&outcome), 0);
+        (self.field(&outcome, pair, 0), self.field(&outcome, pair, 1))
     }
 
     fn type_arguments(&mut self, used: &Use) -> Vec<Type> {
@@ -80,7 +84,7 @@ impl Body<'_, '_> {
         if let Callee::Class(class) = used.callee {
             return Prepared::Done(self.new_object(class, type_arguments, given, at));
         }
-        let arguments: Vec<Operand> = given.into_iter().flatten().collect();
+        let arguments: Vec<Operand> = given.iter().flatten().cloned().collect();
         match (used.callee, closure) {
             (_, Some(closure)) => {
                 Prepared::Call(Call { callee: ir::Callee::Closure(closure), arguments, at }, ty, None)
@@ -94,7 +98,8 @@ impl Body<'_, '_> {
                 Prepared::Done(self.intrinsic(intrinsic, type_arguments[0], arguments, ty))
             }
             (callee, _) => {
-                let (function, captures, outcome) = self.target(callee, type_arguments);
+                let is_given = |position: usize, _| given.get(position).is_some_and(Option::is_some);
+                let (function, captures, outcome) = self.partial_target(callee, type_arguments, is_given);
                 let call = Call { callee: ir::Callee::Direct(function), arguments: [captures, arguments].concat(), at };
                 Prepared::Call(call, outcome, self.lowerer.changes.changed_object(self.program, used))
             }
@@ -120,13 +125,14 @@ impl Body<'_, '_> {
                     function,
                     &mut Instance::new(self.program.ast.all_generics(function), arguments.clone()),
                 );
-                let dispatches = matches!(callee, Callee::Method(_))
-                    && (self.lowerer.may_gain_subclasses || self.lowerer.has_overrides.contains(&function));
-                (
-                    self.lowerer.request(if dispatches { Job::Dispatch } else { Job::Function }(function, arguments)),
-                    Vec::new(),
-                    outcome,
-                )
+                let may_be_overridden =
+                    self.lowerer.may_gain_subclasses || self.lowerer.has_overrides.contains(&function);
+                let job = match (callee, self.program.ast.interface_of(function)) {
+                    (Callee::Method(_), Some(_)) => self.lowerer.method_job(function, arguments),
+                    (Callee::Method(_), None) if may_be_overridden => Job::Dispatch(function, arguments),
+                    _ => Job::Function(function, arguments),
+                };
+                (self.lowerer.request(job), Vec::new(), outcome)
             }
             Callee::Local(name) => {
                 let Binding::Function(closure, captures) = self.bindings[&name].clone() else {
@@ -158,7 +164,7 @@ impl Body<'_, '_> {
             Callee::Intrinsic(intrinsic) => {
                 (self.lowerer.request(Job::Intrinsic(intrinsic, type_arguments[0], ty)), Vec::new())
             }
-            callee => match self.target(callee, type_arguments) {
+            callee => match self.partial_target(callee, type_arguments, |_, default| default.is_none()) {
                 (function, captures, outcome) if outcome == result => (function, captures),
                 (function, captures, outcome) => {
                     let outcome = self.lowerer.lower(outcome);
@@ -204,8 +210,7 @@ impl Body<'_, '_> {
             Intrinsic::Show => self.show(arguments.remove(0), any, arguments.remove(0), None),
             Intrinsic::Compare => self.compare(arguments.remove(0), arguments.remove(0), any, None),
             Intrinsic::SortPrefix => self.sort_prefix(arguments.remove(0), any),
-            Intrinsic::Truncate if any == Type::INT => arguments.remove(0),
-            Intrinsic::Truncate => self.code.primitive(ty, Primitive::DoubleTruncate, arguments),
+            Intrinsic::Truncate | Intrinsic::ToDouble => self.convert(arguments.remove(0), any, result, None),
             Intrinsic::Debug => self.code.primitive(ty, Primitive::Debug, [Operand::str("debug")]),
         }
     }

@@ -57,7 +57,7 @@ impl Body<'_, '_> {
     }
 }
 
-impl Lowerer<'_> {
+impl<'a> Lowerer<'a> {
     fn closure_instance(&self, id: ClosureId, arguments: &[Type]) -> Instance {
         let Closure { function, instance, .. } = &*self.closures[id];
         let generics = [&instance.generics[..], &self.program.ast[*function].generics].concat();
@@ -69,11 +69,17 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn closure(&mut self, id: ClosureId, arguments: Vec<Type>) -> ir::Function {
+        let function = &self.program.ast[self.closures[id].function];
+        self.closure_body(id, &arguments).function(function)
+    }
+
+    /// The start of a closure's code, with what it captures in scope.
+    pub(super) fn closure_body(&mut self, id: ClosureId, arguments: &[Type]) -> Body<'_, 'a> {
         let closure = self.closures[id].clone();
         let function = &self.program.ast[closure.function];
         let (origin, outcome) =
-            (self.location(function.name.span, function.scope), self.closure_outcome(id, &arguments));
-        let instance = self.closure_instance(id, &arguments);
+            (self.location(function.name.span, function.scope), self.closure_outcome(id, arguments));
+        let instance = self.closure_instance(id, arguments);
         let mut body = Body::new(self, closure.title.clone(), origin, instance, outcome);
         let parameters: Vec<Operand> = closure.captured.iter().map(|&(_, ty)| body.code.parameter(ty)).collect();
         for (variable, mut binding) in closure.bindings.iter().cloned() {
@@ -91,6 +97,6 @@ impl Lowerer<'_> {
             }
         }
         body.bindings.extend(closure.name.map(|name| (name, Binding::Function(id, parameters))));
-        body.function(function)
+        body
     }
 }

@@ -43,6 +43,15 @@ impl Body<'_, '_> {
 
     fn deliver_unwidened(&mut self, expr: ExprId, destination: Destination) {
         match (&self.program.ast[expr].kind, destination) {
+            // The `NULL` that stands for a branch of a block `if` was not written, and hides no tail call.
+            (ExprKind::Block { steps, last }, _)
+                if let [Step::Run(branch)] = steps[..]
+                    && self.program.ast[branch].span == self.program.ast[*last].span
+                    && self.type_of(branch) == Type::VOID
+                    && !self.is_widened(*last) =>
+            {
+                self.deliver(branch, destination)
+            }
             (ExprKind::Block { steps, last }, _) => {
                 self.steps(steps);
                 self.deliver(*last, destination);

@@ -7,31 +7,26 @@ use crate::ir::Call;
 type At = Option<ir::Location>;
 
 impl Body<'_, '_> {
-    /// The library's own `equal`, `compare`, `show` or `from_host` for one of its types.
-    pub fn hook(&self, ty: Type, action: &str) -> Option<Job> {
-        let (program, ast) = (self.program, &self.program.ast);
-        let (module, name) = match self.lowerer.types.head(ty) {
-            Head::List => (program.library_scope("List")?, "List"),
-            Head::Array => (program.library_scope("Array")?, "Array"),
-            Head::Data(data) if ast[ast[data].scope].is_library => (ast[data].scope, &*ast[data].name.text),
-            _ => return None,
-        };
-        let prefix = if name == &*ast[module].name.text { String::new() } else { format!("_{}", name.to_lowercase()) };
-        let Definition::Function(function) =
-            Names::new(program).in_scope(module, Role::Value, &format!("{prefix}_{action}"))?
-        else {
-            return None;
-        };
-        Some(Job::Function(function, self.lowerer.types.arguments(ty).to_vec()))
+    fn has_parts(&self, ty: Type) -> bool {
+        matches!(self.lowerer.types.head(ty), Head::Tuple | Head::List | Head::Array | Head::Data(_) | Head::Boxed)
     }
 
-    fn equal_job(&self, ty: Type) -> Option<Job> {
-        matches!(self.lowerer.types.head(ty), Head::Tuple | Head::List | Head::Array | Head::Data(_))
-            .then(|| self.hook(ty, "equal").unwrap_or(Job::Equal(ty)))
+    /// A type of the library keeps each value in one form, so its order needs no say in `==`.
+    pub fn is_equal_by_order(&mut self, ty: Type) -> bool {
+        self.lowerer.types.data_of(ty).is_some_and(|data| !self.program.is_library(data.unit))
+            && self.lowerer.custom(ty, LibraryType::Ordered).is_some()
     }
 
-    fn compare_job(&self, ty: Type) -> Job {
-        self.hook(ty, "compare").unwrap_or(Job::Compare(ty))
+    fn equal_job(&mut self, ty: Type) -> Option<Job> {
+        self.has_parts(ty).then(|| self.lowerer.custom(ty, LibraryType::Equal).unwrap_or(Job::Equal(ty)))
+    }
+
+    /// The library's `compare` gives -1, 0 or 1 by itself.
+    fn compare_job(&mut self, ty: Type) -> Job {
+        self.lowerer
+            .custom(ty, LibraryType::Ordered)
+            .filter(|_| !self.is_equal_by_order(ty))
+            .unwrap_or(Job::Compare(ty))
     }
 
     fn refuse_functions(&mut self, ty: TypeId, at: At) -> Operand {
@@ -65,7 +60,10 @@ impl Body<'_, '_> {
             Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrCompare, [a, b]),
             Head::Mailbox => self.code.primitive(TypeId::INT, Primitive::MailboxCompare, [a, b]),
             Head::Function => self.refuse_functions(TypeId::INT, at),
-            _ => self.invoke(self.compare_job(ty), vec![a, b], Type::INT, at),
+            _ => {
+                let job = self.compare_job(ty);
+                self.invoke(job, vec![a, b], Type::INT, at)
+            }
         }
     }
 
@@ -89,11 +87,18 @@ impl Body<'_, '_> {
 
     /// `str(value)`.
     pub fn text(&mut self, value: Operand, ty: Type, at: At) -> Operand {
-        if ty == Type::STR { value } else { self.quoted(value, ty, at) }
+        match self.lowerer.types.head(ty) {
+            Head::Str => value,
+            Head::Boxed => self.invoke(Job::BoxedText, vec![value], Type::STR, at),
+            _ => self.quoted(value, ty, at),
+        }
     }
 
     /// As a value prints inside another.
     pub fn quoted(&mut self, value: Operand, ty: Type, at: At) -> Operand {
+        if let Some(show) = self.lowerer.custom(ty, LibraryType::Show) {
+            return self.invoke(show, vec![value], Type::STR, at);
+        }
         match self.lowerer.types.head(ty) {
             Head::Int => self.code.primitive(TypeId::STR, Primitive::IntToStr, [value]),
             Head::Double => self.call_library(LibraryFunction::ShowDouble, &[], vec![value], at),
@@ -108,7 +113,7 @@ impl Body<'_, '_> {
             Head::Function => Operand::str("<fun>"),
             Head::Cell => Operand::str("<cell>"),
             Head::Mailbox => Operand::str("<mailbox>"),
-            Head::Tuple | Head::List | Head::Array | Head::Data(_) => {
+            Head::Tuple | Head::List | Head::Array | Head::Data(_) | Head::Boxed => {
                 let none = Operand::Constant(ir::Constant::EmptyList(
                     self.lowerer.output.types.intern(ir::Type::List(TypeId::STR)),
                 ));
@@ -122,25 +127,26 @@ impl Body<'_, '_> {
 
     /// Puts the pieces of a value's quoted form in front of `pieces`, the last one first.
     pub fn show(&mut self, value: Operand, ty: Type, pieces: Operand, at: At) -> Operand {
-        if self.equal_job(ty).is_none() {
+        if !self.has_parts(ty) || self.lowerer.custom(ty, LibraryType::Show).is_some() {
             let piece = self.quoted(value, ty, at);
             return self.cons(piece, pieces);
         }
         let outcome = self.lowerer.types.make(Head::List, [Type::STR]);
-        self.invoke(self.hook(ty, "show").unwrap_or(Job::Show(ty)), vec![value, pieces], outcome, at)
+        let job = self.lowerer.custom(ty, LibraryType::ShowInPieces).unwrap_or(Job::Show(ty));
+        self.invoke(job, vec![value, pieces], outcome, at)
     }
 
     fn answer(&mut self, value: Operand) {
         self.code.end(Terminator::Return(value));
     }
 
-    fn forward(&mut self, job: Job, arguments: Vec<Operand>) {
+    pub fn forward(&mut self, job: Job, arguments: Vec<Operand>) {
         let callee = ir::Callee::Direct(self.lowerer.request(job));
         self.code.end(Terminator::TailCall(Call { callee, arguments, at: None }));
     }
 
     /// Ends the block with one arm for each variant of `value`.
-    fn for_each_variant(
+    pub fn for_each_variant(
         &mut self,
         value: &Operand,
         ty: Type,
@@ -188,8 +194,9 @@ impl Body<'_, '_> {
     fn compare_fields(&mut self, a: &Operand, b: &Operand, variant: ir::VariantId, layout: &VariantLayout) {
         for (index, &(_, ty)) in layout.fields.iter().enumerate() {
             let (a, b) = (self.field(a, variant, index), self.field(b, variant, index));
-            if index + 1 == layout.fields.len() && self.equal_job(ty).is_some() {
-                return self.forward(self.compare_job(ty), vec![a, b]);
+            if index + 1 == layout.fields.len() && self.has_parts(ty) {
+                let job = self.compare_job(ty);
+                return self.forward(job, vec![a, b]);
             }
             self.answer_unless_equal(a, b, ty);
         }
@@ -198,7 +205,7 @@ impl Body<'_, '_> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn variants_of(&mut self, ty: Type) -> Vec<(ir::VariantId, Rc<VariantLayout>)> {
+    pub(super) fn variants_of(&mut self, ty: Type) -> Vec<(ir::VariantId, Rc<VariantLayout>)> {
         let lowered = self.lower(ty);
         let variants = self.output.types[self.data_of(lowered)].variants.iter();
         // Tuples of `str` and of `atom` share a variant, so a tuple's fields come from its type.
@@ -220,6 +227,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn derive_equal(&mut self, ty: Type) -> ir::Function {
         let has_choice = self.variants_of(ty).len() > 1;
         let (mut body, sides) = self.derived("equal", &[ty, ty], Type::BOOL);
+        if body.is_equal_by_order(ty) {
+            let sign = body.compare(sides[0].clone(), sides[1].clone(), ty, None);
+            let is_equal = body.equal(sign, Operand::int(0), Type::INT, None);
+            return body.give(is_equal);
+        }
         body.for_each_variant(&sides[0], ty, |body, variant, layout| {
             if !has_choice {
                 return body.equal_fields(&sides[0], &sides[1], variant, layout);
@@ -234,6 +246,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn derive_compare(&mut self, ty: Type) -> ir::Function {
         let (mut body, sides) = self.derived("compare", &[ty, ty], Type::INT);
         let (a, b) = (sides[0].clone(), sides[1].clone());
+        if let Some(order) = body.lowerer.custom(ty, LibraryType::Ordered) {
+            let number = body.invoke(order, sides, Type::INT, None);
+            body.answer_unless_equal(number, Operand::int(0), Type::INT);
+            return body.give(Operand::int(0));
+        }
         if ty == Type::BOOL {
             let is_equal = body.equal(a.clone(), b, ty, None);
             body.code.end_if(is_equal, true, Terminator::Return(Operand::int(0)));
@@ -254,6 +271,9 @@ impl<'a> Lowerer<'a> {
 
     /// Variants rank by their position, and classes by their name.
     pub(super) fn derive_rank(&mut self, ty: Type) -> ir::Function {
+        if ty == self.boxed() {
+            return self.boxed_rank();
+        }
         let mut order = self.variants_of(ty);
         order.sort_by_key(|(_, layout)| layout.class.map(|_| layout.name.clone()));
         let ranks: FxHashMap<ir::VariantId, usize> =
@@ -267,6 +287,16 @@ impl<'a> Lowerer<'a> {
         let pieces = self.types.make(Head::List, [Type::STR]);
         let (mut body, parameters) = self.derived("show", &[ty, pieces], pieces);
         body.for_each_variant(&parameters[0], ty, |body, variant, layout| {
+            if let Some(show) = layout.class.and_then(|class| body.lowerer.custom(class, LibraryType::Show)) {
+                let text = body.invoke(show, vec![parameters[0].clone()], Type::STR, None);
+                let pieces = body.cons(text, parameters[1].clone());
+                return body.answer(pieces);
+            }
+            if ty == body.lowerer.boxed() {
+                let inner = body.field(&parameters[0], variant, 0);
+                let pieces = body.show(inner, layout.fields[0].1, parameters[1].clone(), None);
+                return body.answer(pieces);
+            }
             let has_parentheses = layout.class.is_some() || !layout.fields.is_empty();
             let (mut pieces, mut text) =
                 (parameters[1].clone(), format!("{}{}", layout.name, if has_parentheses { "(" } else { "" }));

@@ -5,10 +5,6 @@ use super::*;
 use crate::ir::{Call, Expression, FunctionBuilder, HostLimits, Platform};
 use crate::source::Diagnostic;
 
-/// What a type of the library calls the function that it has its values pass through as they come from a host.
-/// That takes the value as the host built it, and gives it in its normal form or fails.
-const NORMALISER: &str = "from_host";
-
 /// A function of the IR that stands at the boundary. All types are erased.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Adapter {
@@ -243,7 +239,12 @@ impl Body<'_, '_> {
         for (position, &ty) in types.iter().enumerate() {
             let (head, convert);
             ((head, terms), convert) = (self.next_term(terms), Job::Adapter(Adapter::FromTerm(ty)));
-            if self.lowerer.types_within(&[ty]).into_iter().all(|inner| self.hook(inner, NORMALISER).is_none()) {
+            if self
+                .lowerer
+                .types_within(&[ty])
+                .into_iter()
+                .all(|inner| self.lowerer.custom(inner, LibraryType::FromHost).is_none())
+            {
                 values.push(self.invoke(convert, vec![head], ty, None));
                 continue;
             }
@@ -296,7 +297,7 @@ impl Body<'_, '_> {
         let Head::Data(root) = self.lowerer.types.head(ty) else {
             return vec![(self.lowerer.variant_at(lowered, 0), None, self.lowerer.types.arguments(ty).to_vec())];
         };
-        self.program.own_data().filter(|_| ast[root].is_class).for_each(|class| self.lowerer.enrol(class, ty, root));
+        self.program.own_data().filter(|_| ast[root].is_class()).for_each(|class| self.lowerer.enrol(class, ty, root));
         let lowerer = &*self.lowerer;
         let case = |(position, &variant)| {
             let layout = &lowerer.layouts.variants[&variant];
@@ -370,7 +371,7 @@ impl Body<'_, '_> {
                     self.code.open();
                     let fields = self.take(terms.clone(), &fields);
                     let mut value = self.construct(variant, fields);
-                    if let Some(normaliser) = self.hook(ty, NORMALISER) {
+                    if let Some(normaliser) = self.lowerer.custom(ty, LibraryType::FromHost) {
                         value = self.invoke(normaliser, vec![value], ty, None);
                     }
                     self.code.end(Terminator::Return(value));

@@ -53,9 +53,14 @@ impl Lowerer<'_> {
         let (program, ast) = (self.program, &self.program.ast);
         let mut cases = Vec::new();
         let kind = match self.types.head(ty) {
-            Head::Void | Head::Error | Head::Undecided | Head::Var(_) | Head::Cell | Head::Mailbox | Head::HostTerm => {
-                HostKind::Void
-            }
+            Head::Void
+            | Head::Error
+            | Head::Boxed
+            | Head::Undecided
+            | Head::Var(_)
+            | Head::Cell
+            | Head::Mailbox
+            | Head::HostTerm => HostKind::Void,
             Head::Bool => HostKind::Bool,
             Head::Int => HostKind::Int,
             Head::Double => HostKind::Double,
@@ -67,7 +72,7 @@ impl Lowerer<'_> {
             Head::Generic(_) => HostKind::Parameter,
             Head::Data(_) if self.is_library_type(ty, LibraryType::Dict) => HostKind::Dict,
             Head::Data(_) if self.is_library_type(ty, LibraryType::Set) => HostKind::Set,
-            Head::Data(data) if ast[data].is_class => {
+            Head::Data(data) if ast[data].is_class() => {
                 for class in std::iter::once(data).chain(program.own_data().filter(|&other| other != data)) {
                     if let Some(holder) = self.heir(class, ty, data) {
                         let (name, span) = (self.host_name(class), ast[class].name.span);
@@ -172,6 +177,7 @@ impl Lowerer<'_> {
         let ty = self.types.resolve(ty);
         self.types_within(&self.types.arguments(ty)).into_iter().find_map(|ty| match self.types.head(ty) {
             Head::Generic(_) => Some(GENERIC),
+            Head::Data(data) if self.program.ast[data].is_interface() => Some("an interface cannot cross to the host"),
             Head::Cell | Head::Mailbox => Some("a process cannot cross to the host"),
             _ => None,
         })

@@ -7,9 +7,11 @@ use std::sync::Arc;
 pub struct Layouts {
     /// For types that mention no type parameter.
     erased: FxHashMap<Type, Type>,
-    lowered: FxHashMap<Type, TypeId>,
+    pub lowered: FxHashMap<Type, TypeId>,
     /// By class, with its type arguments erased.
     classes: FxHashMap<Type, ir::VariantId>,
+    /// The variant of each type that an interface holds.
+    pub boxes: FxHashMap<Type, ir::VariantId>,
     /// Classes that join their family at once and in this order, where others join as they are met.
     pub numbered: Rc<[DataId]>,
     pub variants: FxHashMap<ir::VariantId, Rc<VariantLayout>>,
@@ -32,6 +34,7 @@ impl Lowerer<'_> {
         let erased = match self.types.head(ty) {
             Head::Undecided | Head::Var(_) | Head::Error => Type::VOID,
             Head::Generic(generic) => instance.argument(generic),
+            Head::Data(data) if self.program.ast[data].is_interface() => self.boxed(),
             Head::Data(class) if self.program.parent(class).is_some() => {
                 let root = self.program.root_class(class);
                 let root = self.lift(ty, root);
@@ -68,6 +71,13 @@ impl Lowerer<'_> {
         if let Head::Data(data) = head {
             return deeper(|| self.lay_out(erased, data, &arguments));
         }
+        if head == Head::Boxed {
+            let data = self.output.types.add_data("interface");
+            self.layouts.lowered.insert(erased, self.output.types.of_data(data));
+            // No data type of the IR is without variants.
+            self.box_variant(Type::VOID);
+            return self.output.types.of_data(data);
+        }
         let mut parts: Vec<TypeId> = arguments.iter().map(|&argument| deeper(|| self.lower(argument))).collect();
         let lowered = match head {
             Head::Bool => ir::Type::Bool,
@@ -84,9 +94,13 @@ impl Lowerer<'_> {
                 let tuple = self.output.types.tuple(parts);
                 ir::Type::Data(self.output.types[tuple].data)
             }
-            Head::Void | Head::Error | Head::Undecided | Head::Var(_) | Head::Generic(_) | Head::Data(_) => {
-                ir::Type::Void
-            }
+            Head::Void
+            | Head::Error
+            | Head::Undecided
+            | Head::Var(_)
+            | Head::Generic(_)
+            | Head::Data(_)
+            | Head::Boxed => ir::Type::Void,
         };
         let lowered = self.output.types.intern(lowered);
         self.layouts.lowered.insert(erased, lowered);
@@ -97,7 +111,7 @@ impl Lowerer<'_> {
         let (ast, definition) = (&self.program.ast, &self.program.ast[id]);
         let data = self.output.types.add_data(self.types.show(erased, ast));
         self.layouts.lowered.insert(erased, self.output.types.of_data(data));
-        if definition.is_class {
+        if definition.is_class() {
             self.add_class(data, erased, id, None);
             self.layouts.numbered.clone().iter().for_each(|&class| self.enrol(class, erased, id));
         }
@@ -139,7 +153,12 @@ impl Lowerer<'_> {
         fields.iter().map(field).collect()
     }
 
-    fn add_variant(&mut self, data: ir::DataId, parent: Option<ir::VariantId>, layout: VariantLayout) -> ir::VariantId {
+    pub(super) fn add_variant(
+        &mut self,
+        data: ir::DataId,
+        parent: Option<ir::VariantId>,
+        layout: VariantLayout,
+    ) -> ir::VariantId {
         let fields = layout.fields.iter().map(|&(_, ty)| self.lower(ty)).collect();
         let variant = self.output.types.add_variant(data, &*layout.name, parent, fields);
         self.layouts.variants.insert(variant, Rc::new(layout));

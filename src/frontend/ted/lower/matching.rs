@@ -69,7 +69,7 @@ impl<'a> Body<'_, 'a> {
             let leading = column.map(|column| (column, first.parts[column].shape(program)));
             let shares_test =
                 |row: &Row| match leading.as_ref().map(|(column, shape)| (shape, row.parts[*column].shape(program))) {
-                    Some((Shape::Test(Test::Class(..), _), _)) => false,
+                    Some((Shape::Test(Test::Class(..) | Test::Holds(_), _), _)) => false,
                     Some((Shape::Test(..), Shape::Test(..)) | (Shape::Test(Test::Tuple(_), _), Shape::Any(_))) => true,
                     _ => false,
                 };
@@ -162,14 +162,36 @@ impl<'a> Body<'_, 'a> {
                     Some(number) => self.equal(value.clone(), Operand::double(number), Type::DOUBLE, None),
                     None => Operand::bool(false),
                 },
-                (_, TypeId::INT) => self.equal(value.clone(), body::constant(literal), Type::INT, None),
-                (_, TypeId::DOUBLE) => self.equal(value.clone(), body::constant(literal), Type::DOUBLE, None),
-                _ => self.equal(value.clone(), body::constant(literal), Type::STR, None),
+                (_, lowered) => {
+                    let ty = match lowered {
+                        TypeId::INT => Type::INT,
+                        TypeId::DOUBLE => Type::DOUBLE,
+                        TypeId::STR => Type::STR,
+                        _ => {
+                            *self
+                                .lowerer
+                                .layouts
+                                .lowered
+                                .iter()
+                                .find(|it| *it.1 == lowered)
+                                .expect("it is an exact number")
+                                .0
+                        }
+                    };
+                    let (written, from) =
+                        (self.literal(literal), if matches!(literal, Literal::Int(_)) { Type::INT } else { ty });
+                    let wanted = self.convert(written, from, ty, None);
+                    self.equal(value.clone(), wanted, ty, None)
+                }
             },
             Test::Class(_, class) => {
                 let class = self.lowerer.erase_arguments(class, &mut self.instance);
                 let class = self.lowerer.class_variant(class);
                 self.invoke(Job::IsA(class), vec![value.clone()], Type::BOOL, None)
+            }
+            Test::Holds(ty) => {
+                let ty = self.lowerer.erase_arguments(ty, &mut self.instance);
+                self.invoke(Job::Holds(ty), vec![value.clone()], Type::BOOL, None)
             }
             Test::Tuple(_) | Test::Variant(_) => unreachable!("these need a switch, or no test"),
         };
@@ -189,6 +211,11 @@ impl<'a> Body<'_, 'a> {
             }
             (Test::Cons, _) => self.code.primitive(ty, Primitive::ListTail, [value.clone()]),
             (Test::Class(..), _) => value.clone(),
+            (Test::Holds(ty), _) => {
+                let erased = self.erase(ty);
+                let variant = self.lowerer.box_variant(erased);
+                self.field(value, variant, 0)
+            }
             _ => self.field(value, self.variant_tested(value, test), index),
         });
         // A field that is only named is bound now. Carried along, it would make a long pattern quadratic.

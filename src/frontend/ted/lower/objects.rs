@@ -1,7 +1,7 @@
-//! Lowers objects: construction, writing back to a place, dispatch and class tests.
+//! Lowers objects: construction, dispatch and class tests.
 
 use super::*;
-use crate::ir::{Call, Expression};
+use crate::ir::Call;
 
 impl Body<'_, '_> {
     pub fn new_object(
@@ -20,7 +20,7 @@ impl Body<'_, '_> {
             |((field, given), &(_, field_type))| {
                 given.unwrap_or_else(|| match ast[field].default.map(|default| (default, &ast[default].kind)) {
                     Some((default, ExprKind::Literal(literal))) if program.widened(default).is_none() => {
-                        body::constant(literal)
+                        self.literal(literal)
                     }
                     _ => {
                         let owner = self.lowerer.as_ancestor(ty, ast[field].data);
@@ -50,46 +50,30 @@ impl Body<'_, '_> {
         let from_end = ast[owner].fields.last().map_or(0, |last| last.index() - field.index());
         (variant, (self.lowerer.output.types[variant].fields.len() - 1 - from_end) as u32)
     }
-
-    /// Makes a place hold `value`, by giving its variable a changed copy of its object.
-    pub fn store(&mut self, place: ExprId, mut value: Operand) {
-        let (program, ast) = (self.program, &self.program.ast);
-        let (root, variable) =
-            program.resolution(place.unit).place_root(ast, place).expect("only a place is stored to");
-        let path: Vec<ExprId> =
-            std::iter::successors(Some(place), |&access| ast.parts(access).pop().filter(|_| access != root)).collect();
-        let mut object = self.current(variable);
-        let mut steps = Vec::new();
-        for pair in path.windows(2).rev() {
-            let (variant, index) = self.field_position(pair[0], pair[1]);
-            steps.push((object.clone(), variant, index));
-            if pair[0] != place {
-                object = self.field(&object, variant, index as usize);
-            }
-        }
-        for (object, variant, index) in steps.into_iter().rev() {
-            value = self.code.bind(
-                self.code.type_of(&object),
-                Expression::WithField { value: object, variant, index, field: value },
-            );
-        }
-        self.assign(variable, value);
-    }
 }
 
 impl Lowerer<'_> {
-    /// The family whose classes a job's code lists one by one.
-    pub(super) fn family_listed_by(&mut self, job: &Job) -> Option<ir::DataId> {
-        let variant = match job {
-            Job::Dispatch(method, arguments) => self.owner_variant(*method, arguments),
-            Job::IsA(class) => *class,
-            Job::Equal(ty) | Job::Compare(ty) | Job::Rank(ty) | Job::Show(ty) => {
-                matches!(self.types.head(*ty), Head::Data(data) if self.program.ast[data].is_class)
-                    .then(|| self.class_variant(*ty))?
-            }
+    /// For a job whose code lists the classes of a family, or the types that interfaces hold, how many there are now.
+    pub(super) fn variants_listed_by(&mut self, job: &Job) -> Option<usize> {
+        let ty = match job {
+            Job::Dispatch(method, arguments) => self.owner_type(*method, arguments),
+            Job::IsA(class) => self.layouts.variants[class].class?,
+            Job::Implementation(_, arguments) => arguments[0],
+            Job::Equal(ty) | Job::Compare(ty) | Job::Rank(ty) | Job::Show(ty) => *ty,
+            Job::Holds(_) | Job::BoxedText => self.boxed(),
             _ => return None,
         };
-        Some(self.output.types[variant].data)
+        if ty == self.boxed() {
+            // The rank of what an interface holds goes by the classes of each family too.
+            self.lower(ty);
+            return Some(self.layouts.variants.len());
+        }
+        let variant = self.is_class(ty).then(|| self.class_variant(ty))?;
+        Some(self.output.types[self.output.types[variant].data].variants.len())
+    }
+
+    pub(super) fn is_class(&self, ty: Type) -> bool {
+        self.types.data_of(ty).is_some_and(|data| self.program.ast[data].is_class())
     }
 
     fn class_of(&self, method: FunctionId) -> DataId {
@@ -97,10 +81,9 @@ impl Lowerer<'_> {
         class
     }
 
-    fn owner_variant(&mut self, method: FunctionId, arguments: &[Type]) -> ir::VariantId {
+    fn owner_type(&self, method: FunctionId, arguments: &[Type]) -> Type {
         let class = self.class_of(method);
-        let class = self.types.make(Head::Data(class), &arguments[..self.program.ast[class].generics.len()]);
-        self.class_variant(class)
+        self.types.make(Head::Data(class), &arguments[..self.program.ast[class].generics.len()])
     }
 
     /// A class and all the classes below it.
@@ -113,10 +96,11 @@ impl Lowerer<'_> {
         let (program, ast) = (self.program, &self.program.ast);
         let function = &ast[method];
         let mut instance = Instance::new(ast.all_generics(method), arguments.clone());
-        let patterns = function.this.into_iter().chain(function.parameters.iter().map(|parameter| parameter.pattern));
+        let patterns = function.patterns();
         let parameters: Vec<Type> =
             patterns.map(|pattern| self.erase(program.type_of_pattern(pattern), &mut instance)).collect();
-        let (outcome, owner) = (self.outcome_of(method, &mut instance), self.owner_variant(method, &arguments));
+        let (outcome, owner) =
+            (self.outcome_of(method, &mut instance), self.class_variant(self.owner_type(method, &arguments)));
         let own_arguments = &arguments[arguments.len() - function.generics.len()..];
 
         let mut overrides = Vec::new();

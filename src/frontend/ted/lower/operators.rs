@@ -1,13 +1,46 @@
 //! Lowers arithmetic and comparisons to the primitives of their type.
 
 use super::*;
-use crate::frontend::ted::typing::Callee;
 use num_traits::{ToPrimitive, Zero};
 
 type At = Option<ir::Location>;
 
 impl Body<'_, '_> {
-    pub fn widen(&mut self, number: Operand, at: At) -> Operand {
+    /// Makes a value one of the type that is expected of it. Both types are erased.
+    pub fn convert(&mut self, value: Operand, from: Type, to: Type, at: At) -> Operand {
+        let is = |ty, wanted| self.lowerer.is_library_type(ty, wanted);
+        let conversion = match (from, to) {
+            _ if from == to => return value,
+            _ if to == self.lowerer.boxed() => {
+                let variant = self.lowerer.box_variant(from);
+                return self.construct(variant, vec![value]);
+            }
+            (Type::INT, Type::DOUBLE) => return self.int_to_double(value, at),
+            (Type::DOUBLE, Type::INT) => return self.code.primitive(TypeId::INT, Primitive::DoubleTruncate, [value]),
+            (Type::INT, _) if is(to, LibraryType::Decimal) => LibraryFunction::DecimalFromInt,
+            (Type::INT, _) if is(to, LibraryType::Fraction) => LibraryFunction::FractionFromInt,
+            (_, Type::INT) if is(from, LibraryType::Decimal) => LibraryFunction::DecimalToInt,
+            (_, Type::INT) if is(from, LibraryType::Fraction) => LibraryFunction::FractionToInt,
+            (_, Type::DOUBLE) if is(from, LibraryType::Decimal) => LibraryFunction::DecimalToDouble,
+            (_, Type::DOUBLE) if is(from, LibraryType::Fraction) => LibraryFunction::FractionToDouble,
+            // One of the two was never decided, and has no values.
+            _ => {
+                let ty = self.lowerer.lower(to);
+                return self.unreachable(ty);
+            }
+        };
+        self.call_library(conversion, &[], vec![value], at)
+    }
+
+    pub fn negate(&mut self, value: Operand, ty: Type, at: At) -> Operand {
+        match ty {
+            Type::DOUBLE => self.code.primitive(TypeId::DOUBLE, Primitive::DoubleNegate, [value]),
+            Type::INT => self.code.primitive(TypeId::INT, Primitive::IntSubtract, [Operand::int(0), value]),
+            _ => self.call_operator(LibraryType::Negate, [ty, ty], vec![value], at),
+        }
+    }
+
+    fn int_to_double(&mut self, number: Operand, at: At) -> Operand {
         match &number {
             Operand::Constant(ir::Constant::Int(whole)) if whole.bits() <= 53 => {
                 Operand::double(whole.to_f64().unwrap_or_default())
@@ -20,12 +53,13 @@ impl Body<'_, '_> {
         self.code.primitive(TypeId::BOOL, Primitive::BoolNot, [truth])
     }
 
-    pub fn binary(&mut self, operator: Operator, at: Span, left: ExprId, right: ExprId) -> Operand {
+    pub fn binary(&mut self, expr: ExprId, operator: Operator, at: Span, left: ExprId, right: ExprId) -> Operand {
         let (mut a, mut b, at) = (self.value(left), self.value(right), self.at(at));
-        let mut ty = self.type_of(left);
-        match (ty, self.type_of(right)) {
-            (Type::INT, Type::DOUBLE) => (a, ty) = (self.widen(a, at), Type::DOUBLE),
-            (Type::DOUBLE, Type::INT) => b = self.widen(b, at),
+        let (mut ty, mut other) = (self.type_of(left), self.type_of(right));
+        match (ty, other) {
+            _ if self.program.typing(expr.unit).operators.contains_key(&expr) => {}
+            (Type::INT, _) => (a, ty) = (self.convert(a, ty, other, at), other),
+            (_, Type::INT) => (b, other) = (self.convert(b, other, ty, at), ty),
             _ => {}
         }
         match operator {
@@ -37,19 +71,31 @@ impl Body<'_, '_> {
             Operator::Greater | Operator::GreaterOrEqual => self.order(b, a, ty, operator == Operator::Greater, at),
             _ if ty == Type::STR => self.concat(a, b),
             _ if ty == Type::INT || ty == Type::DOUBLE => self.arithmetic(operator, a, b, ty, at),
-            _ => self.call_library(LibraryFunction::ListAppend, &self.lowerer.types.arguments(ty), vec![a, b], at),
+            _ if self.lowerer.types.head(ty) == Head::List => {
+                self.call_library(LibraryFunction::ListAppend, &self.lowerer.types.arguments(ty), vec![a, b], at)
+            }
+            _ => {
+                let interface = operator.interface().expect("the checker saw that the type has the operator");
+                self.call_operator(interface, [ty, other], vec![a, b], at)
+            }
         }
     }
 
     /// `x == []` and `x == None` look only at the form of `x`.
     fn is_empty_value(&mut self, value: &Operand, other: ExprId, ty: Type) -> Option<Operand> {
         let (program, ast) = (self.program, &self.program.ast);
-        if matches!(&ast[other].kind, ExprKind::List { items, rest: None } if items.is_empty()) {
+        if matches!(&ast[other].kind, ExprKind::List { items, rest: None } if items.is_empty())
+            && ty != self.lowerer.boxed()
+        {
             return Some(self.code.primitive(TypeId::BOOL, Primitive::ListIsEmpty, [value.clone()]));
         }
         let Callee::Variant(variant) = program.use_at(other)?.callee else { return None };
-        let variant =
-            Some(&ast[variant]).filter(|variant| variant.fields.is_empty() && self.hook(ty, "equal").is_none())?;
+        let variant = Some(&ast[variant]).filter(|variant| {
+            variant.fields.is_empty()
+                && ty != self.lowerer.boxed()
+                && !self.is_equal_by_order(ty)
+                && self.lowerer.custom(ty, LibraryType::Equal).is_none()
+        })?;
         let (variant, exit) =
             (self.lowerer.variant_at(self.code.type_of(value), variant.position), self.code.open_join());
         let [same, different] =

@@ -2,13 +2,12 @@
 
 use super::*;
 use crate::frontend::repl::{CompiledEntry, keep};
-use crate::frontend::ted::typing::Callee;
 
 /// What the earlier entries have left.
 pub struct History<'a> {
     /// All classes, the oldest first.
     pub classes: Vec<DataId>,
-    /// The entries whose code has to learn of a new subclass.
+    /// The entries whose code has to learn of new types.
     pub outdated: &'a [ScopeId],
 }
 
@@ -22,7 +21,10 @@ pub fn repl_entry(
     let mut lowerer = Lowerer::new(program, changes, sources);
     lowerer.layouts.numbered = history.classes.into();
     lowerer.may_gain_subclasses = true;
-    history.outdated.iter().for_each(|&earlier| _ = entry_function(&mut lowerer, earlier));
+    for &earlier in history.outdated {
+        entry_function(&mut lowerer, earlier);
+        lowerer.lower_requested();
+    }
     let function = entry_function(&mut lowerer, entry);
     lowerer.lower_requested();
     let listing = lowerer.provisional.iter().map(|(id, job, ..)| (lowerer.stable_name(job), *id)).collect();
@@ -70,6 +72,9 @@ impl Lowerer<'_> {
             Job::Dispatch(method, arguments) => {
                 (format!("{method:?} {}", self.changes.changes_this(self.program, *method)), arguments.clone())
             }
+            Job::Implementation(method, arguments) => (format!("{method:?}"), arguments.clone()),
+            Job::BoxedText => ("text".into(), Vec::new()),
+            Job::Holds(ty) => ("holds".into(), vec![*ty]),
             Job::IsA(class) => ("is".into(), Vec::from_iter(self.layouts.variants[class].class)),
             Job::Equal(ty) | Job::Compare(ty) | Job::Rank(ty) | Job::Show(ty) => {
                 (format!("{:?}", std::mem::discriminant(job)), vec![*ty])

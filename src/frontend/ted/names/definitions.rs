@@ -28,9 +28,9 @@ impl Definitions {
         for (id, alias) in tree.aliases.iter() {
             define(alias.scope, Role::Type, Definition::Alias(id));
         }
-        for (id, data) in tree.data.iter() {
+        for (id, data) in tree.data.iter().filter(|(_, data)| data.kind != DataKind::Extension) {
             define(data.scope, Role::Type, Definition::Data(id));
-            if data.is_class {
+            if data.is_class() {
                 define(data.scope, Role::Value, Definition::Data(id));
             }
             data.variants.iter().for_each(|&variant| define(data.scope, Role::Variant, Definition::Variant(variant)));
@@ -47,9 +47,10 @@ impl Definitions {
         for &(kind, name, unit) in parts {
             let mut define = |role, definition| all.define(ast, scope, role, &name.into(), definition);
             match kind {
-                Kind::Import => {}
+                Kind::Import | Kind::Extension => {}
                 Kind::Function => define(Role::Value, Definition::Function(unit.first())),
                 Kind::Constant => define(Role::Value, Definition::Constant(unit.first())),
+                Kind::Interface => define(Role::Type, Definition::Data(unit.first())),
                 Kind::Alias => define(Role::Type, Definition::Alias(unit.first())),
                 Kind::Class => {
                     [Role::Type, Role::Value].into_iter().for_each(|role| define(role, Definition::Data(unit.first())))

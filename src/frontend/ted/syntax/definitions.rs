@@ -1,4 +1,4 @@
-//! Reads imports, functions, constants, enums, classes and `Mod`s.
+//! Reads imports and definitions.
 
 use super::*;
 
@@ -7,7 +7,16 @@ impl Reader<'_> {
         match pair.as_rule() {
             Rule::import => {
                 let path = self.path(one(&pair, Rule::path));
-                self.ast[self.file_scope].imports.push(path);
+                let name = if maybe(&pair, Rule::AS).is_some() {
+                    self.capital_name(&pair, "a module")
+                } else {
+                    path.name.clone()
+                };
+                let names = all(&pair, Rule::import_names)
+                    .flat_map(|list| all(&list, Rule::name))
+                    .map(|it| self.name(&it))
+                    .collect();
+                self.ast[self.file_scope].imports.push(Import { path, name, names });
             }
             Rule::function | Rule::extern_function => _ = self.function(pair, Owner::Scope),
             Rule::constant | Rule::module_constant => match maybe(&pair, Rule::function) {
@@ -19,7 +28,7 @@ impl Reader<'_> {
                 let target = self.type_name(one(&pair, Rule::type_name));
                 self.ast.aliases.push(Alias { name, scope: self.scope, generics, target });
             }
-            Rule::enumeration | Rule::class => self.data(pair),
+            Rule::enumeration | Rule::class | Rule::interface | Rule::extension => self.data(pair),
             Rule::module => {
                 let (name, outer) = (self.capital_name(&pair, "a `Mod`"), self.scope);
                 self.scope = self.ast.scopes.push(Scope::new(name, Some(outer), self.is_library));
@@ -37,6 +46,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn function(&mut self, pair: Pair, owner: Owner) -> FunctionId {
+        let is_var = maybe(&pair, Rule::VAR).is_some();
+        let pair = maybe(&pair, Rule::function).unwrap_or(pair);
         let name = self.name(&maybe(&pair, Rule::word).unwrap_or_else(|| one(&pair, Rule::FUN)));
         let signature = one(&pair, Rule::signature);
         let generics = self.generics(&signature);
@@ -49,11 +60,20 @@ impl Reader<'_> {
             let refusal = Diagnostic::error("a lambda cannot have type parameters").at(name.span);
             self.diagnostics.push(refusal.help("give it a name: `let fun name<T>(x: T): … endfun in`"));
         }
+        if pair.as_rule() == Rule::lambda {
+            self.refuse_defaults(&parameters, "a lambda", "give it a name: `let fun name(x: int = 0): … endfun in`");
+        }
         let result = self.annotation(&signature);
         let body = maybe(&pair, Rule::block).map(|block| self.in_body(block, Self::block));
         let bindings = all(&pair, Rule::host_binding).map(|binding| self.host_binding(&binding)).collect();
         let (scope, span) = (self.scope, self.span(&pair));
-        let function = Function { name, scope, owner, generics, this, parameters, result, body, bindings, span };
+        if pair.as_rule() == Rule::requirement && body.is_none() && result.is_none() {
+            let refusal = Diagnostic::error(format!("`{}` has no body, so it needs a result type", name.text));
+            self.diagnostics
+                .push(refusal.at(name.span).help("write it after the parameters; it is `void` if there is no result"));
+        }
+        let function =
+            Function { name, scope, owner, generics, this, parameters, result, is_var, body, bindings, span };
         if self.is_in_body { self.ast.functions.push_in_body(function) } else { self.ast.functions.push(function) }
     }
 
@@ -63,12 +83,22 @@ impl Reader<'_> {
         HostBinding { host: self.name(&one(pair, Rule::name)), target }
     }
 
-    fn parameters(&mut self, pair: &Pair) -> Vec<Parameter> {
-        let parameter = |pair: Pair| match maybe(&pair, Rule::name) {
-            Some(name) => Parameter { pattern: self.variable(&name), annotation: self.annotation(&pair) },
-            None => self.annotated_pattern(only(pair)),
+    pub(super) fn parameters(&mut self, pair: &Pair) -> Vec<Parameter> {
+        let parameter = |pair: Pair| {
+            let default = maybe(&pair, Rule::expression).map(|value| self.in_body(value, Self::expression));
+            match maybe(&pair, Rule::name) {
+                Some(name) => Parameter { pattern: self.variable(&name), annotation: self.annotation(&pair), default },
+                None => Parameter { default, ..self.annotated_pattern(only(pair)) },
+            }
         };
         all(pair, Rule::parameter).map(parameter).collect()
+    }
+
+    fn refuse_defaults(&mut self, parameters: &[Parameter], what: &str, help: &str) {
+        for default in parameters.iter().filter_map(|parameter| parameter.default) {
+            self.diagnostics
+                .push(Diagnostic::error(format!("{what} takes no defaults")).at(self.ast[default].span).help(help));
+        }
     }
 
     fn require_type(&mut self, parameter: &Parameter, what: &str) {
@@ -78,6 +108,9 @@ impl Reader<'_> {
             let help = match name {
                 "self" => "a method needs no `self`: leave it out, and write `this` in the body".to_owned(),
                 "int" | "double" | "str" | "bool" => format!("give it a name as well: `value: {name}`"),
+                _ if parameter.default.is_some() => {
+                    format!("write its type before the default, as in `{name}: int = 0`")
+                }
                 _ => format!("write its type after it, as in `{name}: int`"),
             };
             self.diagnostics.push(Diagnostic::error(format!("the {what} `{name}` needs a type")).at(span).help(help));
@@ -88,36 +121,56 @@ impl Reader<'_> {
         let written = maybe(pair, Rule::type_parameters).into_iter().flat_map(|list| all(&list, Rule::type_parameter));
         let generic = |pair: Pair| {
             let name = self.capital_name(&pair, "a type parameter");
-            let bound = all(&pair, Rule::name).nth(1);
-            if let Some(bound) = bound.as_ref().filter(|_| !self.is_library) {
-                let refusal = Diagnostic::error("a type parameter stands for any type, and takes no bound");
-                self.diagnostics.push(refusal.at(self.span(bound)).help("`==`, `<` and `str` work on every type"));
-            }
-            let generic = Generic { name, is_number: bound.is_some() };
+            let generic =
+                Generic { name, bounds: all(&pair, Rule::type_name).map(|bound| self.type_name(bound)).collect() };
             if self.is_in_body { self.ast.generics.push_in_body(generic) } else { self.ast.generics.push(generic) }
         };
         written.map(generic).collect()
     }
 
     fn data(&mut self, pair: Pair) {
-        let is_class = pair.as_rule() == Rule::class;
-        let name = self.capital_name(&pair, if is_class { "a class" } else { "an enum" });
+        let target = maybe(&pair, Rule::path).map(|path| self.path(path));
+        let (kind, name) = match (pair.as_rule(), &target) {
+            (_, Some(target)) => (DataKind::Extension, target.name.clone()),
+            (Rule::class, _) => (DataKind::Class, self.capital_name(&pair, "a class")),
+            (Rule::interface, _) => (DataKind::Interface, self.capital_name(&pair, "an interface")),
+            _ => (DataKind::Enum, self.capital_name(&pair, "an enum")),
+        };
         let (generics, parent) = (self.generics(&pair), self.annotation(&pair));
+        let self_generic = (kind == DataKind::Interface).then(|| {
+            self.ast.generics.push(Generic { name: Name { text: "Self".into(), span: name.span }, bounds: Vec::new() })
+        });
+        let listed = all(&pair, Rule::implemented).chain(all(&pair, Rule::extended));
+        let interfaces = listed.flat_map(|list| all(&list, Rule::type_name)).map(|it| self.type_name(it)).collect();
         let data = self.ast.data.next_id();
         let (mut variants, mut fields, mut methods) = (Vec::new(), Vec::new(), Vec::new());
         for part in pair.into_inner() {
             match part.as_rule() {
-                Rule::function => methods.push(self.function(part, Owner::Data(data))),
+                Rule::function | Rule::changing_function | Rule::requirement => {
+                    methods.push(self.function(part, Owner::Data(data)))
+                }
                 Rule::field => fields.push(self.field(&part, data)),
                 Rule::variant => variants.push(self.variant(&part, data, variants.len())),
                 _ => {}
             }
         }
-        if !is_class && variants.is_empty() {
+        if kind == DataKind::Enum && variants.is_empty() {
             let refusal = Diagnostic::error(format!("the enum `{}` has no variants", name.text)).at(name.span);
             self.diagnostics.push(refusal.help("list them after `as`, as in `Enum Light as Red Green endenum`"));
         }
-        self.ast.data.push(Data { name, scope: self.scope, is_class, generics, parent, variants, fields, methods });
+        self.ast.data.push(Data {
+            name,
+            scope: self.scope,
+            kind,
+            generics,
+            self_generic,
+            parent,
+            target,
+            interfaces,
+            variants,
+            fields,
+            methods,
+        });
     }
 
     fn field(&mut self, pair: &Pair, data: DataId) -> FieldId {
@@ -134,6 +187,7 @@ impl Reader<'_> {
     fn variant(&mut self, pair: &Pair, data: DataId, position: usize) -> VariantId {
         let name = self.capital_name(pair, "a variant");
         let parameters = maybe(pair, Rule::parameters).map(|list| self.parameters(&list)).unwrap_or_default();
+        self.refuse_defaults(&parameters, "a variant", "the fields of a class may have them");
         let field = |parameter: Parameter| {
             self.require_type(&parameter, "field");
             let span = self.ast[parameter.pattern].span;

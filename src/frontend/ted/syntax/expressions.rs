@@ -13,6 +13,7 @@ enum Precedence {
     And,
     Not,
     Comparison,
+    Range,
     Sum,
     Product,
     Negation,
@@ -21,14 +22,19 @@ enum Precedence {
 /// An infix operator, its precedence, and the loosest precedence that its right side may have.
 fn infix(symbol: &str) -> Option<(Option<Operator>, Precedence, Precedence)> {
     use Precedence::*;
-    let comparison = |operator| (Some(operator), Comparison, Sum);
+    let comparison = |operator| (Some(operator), Comparison, Range);
     Some(match symbol {
         "=" => (None, Assignment, Assignment),
+        "+=" => (Some(Operator::Add), Assignment, Assignment),
+        "-=" => (Some(Operator::Subtract), Assignment, Assignment),
+        "*=" => (Some(Operator::Multiply), Assignment, Assignment),
+        "/=" => (Some(Operator::Divide), Assignment, Assignment),
+        ".." => (None, Range, Sum),
         "or" => (Some(Operator::Or), Or, And),
         "and" => (Some(Operator::And), And, Not),
         "==" => comparison(Operator::Equal),
         "!=" => comparison(Operator::NotEqual),
-        "<" => comparison(Operator::Less),
+        "<" | "\r" => comparison(Operator::Less),
         "<=" => comparison(Operator::LessOrEqual),
         ">" => comparison(Operator::Greater),
         ">=" => comparison(Operator::GreaterOrEqual),
@@ -47,6 +53,7 @@ impl Reader<'_> {
         let mut steps: Vec<Step> = pair.into_inner().map(|part| self.step(part)).collect();
         let Some(Step::Run(last)) = steps.pop() else { unreachable!("a block ends in an expression") };
         self.warn_of_ended_else(&steps, Some(last));
+        self.discard_block_ifs(&steps);
         self.sequence(start, steps, last)
     }
 
@@ -62,6 +69,9 @@ impl Reader<'_> {
             Step::LetFun { name, function: self.function(function, Owner::Expression) }
         } else {
             let binding = self.annotated_pattern(one(&pair, Rule::pattern));
+            if maybe(&pair, Rule::VAR).is_some() {
+                self.make_assignable(binding.pattern);
+            }
             Step::Let { binding, value: self.expression(one(&pair, Rule::expression)) }
         }
     }
@@ -71,8 +81,12 @@ impl Reader<'_> {
         let mut terms = pair.into_inner().peekable();
         let mut steps = Vec::new();
         let mut last = self.operators(&mut terms, Precedence::Assignment);
-        // Only an `&` can be left over.
-        while terms.next().is_some() {
+        // Only an `&` can be left over, or the `..` before the rest of a list.
+        while let Some(symbol) = terms.next() {
+            if symbol.as_str() == ".." {
+                self.rest = Rest::Read(self.operators(&mut terms, Precedence::Assignment));
+                continue;
+            }
             steps.push(Step::Run(last));
             last = self.operators(&mut terms, Precedence::Assignment);
         }
@@ -84,7 +98,8 @@ impl Reader<'_> {
         let mut has_compared = false;
         while let Some((operator, precedence, right_side)) = terms.peek().and_then(|next| infix(next.as_str()))
             && precedence >= loosest
-            && let Some(symbol) = terms.next()
+            && let Some(symbol) =
+                terms.next_if(|next| !matches!(self.rest, Rest::At(at) if at == self.span(next).start))
         {
             let at = self.span(&symbol);
             let right = deeper(|| self.operators(terms, right_side));
@@ -93,11 +108,17 @@ impl Reader<'_> {
                 self.diagnostics.push(refusal.help("join two with `and`, as in `a < b and b < c`"));
                 continue;
             }
+            let span = self.span_of(left).to(self.span_of(right));
             let kind = match operator {
+                Some(operator) if precedence == Precedence::Assignment => ExprKind::Assign {
+                    place: left,
+                    value: self.push(ExprKind::Binary { operator, at, left, right }, span),
+                },
+                None if precedence == Precedence::Range => ExprKind::Range { from: left, to: right },
                 Some(operator) => ExprKind::Binary { operator, at, left, right },
                 None => ExprKind::Assign { place: left, value: right },
             };
-            left = self.push(kind, self.span_of(left).to(self.span_of(right)));
+            left = self.push(kind, span);
         }
         left
     }
@@ -111,6 +132,9 @@ impl Reader<'_> {
                 let kind = match &self.ast[inner].kind {
                     ExprKind::Literal(Literal::Int(number)) => ExprKind::Literal(Literal::Int(-number)),
                     ExprKind::Literal(Literal::Double(number)) => ExprKind::Literal(Literal::Double(-number)),
+                    ExprKind::Literal(Literal::Decimal { units, scale }) => {
+                        ExprKind::Literal(Literal::Decimal { units: -units, scale: *scale })
+                    }
                     _ => ExprKind::Negate(inner),
                 };
                 self.push(kind, start.to(self.span_of(inner)))
@@ -120,36 +144,84 @@ impl Reader<'_> {
                 self.push(ExprKind::Not(inner), start.to(self.span_of(inner)))
             }
             Rule::conditional => self.conditional(&pair),
+            Rule::for_loop | Rule::while_loop | Rule::exit => self.loop_or_exit(&pair),
+            Rule::arrow => self.arrow(&pair),
             Rule::let_block => self.block(pair),
             _ => self.operand(pair),
         }
-    }
-
-    fn conditional(&mut self, pair: &Pair) -> ExprId {
-        let branch =
-            |branch: Pair| (self.expression(one(&branch, Rule::expression)), self.block(one(&branch, Rule::block)));
-        let branches = all(pair, Rule::branch).map(branch).collect();
-        let otherwise = self.expression(one(pair, Rule::expression));
-        self.warn_of_running_let(otherwise);
-        self.push(ExprKind::If { branches, otherwise }, self.span(pair).to(self.span_of(otherwise)))
     }
 
     fn operand(&mut self, pair: Pair) -> ExprId {
         let start = self.span(&pair);
         let mut parts = pair.into_inner();
         let mut expr = self.primary(parts.next().expect("an operand starts with something"));
+        let mut type_arguments = Box::default();
         for suffix in parts {
             let span = start.to(self.span(&suffix));
             let kind = match suffix.as_rule() {
                 Rule::member => ExprKind::Member { object: expr, name: self.name(&only(suffix)) },
+                Rule::propagation => ExprKind::Propagate(expr),
+                Rule::type_arguments => {
+                    type_arguments = suffix.into_inner().map(|written| self.type_name(written)).collect();
+                    continue;
+                }
                 Rule::index => ExprKind::Index { collection: expr, index: self.expression(only(suffix)) },
                 _ => {
-                    ExprKind::Call { callee: expr, arguments: suffix.into_inner().map(|a| self.argument(&a)).collect() }
+                    let arguments = suffix.into_inner().map(|argument| self.argument(&argument)).collect();
+                    ExprKind::Call { callee: expr, type_arguments: std::mem::take(&mut type_arguments), arguments }
                 }
             };
             expr = self.push(kind, span);
         }
         expr
+    }
+
+    fn arrow(&mut self, pair: &Pair) -> ExprId {
+        let parameters = match maybe(pair, Rule::name) {
+            Some(name) => vec![Parameter { pattern: self.variable(&name), annotation: None, default: None }],
+            None => self.parameters(&one(pair, Rule::parameters)),
+        };
+        let body = self.expression(one(pair, Rule::expression));
+        let span = self.span(pair).to(self.span_of(body));
+        let function = self.ast.functions.push_in_body(Function {
+            name: Name { text: "fun".into(), span: Span { end: span.start, ..span } },
+            scope: self.scope,
+            owner: Owner::Expression,
+            generics: Vec::new(),
+            this: None,
+            parameters,
+            result: None,
+            is_var: false,
+            body: Some(body),
+            bindings: Vec::new(),
+            span,
+        });
+        self.push(ExprKind::Lambda(function), span)
+    }
+
+    fn list(&mut self, pair: &Pair) -> ExprKind {
+        let (outer, mut items, mut rest) = (self.rest, Vec::new(), None);
+        for part in pair.clone().into_inner() {
+            let (is_spread, span) = (part.as_rule() == Rule::spread, self.span(&part));
+            if rest.is_some() {
+                let refusal = Diagnostic::error("nothing can follow the rest of a list").at(span);
+                self.diagnostics.push(refusal.help(
+                    "directly inside `[ ]`, `..` marks the rest; a range needs parentheses there: `[(0..n), …]`",
+                ));
+            }
+            self.rest = rest_mark(&part).map_or(Rest::None, |mark| Rest::At(self.span(&mark).start));
+            let value = self.expression(if is_spread { only(part) } else { part });
+            if is_spread {
+                rest = Some(value)
+            } else {
+                items.push(value)
+            }
+            if let Rest::Read(read) = self.rest {
+                rest = Some(read);
+            }
+        }
+        self.rest = outer;
+        ExprKind::List { items, rest }
     }
 
     fn argument(&mut self, pair: &Pair) -> Argument {
@@ -174,10 +246,7 @@ impl Reader<'_> {
                 }
                 items => ExprKind::Tuple(items),
             },
-            Rule::list => ExprKind::List {
-                items: all(&pair, Rule::expression).map(|item| self.expression(item)).collect(),
-                rest: maybe(&pair, Rule::spread).map(|rest| self.expression(only(rest))),
-            },
+            Rule::list => self.list(&pair),
             Rule::dict => {
                 let parts: Vec<ExprId> = pair.into_inner().map(|part| self.expression(part)).collect();
                 ExprKind::Dict(parts.chunks(2).map(|entry| (entry[0], entry[1])).collect())
@@ -198,4 +267,15 @@ impl Reader<'_> {
             body: self.block(one(pair, Rule::block)),
         }
     }
+}
+
+/// The first `..` of an element of a list that no bracket and no closing word shields.
+fn rest_mark<'a>(element: &Pair<'a>) -> Option<Pair<'a>> {
+    let is_open = |pair: &Pair| {
+        matches!(pair.as_rule(), Rule::expression | Rule::conditional | Rule::let_block | Rule::arrow | Rule::exit)
+    };
+    let mut spine = std::iter::successors(Some(element.clone()).filter(is_open), |pair| {
+        pair.clone().into_inner().next_back().filter(is_open)
+    });
+    spine.find_map(|pair| all(&pair, Rule::infix).find(|symbol| symbol.as_str() == ".."))
 }

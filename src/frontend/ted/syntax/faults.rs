@@ -19,7 +19,21 @@ fn wanted(rule: Rule) -> Option<(&'static str, &'static str)> {
         Rule::missing_colon => {
             ("`:`", "a function looks like `fun half(x: int) int: x / 2 endfun`, and a dict like `{'a': 1}`")
         }
-        Rule::missing_else => ("`else`", "every `if` has a value; where there is nothing to do, write `else NULL`"),
+        Rule::missing_do => {
+            ("`do`", "write `for x in xs do … endfor`, `while condition do … endwhile` or `if condition do … endif`")
+        }
+        Rule::missing_else => {
+            ("`else`", "`if … then` has a value, and needs `else`; without one, write `if condition do … endif`")
+        }
+        Rule::missing_endextend => ("`endextend`", "an extension holds only methods"),
+        Rule::missing_endfor => ("`endfor`", ""),
+        Rule::missing_endif => ("`endif`", ""),
+        Rule::missing_endinterface => ("`endinterface`", "an interface holds only methods, like `fun size() int`"),
+        Rule::missing_endwhile => ("`endwhile`", ""),
+        Rule::missing_for_in => ("`in`", "a loop looks like `for x in xs do … endfor`, or `for i in 0..n do … endfor`"),
+        Rule::missing_implements => {
+            ("`implements`", "an extension looks like `Extend int implements Priced as … endextend`")
+        }
         Rule::missing_endclass => ("`endclass`", "a class holds fields, like `let size = 0 in`, and methods"),
         Rule::missing_endenum => ("`endenum`", "an enum holds variants, like `Circle(radius: double)`, and methods"),
         Rule::missing_endfun => ("`endfun`", ""),
@@ -28,7 +42,7 @@ fn wanted(rule: Rule) -> Option<(&'static str, &'static str)> {
         Rule::missing_equals => ("`=`", "a name gets its value like `let total = 0 in` or `const limit = 100`"),
         Rule::missing_expression => ("a value", ""),
         Rule::missing_fun => ("`fun`", "host code is declared like `extern fun name() str: … endfun`"),
-        Rule::missing_in => ("`in`", "a `let` looks like `let total = 0 in …`"),
+        Rule::missing_in => ("`in`", "it looks like `let rate = 21 in …`, or `var total = 0 in …`"),
         Rule::missing_name => ("a name", ""),
         Rule::missing_parameters => ("`(`", "parameters stand in parentheses, which are `()` when there are none"),
         Rule::missing_paren => ("`)`", ""),
@@ -79,15 +93,31 @@ impl Reader<'_> {
         }
         if let Some(start) = fault.long_string.or((rule == Rule::missing_quote).then_some(opening)) {
             let refusal = Diagnostic::error("this string is never closed").label(self.token(start), "it opens here");
-            return refusal.help(format!("end it with `{}`", &self.source.text[start..=start]));
+            let quote = &self.source.text[start..].trim_start_matches('r')[..1];
+            return refusal.help(format!("end it with `{quote}`"));
         }
         if let Some(hint) = self.foreign_hint(at, Some(rule)) {
             return hint;
         }
         let (wanted, help) = wanted(rule).unwrap_or_default();
-        let ends_block = matches!(rule, Rule::missing_endfun | Rule::missing_endmatch | Rule::missing_else);
+        let ends_block = matches!(
+            rule,
+            Rule::missing_endfun
+                | Rule::missing_endmatch
+                | Rule::missing_else
+                | Rule::missing_endif
+                | Rule::missing_endfor
+                | Rule::missing_endwhile
+        );
         let ends_list = matches!(rule, Rule::missing_paren | Rule::missing_bracket | Rule::missing_brace);
-        let ends_definition = matches!(rule, Rule::missing_endclass | Rule::missing_endenum | Rule::missing_endmod);
+        let ends_definition = matches!(
+            rule,
+            Rule::missing_endclass
+                | Rule::missing_endenum
+                | Rule::missing_endmod
+                | Rule::missing_endinterface
+                | Rule::missing_endextend
+        );
         let is_inside = !self.starts_line(at as u32) || self.indentation(at as u32) > self.indentation(opening as u32);
         let goes_on = is_inside && self.starts_operand(at);
         let found = self.found(at);
@@ -100,7 +130,8 @@ impl Reader<'_> {
                 .at(self.token(opening))
                 .label(self.before(at), "expected `else` after this")
         } else if rule == Rule::missing_in {
-            Diagnostic::error("this `let` has no `in`").label(self.before(at), "expected `in` after this")
+            let word = if self.source.text[opening..].starts_with("var") { "var" } else { "let" };
+            Diagnostic::error(format!("this `{word}` has no `in`")).label(self.before(at), "expected `in` after this")
         } else if ends_block || ends_list || (ends_definition && (!is_inside || at == self.source.text.len())) {
             let opening = self.token(fault.outdented.filter(|_| rule == Rule::missing_endfun).unwrap_or(opening));
             Diagnostic::error(format!("this `{}` is never closed", &self.source.text[opening.range()]))
@@ -172,6 +203,7 @@ impl Reader<'_> {
 
 fn is_keyword(word: &str) -> bool {
     Grammar::parse(Rule::keyword, word).is_ok()
+        || ["endif", "endfor", "endwhile", "endinterface", "endextend"].contains(&word)
 }
 
 /// The next line that is not indented and can start an item, from the fault on.

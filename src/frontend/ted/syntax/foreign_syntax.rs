@@ -10,14 +10,10 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("||", "write `or`"),
     ("===", "write `==`"),
     ("**", "write `Math.power(a, b)` for an `int`, or `Math.pow(a, b)` for a `double`"),
-    ("++", "values do not change: name a new one, as in `let n = n + 1 in`; `+` joins strings and lists"),
-    ("+=", "name a new value, as in `let total = total + 1 in`; for a field, write `this.n = this.n + 1`"),
-    ("-=", "name a new value, as in `let total = total - 1 in`; for a field, write `this.n = this.n - 1`"),
-    ("*=", "name a new value, as in `let total = total * 2 in`; for a field, write `this.n = this.n * 2`"),
-    ("/=", "name a new value, as in `let total = total / 2 in`; \"not equal\" is `!=`"),
+    ("++", "write `n += 1`, for a `var`; `+` joins strings and lists"),
+    ("%=", "write `n = n % 2`"),
     ("/*", "a comment runs from `//` to the end of the line"),
-    ("=>", "write a lambda as `fun(x): x + 1 endfun`, and a case as `case pattern then value`"),
-    ("->", "a result type follows the parameters, as in `fun half(x: int) int:`; a lambda is `fun(x): x + 1 endfun`"),
+    ("->", "a result type follows the parameters, as in `fun half(x: int) int:`; a lambda is `x => x + 1`"),
     ("<<", "write `Logic.shift_left(a, n)`"),
     (">>", "write `Logic.shift_right(a, n)`"),
     ("<>", "write `!=`"),
@@ -26,7 +22,6 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("!", "write `not`"),
     ("#", "a comment runs from `//` to the end of the line"),
     ("^", "write `Math.power(a, b)` for a power, or `Logic.xor(a, b)` for bits"),
-    ("?", "write `if condition then a else b`; a value that may be absent is an `Option`"),
 ];
 
 impl Reader<'_> {
@@ -85,13 +80,38 @@ impl Reader<'_> {
         let (last, found) = (&self.source.text[before.range()], &self.source.text[next.range()]);
         let is_declaration =
             matches!(last, "int" | "double" | "str" | "bool" | "String" | "void" | "float" | "boolean");
+        let line = &self.source.text[self.source.line_start(self.source.line(at as u32)) as usize..at];
+        let is_in_for = line.rsplit_once("for (").is_some_and(|(_, heading)| !heading.contains(')'));
         let (message, help) = match (found, missing) {
+            _ if is_in_for => (
+                "a `for` goes through a collection or a range",
+                "write `for x in xs do … endfor`, or `for i in 0..n do … endfor`",
+            ),
+            (",", Some(Rule::missing_for_in)) => {
+                ("several names need parentheses", "write `for (key, value) in dict do`")
+            }
+            ("extends" | "implements", Some(Rule::missing_angle)) => ("a bound follows a `:`", "write `<T: Priced>`"),
+            ("var", Some(Rule::missing_endclass)) => (
+                "a field is declared with `let`",
+                "every field may be assigned: write `let count = 0 in`, and then `this.count += 1`",
+            ),
             ("{", Some(Rule::missing_colon)) => {
                 ("TedLang does not use braces for blocks", "write `fun name(x: int): … endfun`")
             }
             ("{", Some(Rule::missing_then)) => {
                 ("TedLang does not use braces for blocks", "write `if condition then a else b`")
             }
+            ("{", Some(Rule::missing_do)) => (
+                "TedLang does not use braces for blocks",
+                "write `for x in xs do … endfor`, or `while condition do … endwhile`",
+            ),
+            ("=", Some(Rule::missing_then)) if self.source.text[at..].starts_with("=>") => {
+                ("a case takes `then`, not `=>`", "write `case pattern then value`")
+            }
+            (_, _) if last == "?" && self.source.text[..before.start as usize].ends_with(' ') => {
+                ("TedLang has no `c ? a : b`", "write `if condition then a else b`")
+            }
+            ("?", _) => ("a type takes no `?`", "a value that may be absent is an `Option<T>`"),
             ("{", Some(Rule::missing_with)) => {
                 ("TedLang does not use braces for blocks", "write `match x with case … then … endmatch`")
             }

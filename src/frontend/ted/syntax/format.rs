@@ -9,6 +9,8 @@ use std::ops::Range;
 
 struct Formatter<'a> {
     text: &'a str,
+    /// The words like `endif` that the file binds as names.
+    named: Vec<&'static str>,
     /// Where the item being written starts.
     base: usize,
     /// Those not yet written, in order.
@@ -18,23 +20,29 @@ struct Formatter<'a> {
 /// The text has to be free of syntax errors.
 pub fn format(text: &str) -> String {
     let start = shebang_length(text);
+    let mut named = Vec::new();
+    let (source, text) = (text, &*disambiguate(text, &mut named));
     let (mut items, mut strings, mut offset) = (Vec::new(), Vec::new(), skip_gap(text, start));
     while offset < text.len() {
         let item = item_at(text, offset);
-        let literals = item.clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::string);
+        let literals = item
+            .clone()
+            .into_inner()
+            .flatten()
+            .filter(|pair| matches!(pair.as_rule(), Rule::string | Rule::raw_string));
         strings.extend(literals.map(|string| offset + string.as_span().start()..offset + string.as_span().end()));
         let end = skip_gap(text, offset + item.as_span().end());
         items.push((offset, item));
         offset = skip_gap(text, end + usize::from(text[end..].starts_with(';')));
     }
-    let mut formatter = Formatter { text, base: 0, comments: comments(text, start, &strings) };
-    let mut parts = docs![text[..start].trim_end()];
+    let mut formatter = Formatter { text: source, named, base: 0, comments: comments(source, start, &strings) };
+    let mut parts = docs![source[..start].trim_end()];
     for (index, (base, item)) in items.iter().enumerate() {
         formatter.base = *base;
         let next = items.get(index + 1).map(|(next, _)| &text[*next..]);
         let needs_semicolon = match item.as_rule() {
             Rule::import => true,
-            Rule::expression => next.is_some(),
+            Rule::expression => next.is_some() && !formatter.needs_no_semicolon(item),
             // It would continue a constant's value.
             rule => rule == Rule::constant && next.is_some_and(|next| next.starts_with('-')),
         };
@@ -64,7 +72,18 @@ fn comments(text: &str, mut offset: usize, strings: &[Range<usize>]) -> VecDeque
     found
 }
 
-impl Formatter<'_> {
+impl<'a> Formatter<'a> {
+    fn spelling(&self, pair: &Pair) -> &'a str {
+        &self.text[self.start(pair)..self.base + pair.as_span().end()]
+    }
+
+    /// Whether a step is a loop or a block `if`, whose last word ends it.
+    fn needs_no_semicolon(&self, step: &Pair) -> bool {
+        let closing = expressions::innermost(step).into_inner().next_back().map(|last| last.as_rule());
+        matches!(closing, Some(Rule::ENDIF | Rule::ENDFOR | Rule::ENDWHILE))
+            && !self.named.iter().any(|word| word.starts_with("end"))
+    }
+
     fn start(&self, pair: &Pair) -> usize {
         self.base + pair.as_span().start()
     }
@@ -115,8 +134,20 @@ impl Formatter<'_> {
     fn bare(&mut self, pair: &Pair) -> Vec<Doc> {
         let commas = || docs![", "];
         match pair.as_rule() {
-            Rule::import => docs!["import ", self.child(pair, Rule::path)],
-            Rule::function | Rule::lambda | Rule::extern_function => docs![self.function(pair)],
+            Rule::import => docs![
+                "import ",
+                self.child(pair, Rule::path),
+                self.prefixed(" as ", pair, Rule::name),
+                self.child(pair, Rule::import_names)
+            ],
+            Rule::import_names | Rule::implemented | Rule::extended => {
+                docs![" ", self.spelling(&only(pair.clone())), " ", joined(self.children(pair).split_off(1), commas)]
+            }
+            Rule::changing_function => docs!["var ", self.child(pair, Rule::function)],
+            Rule::requirement if maybe(pair, Rule::block).is_none() => docs![self.heading(pair)],
+            Rule::interface => self.container(pair, "Interface ", "endinterface"),
+            Rule::extension => self.container(pair, "Extend ", "endextend"),
+            Rule::function | Rule::lambda | Rule::extern_function | Rule::requirement => docs![self.function(pair)],
             Rule::signature => {
                 docs![
                     self.child(pair, Rule::type_parameters),
@@ -124,14 +155,17 @@ impl Formatter<'_> {
                     self.prefixed(" ", pair, Rule::type_name)
                 ]
             }
-            Rule::type_parameters => docs!["<", joined(self.children(pair), commas), ">"],
-            Rule::type_parameter => docs![joined(self.children(pair), || docs![": "])],
-            Rule::parameter if maybe(pair, Rule::name).is_some() => {
-                docs![self.child(pair, Rule::name), self.prefixed(": ", pair, Rule::type_name)]
+            Rule::type_parameters | Rule::type_arguments => docs!["<", joined(self.children(pair), commas), ">"],
+            Rule::type_parameter => {
+                let mut parts = self.children(pair);
+                docs![parts.remove(0), if parts.is_empty() { "" } else { ": " }, joined(parts, || docs![" + "])]
             }
+            Rule::parameter => docs![self.named_value(pair)],
             Rule::host_binding => docs![joined(self.children(pair), || docs![" "])],
             Rule::constant => docs!["const ", self.named_value(pair)],
-            Rule::field | Rule::module_constant | Rule::binding => docs!["let ", self.named_value(pair), " in"],
+            Rule::field | Rule::module_constant | Rule::binding => {
+                docs![if maybe(pair, Rule::VAR).is_some() { "var " } else { "let " }, self.named_value(pair), " in"]
+            }
             Rule::alias => {
                 docs![
                     "type ",
@@ -162,11 +196,9 @@ impl Formatter<'_> {
                 let result = parts.split_off(parts.len() - 1);
                 docs!["fun(", joined(parts, commas), ") ", result]
             }
-            Rule::parameter | Rule::variant | Rule::named_pattern | Rule::named_type | Rule::type_name => {
-                self.children(pair)
-            }
+            Rule::variant | Rule::named_pattern | Rule::named_type | Rule::type_name => self.children(pair),
             Rule::truth | Rule::NULL => docs![&*pair.as_str().to_uppercase()],
-            _ => self.expression_part(pair).unwrap_or_else(|| docs![pair.as_str()]),
+            _ => self.expression_part(pair).unwrap_or_else(|| docs![self.spelling(pair)]),
         }
     }
 
@@ -185,9 +217,14 @@ impl Formatter<'_> {
         docs![name, value].into()
     }
 
+    fn heading(&mut self, pair: &Pair) -> Doc {
+        let modifier =
+            maybe(pair, Rule::EXTERN).or_else(|| maybe(pair, Rule::VAR)).map(|word| docs![self.spelling(&word), " "]);
+        docs![modifier, "fun", self.prefixed(" ", pair, Rule::word), self.child(pair, Rule::signature)].into()
+    }
+
     fn function(&mut self, pair: &Pair) -> Doc {
-        let keyword = if pair.as_rule() == Rule::extern_function { "extern fun" } else { "fun" };
-        let heading = docs![keyword, self.prefixed(" ", pair, Rule::word), self.child(pair, Rule::signature), ":"];
+        let heading = docs![self.heading(pair), ":"];
         let mut body: Vec<Doc> = all(pair, Rule::host_binding)
             .flat_map(|binding| [self.own_line(&binding, false), self.node(&binding)])
             .collect();
@@ -212,8 +249,11 @@ impl Formatter<'_> {
         let heading = docs![
             opening,
             self.child(pair, Rule::name),
+            self.child(pair, Rule::path),
             self.child(pair, Rule::type_parameters),
             self.prefixed(" extends ", pair, Rule::type_name),
+            self.child(pair, Rule::extended),
+            self.child(pair, Rule::implemented),
             " as"
         ];
         let members: Vec<Pair> =

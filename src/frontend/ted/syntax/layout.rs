@@ -22,7 +22,10 @@ impl Reader<'_> {
     fn step_start(&self, step: &Step) -> u32 {
         match step {
             Step::Run(expr) => self.span_of(*expr).start,
-            Step::Let { binding, .. } => self.keyword_before("let", self.ast[binding.pattern].span.start),
+            Step::Let { binding, .. } => {
+                let Pattern { span, is_var, .. } = self.ast[binding.pattern];
+                self.keyword_before(if is_var { "var" } else { "let" }, span.start)
+            }
             Step::LetFun { function, .. } => self.keyword_before("let", self.ast[*function].span.start),
         }
     }
@@ -43,6 +46,9 @@ impl Reader<'_> {
     pub(super) fn warn_of_ended_else(&mut self, steps: &[Step], last: Option<ExprId>) {
         for (expr, next) in self.neighbours(steps, last) {
             let ExprKind::If { otherwise, .. } = self.ast[expr].kind else { continue };
+            if self.is_block_if(expr, otherwise) {
+                continue;
+            }
             let body = self.span_of(otherwise);
             let keyword = self.keyword_before("else", body.start);
             let is_closed =

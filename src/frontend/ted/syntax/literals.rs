@@ -10,10 +10,15 @@ impl Reader<'_> {
             Rule::negative => match self.number(&only(pair)) {
                 Literal::Int(number) => Literal::Int(-number),
                 Literal::Double(number) => Literal::Double(-number),
+                Literal::Decimal { units, scale } => Literal::Decimal { units: -units, scale },
                 other => other,
             },
             Rule::string => Literal::Str(self.plain_string(pair)),
-            Rule::atom => Literal::Atom(normalised(only(pair).as_str())),
+            Rule::raw_string => {
+                let written = self.spelling(&pair);
+                Literal::Str(written[2..written.len() - 1].into())
+            }
+            Rule::atom => Literal::Atom(normalised(self.spelling(&only(pair)))),
             Rule::truth => Literal::Bool(pair.as_str().eq_ignore_ascii_case("true")),
             _ => Literal::Null,
         }
@@ -27,6 +32,10 @@ impl Reader<'_> {
             whole(digits, 16)
         } else if let Some(digits) = text.strip_prefix("0b") {
             whole(digits, 2)
+        } else if let Some(digits) = text.strip_suffix('d') {
+            let (before, after) = digits.split_once('.').unwrap_or((digits, ""));
+            let after = after.trim_end_matches('0');
+            Literal::Decimal { units: format!("{before}{after}").parse().unwrap_or_default(), scale: after.len() }
         } else if !text.contains(['.', 'e']) {
             whole(&text, 10)
         } else {
@@ -74,9 +83,9 @@ impl Reader<'_> {
 
     fn append(&mut self, text: &mut String, part: &Pair) {
         if part.as_rule() != Rule::escape {
-            return text.push_str(part.as_str());
+            return text.push_str(self.spelling(part));
         }
-        let escape = &part.as_str()[1..];
+        let escape = &self.spelling(part)[1..];
         let digits = escape.strip_prefix("u{").and_then(|rest| rest.strip_suffix('}'));
         let character = match escape {
             "n" => Some('\n'),
@@ -92,7 +101,7 @@ impl Reader<'_> {
                 Some(_) => Diagnostic::error(format!("`\\{escape}` is not a Unicode character"))
                     .help("characters run from `\\u{0}` to `\\u{10FFFF}`, without `D800` to `DFFF`"),
                 None => Diagnostic::error(format!("`\\{}` is not an escape", escape.trim()))
-                    .help("the escapes are `\\n \\t \\r \\0 \\' \\\" \\$ \\u{1F9F8}`, and `\\\\` for a backslash"),
+                    .help("the escapes are `\\n \\t \\r \\0 \\' \\\" \\$ \\u{1F9F8}`, and `\\\\` for a backslash; a raw string, `r'\\d+'`, has none"),
             };
             self.diagnostics.push(refusal.at(self.span(part)));
         }

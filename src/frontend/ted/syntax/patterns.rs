@@ -4,7 +4,7 @@ use super::*;
 
 impl Reader<'_> {
     pub(super) fn push_pattern(&mut self, kind: PatternKind, span: Span) -> PatternId {
-        self.ast.patterns.push(Pattern { kind, span })
+        self.ast.patterns.push(Pattern { kind, span, is_var: false })
     }
 
     pub(super) fn variable(&mut self, word: &Pair) -> PatternId {
@@ -17,9 +17,9 @@ impl Reader<'_> {
         let pattern = self.pattern(pair);
         match &self.ast[pattern].kind {
             PatternKind::Typed(inner, annotation) => {
-                Parameter { pattern: *inner, annotation: Some(annotation.clone()) }
+                Parameter { pattern: *inner, annotation: Some(annotation.clone()), default: None }
             }
-            _ => Parameter { pattern, annotation: None },
+            _ => Parameter { pattern, annotation: None, default: None },
         }
     }
 

@@ -15,6 +15,13 @@ fn filler(rule: Rule) -> Option<&'static str> {
         Rule::missing_bracket => "]",
         Rule::missing_case => " case _ then NULL ",
         Rule::missing_colon => ": ",
+        Rule::missing_do => " do ",
+        Rule::missing_endextend => "\nendextend",
+        Rule::missing_endfor => " endfor ",
+        Rule::missing_endif => " endif ",
+        Rule::missing_endinterface => "\nendinterface",
+        Rule::missing_endwhile => " endwhile ",
+        Rule::missing_implements => " implements Show ",
         Rule::missing_else => " else NULL ",
         Rule::missing_endclass => "\nendclass",
         Rule::missing_endenum => "\nendenum",
@@ -23,7 +30,7 @@ fn filler(rule: Rule) -> Option<&'static str> {
         Rule::missing_endmod => "\nendmod",
         Rule::missing_equals => " = ",
         Rule::missing_expression => " NULL ",
-        Rule::missing_in => " in ",
+        Rule::missing_in | Rule::missing_for_in => " in ",
         Rule::missing_name | Rule::missing_pattern => " _ ",
         Rule::missing_parameters => "()",
         Rule::missing_paren => ")",
@@ -37,13 +44,13 @@ fn filler(rule: Rule) -> Option<&'static str> {
 
 /// A text in which the item around `cursor` parses. If it does not as it is, the function around the cursor ends there.
 pub fn repair(text: &str, cursor: usize) -> String {
-    let Some(start) = faulty_item_around(text, cursor) else { return text.into() };
+    let Some(start) = faulty_item_around(&disambiguate(text, &mut Vec::new()), cursor) else { return text.into() };
     let (mut head, rest) = (text[start..cursor].to_owned(), &text[next_definition(text, start, cursor)..]);
     let mut has_rest = false;
     for _ in 0..MOST_REPAIRS {
-        let Some((rule, at)) = first_gap(&item_at(&head, 0)) else { break };
+        let Some((rule, at)) = first_gap(&item_at(&disambiguate(&head, &mut Vec::new()), 0)) else { break };
         // The other members of the class follow in the rest.
-        if matches!(rule, Rule::missing_endclass | Rule::missing_endenum | Rule::missing_endmod) && !has_rest {
+        if filler(rule).is_some_and(|closing| closing.starts_with('\n')) && !has_rest {
             (head, has_rest) = (format!("{head}\n{rest}"), true);
         } else {
             head.insert_str(at, filler(rule).unwrap_or_default());

@@ -41,7 +41,7 @@ impl Loader for Walk<'_> {
         if program.is_library(unit) {
             Vec::new()
         } else {
-            self.workspace.scope(unit).imports.iter().cloned().enumerate().collect()
+            self.workspace.scope(unit).imports.iter().map(|import| import.path.clone()).enumerate().collect()
         }
     }
 
@@ -109,7 +109,11 @@ impl Workspace {
             for (import, module) in self.scope(graph[id]).imports.iter().zip(graph.imported(id)) {
                 if named.insert(&import.name.text, module).is_some_and(|earlier| earlier != module) {
                     let message = format!("two different imports are both named `{}`", import.name.text);
-                    diagnostics.push(Diagnostic::error(message).at(import.span()).help("rename one of the files"));
+                    diagnostics.push(
+                        Diagnostic::error(message)
+                            .at(import.path.span())
+                            .help("give one another name: `import Shapes.Circle as Round;`"),
+                    );
                 }
                 imports.push((import.name.text.clone(), module.map(|module| graph[module].first())));
             }
