@@ -15,6 +15,7 @@ mod search;
 mod select;
 mod sink;
 mod steps;
+mod vacate;
 
 use super::bytecode::{Function, Instruction, Module, Role};
 use crate::backend::Refusal;
@@ -105,7 +106,10 @@ impl Compiler {
         assembler.module.code.extend((bases.function == 0).then_some(Instruction::Halt));
         for (id, function) in program.functions.iter_enumerated() {
             let change = search::change(&program.types, id, function);
-            let sunk = sink::sink_fields(&program.types, function);
+            let mut sunk = sink::sink_fields(&program.types, function);
+            vacate::vacate_slots(&mut sunk, |function, var| {
+                select::is_counted(program, has_fields, function.variables[var].ty)
+            });
             let body = select::function(program, bases, has_fields, &sunk, change);
             add(assembler, body, &function.name, program.site_text(function.origin));
         }

@@ -58,6 +58,7 @@ enum Job {
     Implementation(FunctionId, Vec<Type>),
     /// Takes some of a function's arguments, and works out the others.
     Defaults(defaults::Partial),
+    Replace(places::Replacement),
     /// Whether an interface holds a value of this type, or for a class of one below it.
     Holds(Type),
     /// `str` of what an interface holds.
@@ -193,6 +194,7 @@ impl<'a> Lowerer<'a> {
             Job::Dispatch(method, arguments) => self.dispatcher(method, arguments),
             Job::Implementation(method, arguments) => self.implementation(method, &arguments),
             Job::Defaults(partial) => self.with_defaults(partial),
+            Job::Replace(replacement) => self.replacement(replacement),
             Job::Holds(ty) => self.box_test(ty),
             Job::BoxedText => self.boxed_text(),
             Job::IsA(class) => self.class_test(class),

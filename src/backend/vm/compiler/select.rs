@@ -10,6 +10,15 @@ use crate::ir::{self, Block, Callee, Expression, Operand, Program, Statement, Te
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+/// Whether a value of this type may be on the heap, and so has owners.
+pub(super) fn is_counted(program: &Program, has_fields: &IndexVec<ir::DataId, bool>, ty: ir::TypeId) -> bool {
+    match program.types[ty] {
+        Type::Void | Type::Bool | Type::Int | Type::Double | Type::HostTerm => false,
+        Type::Str | Type::List(_) | Type::Array(_) | Type::Cell(_) | Type::Mailbox(_) | Type::Function { .. } => true,
+        Type::Data(data) => has_fields[data],
+    }
+}
+
 pub(super) fn function(
     program: &Program,
     bases: Bases,
@@ -17,11 +26,7 @@ pub(super) fn function(
     function: &ir::Function,
     change: Option<Search>,
 ) -> Body {
-    let counted = function.variables.iter().map(|variable| match program.types[variable.ty] {
-        Type::Void | Type::Bool | Type::Int | Type::Double | Type::HostTerm => false,
-        Type::Str | Type::List(_) | Type::Array(_) | Type::Cell(_) | Type::Mailbox(_) | Type::Function { .. } => true,
-        Type::Data(data) => has_fields[data],
-    });
+    let counted = function.variables.iter().map(|variable| is_counted(program, has_fields, variable.ty));
     let mut body = Body { counted: counted.collect(), ..Body::default() };
     let mut uses = index_vec![0; function.variables.len()];
     function.body.each_operand(&mut |operand| operand.as_var().into_iter().for_each(|var| uses[var] += 1));

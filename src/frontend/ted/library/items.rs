@@ -56,6 +56,7 @@ table!(LibraryFunction {
     DictEmpty = Dict._empty,
     DictEntries = Dict.entries,
     DictFrom = Dict.from,
+    DictModify = Dict._modify,
     DictPairPrefix = Dict._sort_prefix_of_pair,
     DictPut = Dict.put,
     FractionFromInt = Fraction.from_int,
