@@ -100,8 +100,8 @@ fn each_library_type_with_a_private_variant_has_a_normaliser() {
         for definition in text.split("\nEnum ").skip(1).filter_map(|rest| rest.split("endenum").next()) {
             let name = definition.split([' ', '<']).next().unwrap();
             if definition.contains("\n    _") && !name.starts_with('_') && !exempt.contains(&name) {
-                let prefix = if path.ends_with(format!("{name}.ted")) { String::new() } else { format!("_{name}") };
-                assert!(text.contains(&format!("\nfun {}_from_host(", prefix.to_lowercase())), "{name} has none");
+                let mut extensions = text.lines().filter(|line| line.split([' ', '<']).take(2).eq(["Extend", name]));
+                assert!(extensions.any(|line| line.contains("Derived.FromHost")), "{name} has none");
                 found += 1;
             }
         }
