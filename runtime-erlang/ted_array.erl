@@ -2,7 +2,7 @@
 %% Only the tuples along the right edge are short. Generated code reads the length, the first element, itself.
 -module(ted_array).
 
--export([make/2, from_list/1, get/2, set/3, set_scalar/3, push/2]).
+-export([make/2, from_list/1, get/2, set/3, set_scalar/3, push/2, leaves/1]).
 -export_type([array/0]).
 -compile({inline, [replace_below/5, focus/5]}).
 
@@ -57,6 +57,11 @@ get({_, 0, Root}, Index) -> element(Index + 1, Root);
 get({_, Shift, Root}, Index) -> descend(Root, ?SMALL(Index), Shift);
 get({_, _, _, Focus, Leaf}, Index) when ?SMALL(Index) bsr 4 =:= Focus -> ?CHILD(?SMALL(Index), 0, Leaf);
 get({_, Shift, Root, _, _}, Index) -> descend(Root, ?SMALL(Index), Shift).
+
+%% The 16 leaves of an array of 256.
+-spec leaves(array()) -> tuple().
+leaves({256, 4, Root}) -> Root;
+leaves({256, 4, Root, Focus, Leaf}) -> setelement(Focus + 1, Root, Leaf).
 
 %% A shift by a constant is much the quicker, hence the clauses here and in `replace`.
 -spec descend(tuple(), non_neg_integer(), shift()) -> term().

@@ -119,6 +119,7 @@ from_erlang({_, Position}, Value, Types) ->
         {int, _, _} when is_integer(Value) -> Value;
         {double, _, _} when is_float(Value) -> Value;
         {atom, _, _} when is_atom(Value) -> atom_to_binary(Value);
+        {bytes, _, _} when is_binary(Value) -> Value;
         {str, _, _} when is_binary(Value) ->
             case unicode:characters_to_binary(Value) of Value -> Value; _ -> throw(mismatch) end;
         {Kind, _, [Item]} when (Kind =:= list orelse Kind =:= set), length(Value) >= 0 ->

@@ -5,14 +5,16 @@
 %% drops what has arrived once a write has failed.
 -module(ted_socket).
 
--export([listen/2, connect/2, accept/1, port/1, read_line/2, write/2, close/1, close_here/1]).
--export_type([handle/0, outcome/0]).
+-export([listen/2, connect/3, accept/2, port/1, read/3, write/2, close/1, close_here/1]).
+-export_type([handle/0, outcome/0, wanted/0]).
 
 -record(handle, {socket :: socket:socket(), port :: inet:port_number(), reader :: pid(), writer :: pid() | none}).
 -opaque handle() :: #handle{}.
 -type outcome() :: ok | {ok, term()} | {error, term()}.
-%% The bytes that have arrived and not been read, or what every read answers from now on.
--type input() :: binary() | {ok, []} | {error, term()}.
+%% What a read asks for, in bytes. For a line, that is the most that may stand before its end.
+-type wanted() :: {line | up_to | exactly, non_neg_integer()}.
+%% Whether more may come, and the bytes that have arrived and not been read; or what every read answers from now on.
+-type input() :: {open | ended, binary()} | {error, term()}.
 
 -define(BACKLOG, 1024).
 -define(READ_BYTES, 65536).
@@ -29,9 +31,9 @@ listen(Address, Port) ->
         end
     end).
 
--spec connect(inet:ip_address(), inet:port_number()) -> outcome().
-connect(Address, Port) ->
-    open(Address, Port, connection, fun socket:connect/2).
+-spec connect(inet:ip_address(), inet:port_number(), timeout()) -> outcome().
+connect(Address, Port, Time) ->
+    open(Address, Port, connection, fun(Socket, Remote) -> socket:connect(Socket, Remote, max(Time, 1)) end).
 
 -spec open(inet:ip_address(), inet:port_number(), listener | connection, fun((_, _) -> outcome())) -> outcome().
 open(Address, Port, Kind, Prepare) ->
@@ -53,26 +55,27 @@ start(Kind, Socket) ->
     {ok, #{port := Port}} = socket:sockname(Socket),
     case Kind of
         listener ->
-            #handle{socket = Socket, port = Port, reader = spawn(fun() -> serve_accepts(Socket) end), writer = none};
+            #handle{socket = Socket, port = Port, reader = ted_turns:start(fun next_connection/3, Socket), writer = none};
         connection ->
             %% Without these a socket is only slower.
             _ = socket:setopt(Socket, {tcp, nodelay}, true),
             _ = socket:setopt(Socket, {otp, rcvbuf}, ?READ_BYTES),
             Writer = spawn(fun() -> serve_writes(Socket, false) end),
-            Reader = spawn(fun() -> serve_reads(Socket, Writer, <<>>) end),
+            Read = fun(Wanted, Deadline, Input) -> next(Wanted, Deadline, Input, Socket, Writer) end,
+            Reader = ted_turns:start(Read, {open, <<>>}),
             #handle{socket = Socket, port = Port, reader = Reader, writer = Writer}
     end.
 
 -spec port(handle()) -> inet:port_number().
 port(#handle{port = Port}) -> Port.
 
--spec accept(handle()) -> outcome().
-accept(#handle{reader = Reader, writer = none}) -> call(Reader, accept);
-accept(_) -> {error, einval}.
+-spec accept(handle(), timeout()) -> outcome().
+accept(#handle{reader = Reader, writer = none}, Time) -> call(Reader, {accept, Time});
+accept(_, _) -> {error, einval}.
 
--spec read_line(handle(), non_neg_integer()) -> outcome().
-read_line(#handle{writer = none}, _) -> {error, einval};
-read_line(#handle{reader = Reader}, Limit) -> call(Reader, {read_line, Limit}).
+-spec read(handle(), wanted(), timeout()) -> outcome().
+read(#handle{writer = none}, _, _) -> {error, einval};
+read(#handle{reader = Reader}, Wanted, Time) -> call(Reader, {Wanted, Time}).
 
 -spec write(handle(), binary()) -> outcome().
 write(#handle{writer = none}, _) -> {error, einval};
@@ -103,15 +106,11 @@ kill(Pid) ->
     exit(Pid, kill),
     receive {'DOWN', Monitor, process, _, _} -> ok end.
 
--spec serve_accepts(socket:socket()) -> no_return().
-serve_accepts(Listener) ->
-    receive
-        {Caller, accept} ->
-            ted_run:reply(Caller, case socket:accept(Listener) of
-                {ok, Socket} -> {ok, start(connection, Socket)};
-                Failure -> Failure
-            end),
-            serve_accepts(Listener)
+-spec next_connection(accept, ted_turns:deadline(), socket:socket()) -> {outcome(), socket:socket()}.
+next_connection(accept, Deadline, Listener) ->
+    case socket:accept(Listener, ted_turns:left(Deadline)) of
+        {ok, Socket} -> {{ok, start(connection, Socket)}, Listener};
+        Failure -> {Failure, Listener}
     end.
 
 %% The system reports a reset only once, so the writer remembers one that it met. `epipe` follows a proper close.
@@ -136,35 +135,42 @@ send(Socket, Text) ->
         Outcome -> Outcome
     end.
 
--spec serve_reads(socket:socket(), pid(), input()) -> no_return().
-serve_reads(Socket, Writer, Input) ->
-    receive
-        {Caller, {read_line, Limit}} ->
-            {Outcome, Rest} = next_line(Socket, Writer, Input, Limit),
-            ted_run:reply(Caller, Outcome),
-            serve_reads(Socket, Writer, Rest)
-    end.
-
--spec next_line(socket:socket(), pid(), input(), non_neg_integer()) -> {outcome(), input()}.
-next_line(_, _, {_, _} = Final, _) ->
+-spec next(wanted(), ted_turns:deadline(), input(), socket:socket(), pid()) -> {outcome(), input()}.
+next(_, _, {error, _} = Final, _, _) ->
     {Final, Final};
-next_line(Socket, Writer, Unread, Limit) ->
-    case binary:split(Unread, <<"\n">>) of
-        [Line | _] when byte_size(Line) > Limit ->
+next(Wanted, Deadline, {State, Unread} = Input, Socket, Writer) ->
+    case take(Wanted, State, Unread) of
+        {Value, Rest} ->
+            {{ok, Value}, {State, Rest}};
+        too_long ->
             {{error, too_long}, {error, too_long}};
-        [Line, Rest] ->
-            {{ok, [ted_input:line(Line)]}, Rest};
-        [_] ->
-            case receive_bytes(Socket, Writer) of
-                {ok, More} -> next_line(Socket, Writer, <<Unread/binary, More/binary>>, Limit);
-                eof -> {{ok, [ted_text:lenient(Unread) || Unread =/= <<>>]}, {ok, []}};
+        more ->
+            case receive_bytes(Socket, Writer, Deadline) of
+                {ok, More} -> next(Wanted, Deadline, {open, <<Unread/binary, More/binary>>}, Socket, Writer);
+                eof -> next(Wanted, Deadline, {ended, Unread}, Socket, Writer);
+                {error, timeout} -> {{error, timeout}, Input};
                 Failure -> {Failure, Failure}
             end
     end.
 
--spec receive_bytes(socket:socket(), pid()) -> {ok, binary()} | eof | {error, term()}.
-receive_bytes(Socket, Writer) ->
-    case socket:recv(Socket, 0) of
+-spec take(wanted(), open | ended, binary()) -> {[binary()] | binary(), binary()} | more | too_long.
+take({line, Limit}, State, Unread) ->
+    case binary:split(Unread, <<"\n">>) of
+        [Line | _] when byte_size(Line) > Limit -> too_long;
+        [Line, Rest] -> {[ted_input:line(Line)], Rest};
+        [_] when State =:= ended -> {[ted_text:lenient(Unread) || Unread =/= <<>>], <<>>};
+        [_] -> more
+    end;
+take({_, Count}, _, Unread) when Count =< byte_size(Unread) -> split_binary(Unread, Count);
+take({up_to, _}, _, Unread) when Unread =/= <<>> -> {Unread, <<>>};
+take(_, ended, Unread) -> {<<>>, Unread};
+take(_, open, _) -> more.
+
+-spec receive_bytes(socket:socket(), pid(), ted_turns:deadline()) -> {ok, binary()} | eof | {error, term()}.
+receive_bytes(Socket, Writer, Deadline) ->
+    case socket:recv(Socket, 0, ted_turns:left(Deadline)) of
+        {error, {timeout, Bytes}} when is_binary(Bytes) ->
+            {ok, Bytes};
         {error, closed} ->
             Caller = alias([reply]),
             Writer ! {Caller, was_reset},

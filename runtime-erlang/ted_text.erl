@@ -2,7 +2,7 @@
 -module(ted_text).
 
 -export([concat/2, join/2, prefix/1, length/1, slice/3, find/2, split/2, to_codes/1, from_codes/1]).
--export([is_utf8/1, lenient/1, from_host/1]).
+-export([pattern/1, is_utf8/1, after_utf8/1, lenient/1, from_host/1]).
 -compile({no_auto_import, [length/1]}).
 
 %% Seven bytes are a small integer, and are ASCII if none has its top bit set.
@@ -135,9 +135,14 @@ from_codes([Code]) -> <<Code/utf8>>;
 from_codes(Codes) -> unicode:characters_to_binary(Codes).
 
 -spec is_utf8(binary()) -> boolean().
-is_utf8(<<Seven:56, Rest/binary>>) when ?IS_ASCII(Seven) -> is_utf8(Rest);
-is_utf8(<<_/utf8, Rest/binary>>) -> is_utf8(Rest);
-is_utf8(<<Rest/binary>>) -> Rest =:= <<>>.
+is_utf8(Bytes) ->
+    after_utf8(Bytes) =:= <<>>.
+
+%% What follows the longest start that is well-formed.
+-spec after_utf8(binary()) -> binary().
+after_utf8(<<A:32, B:32, Rest/binary>>) when (A bor B) band 16#80808080 =:= 0 -> after_utf8(Rest);
+after_utf8(<<_/utf8, Rest/binary>>) -> after_utf8(Rest);
+after_utf8(<<Rest/binary>>) -> Rest.
 
 %% Any bytes as text: each maximal ill-formed piece becomes U+FFFD.
 -spec lenient(binary()) -> binary().

@@ -14,7 +14,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     (
         "backend/vm/machine/",
         &[
-            "value wait",
+            "deadline value wait",
             "console files heap",
             "net stack",
             "image",

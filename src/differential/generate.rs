@@ -19,6 +19,7 @@ const BUDGET: usize = 400;
 const PREAMBLE: &[&str] = &[
     "import Math;\n",
     "import Logic;\n",
+    "import Hash;\n",
     // The optimiser cannot see through it, so the hosts do the work.
     "fun hide<T>(value: T) T: Array.make(1, value)[0] endfun\n",
     "fun trace<T>(tag: int, value: T) T: write(\"${tag} \"); value endfun\n",
@@ -79,6 +80,7 @@ pub fn program(seed: u64) -> Node {
         "int int bool str",
         "double double int",
         "str str int",
+        "Bytes Bytes int str",
         "int double str bool",
     ];
     let palette = themes[rng.usize(..themes.len())].split(' ').map(Type::parse).collect();

@@ -72,6 +72,7 @@ fn plainest(ty: &Type) -> Option<String> {
         "bool" => "TRUE".into(),
         "void" => "NULL".into(),
         "atom" => ":a".into(),
+        "Bytes" => "Bytes.empty".into(),
         "List" => "[]".into(),
         "Dict" => "{}".into(),
         "Option" => "None".into(),

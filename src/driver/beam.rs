@@ -13,7 +13,7 @@ use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
 use crate::backend::beam::{Beam, module_name, renamed};
 use crate::backend::{Backend, Unit};
 use erlc::{COMPILER_FLAGS, compile};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::{self, Cursor, Write};
 use std::path::{Path, PathBuf};
@@ -27,10 +27,15 @@ macro_rules! runtime {
 }
 
 const RUNTIME: &[(&str, &[u8])] = &runtime! {
-    "ted_array" "ted_cell" "ted_deadlock" "ted_environment" "ted_error" "ted_failures" "ted_host" "ted_input" "ted_io"
-    "ted_mailbox" "ted_memory" "ted_net" "ted_node" "ted_number" "ted_output" "ted_process" "ted_run" "ted_server"
-    "ted_socket" "ted_stash" "ted_supervisor" "ted_text" "ted_token" "ted_world"
+    "ted_array" "ted_bytes" "ted_cell" "ted_deadlock" "ted_environment" "ted_error" "ted_failures" "ted_file" "ted_hash"
+    "ted_host" "ted_input" "ted_io" "ted_mailbox" "ted_memory" "ted_net" "ted_node" "ted_number" "ted_output"
+    "ted_process" "ted_run" "ted_server" "ted_sha" "ted_socket" "ted_stash" "ted_supervisor" "ted_text" "ted_token"
+    "ted_turns" "ted_world"
 };
+
+/// A program carries one of these groups only if it calls the first module. No module outside a group calls into it.
+const OPTIONAL: [&[&str]; 4] =
+    [&["ted_bytes"], &["ted_file"], &["ted_hash", "ted_sha"], &["ted_net", "ted_socket", "ted_turns"]];
 
 /// The runtime owns the streams, Ctrl-C ends the program, arguments and paths are bytes in every locale, the clock
 /// never goes back, and the node neither logs nor leaves a crash dump. Each collection takes a new block for its heap:
@@ -52,6 +57,10 @@ impl Host for BeamHost {
         for folder in [runtime(cache)?, program(&modules, cache)?] {
             artifacts.extend(beams(&folder).map_err(Error::io("read", &folder))?);
         }
+        // A program that spawns on other nodes sends them the whole runtime.
+        let unused = OPTIONAL.iter().filter(|group| !calls(own, group[0]) && !calls(own, "ted_node"));
+        let unused: Vec<_> = unused.flat_map(|group| group.iter().map(OsStr::new)).collect();
+        artifacts.retain(|artifact| !unused.contains(&artifact.path.file_stem().unwrap_or_default()));
         artifacts.extend(foreign.iter().map(|unit| Artifact {
             path: Path::new("ebin").join(&unit.name),
             bytes: unit.bytes.clone(),
@@ -94,6 +103,12 @@ fn node(cache: &Cache) -> Result<Command, Error> {
     let mut command = erl.command();
     command.args(FLAGS.split(' ')).args(["-boot", "no_dot_erlang", "-pa"]).arg(runtime(cache)?);
     Ok(command)
+}
+
+/// Whether Core Erlang calls into a module.
+fn calls(program: &[Unit], module: &str) -> bool {
+    let call = format!("call '{module}':");
+    program.iter().any(|unit| memchr::memmem::find(&unit.bytes, call.as_bytes()).is_some())
 }
 
 fn runtime(cache: &Cache) -> Result<PathBuf, Error> {

@@ -30,9 +30,9 @@ macro_rules! sources {
 }
 
 const SOURCES: &[(&str, &str)] = sources! {
-    Actor Cell ClassBinding Closure CommandLine Connection Disk DoubleList Doubles Externs Functions HostTerm HostType
-    IntList Ints Launcher Library LineReader Mailbox Net Output RefList Run Scheduler Server Stack StandardInput Stopped
-    Store TedError Terms Text Thunk Trace Utf8 Value Vector World
+    Actor Bytes Cell ClassBinding Closure CommandLine Connection Deadline Disk DoubleList Doubles Externs FileTree
+    Functions Hashes HostTerm HostType IntList Ints Launcher Library LineReader Listener Mailbox Net OpenFile Output
+    RefList Run Scheduler Server Stack StandardInput Stopped Store TedError Terms Text Thunk Trace Utf8 Value Vector World
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.

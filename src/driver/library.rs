@@ -63,10 +63,10 @@ pub(super) fn is_plain_name(name: &str) -> bool {
 
 /// The streams, the threads and the life of the host are its own.
 fn refuse_side_effects(program: &Program) -> Result<(), Error> {
-    use Primitive::{HostApply, HostExport, HostFind, HostReject, TimeNow};
+    use Primitive::{HostApply, HostExport, HostFind, HostReject, RandomBytes, TimeNow};
     let is_barred = |primitive: &&Primitive| {
         primitive.signature().effect == Effect::World
-            && !matches!(primitive, HostApply | HostExport | HostFind | HostReject | TimeNow)
+            && !matches!(primitive, HostApply | HostExport | HostFind | HostReject | RandomBytes | TimeNow)
     };
     Primitive::ALL.iter().filter(is_barred).find_map(|&primitive| program.first_use_of(primitive)).map_or(
         Ok(()),

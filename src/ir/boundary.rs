@@ -58,6 +58,7 @@ pub enum HostKind {
     Int,
     Double,
     Str,
+    Bytes,
     Atom,
     List,
     Set,

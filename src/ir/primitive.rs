@@ -14,6 +14,8 @@ pub enum Shape {
     Int,
     Double,
     Str,
+    Bytes,
+    OpenFile,
     /// A string that names a line; the library never writes this argument itself.
     Site,
     HostTerm,
@@ -145,6 +147,43 @@ primitives! {
     /// Needs one or more ASCII digits and nothing else.
     StrToInt "str_to_int" (Str) -> Int, Pure;
 
+    /// The UTF-8 of a string. At worst it is a copy.
+    StrToBytes "str_to_bytes" (Str) -> Bytes, Pure;
+    /// The string that the bytes from one position up to another spell. Needs 0 <= from <= to <= length, and
+    /// well-formed UTF-8 between the two.
+    BytesToStr "bytes_to_str" (Bytes, Int, Int) -> Str, Pure;
+    /// The length of the longest start that is well-formed UTF-8.
+    BytesWellFormed "bytes_well_formed" (Bytes) -> Int, Pure;
+    /// Needs numbers from 0 to 255.
+    BytesFromList "bytes_from_list" (List(&Int)) -> Bytes, Pure;
+    BytesLength "bytes_length" (Bytes) -> Int, Pure;
+    /// The byte at a position, or -1 if there is no such position. It takes constant time.
+    BytesAt "bytes_at" (Bytes, Int) -> Int, Pure;
+    /// Takes constant time, and may keep the whole alive. Needs 0 <= from <= to <= length.
+    BytesSlice "bytes_slice" (Bytes, Int, Int) -> Bytes, Pure;
+    /// As `StrConcat`.
+    BytesConcat "bytes_concat" (Bytes, Bytes) -> Bytes, Pure;
+    /// The pieces, one after another, in linear time.
+    BytesJoin "bytes_join" (List(&Bytes)) -> Bytes, Pure;
+    BytesEqual "bytes_equal" (Bytes, Bytes) -> Bool, Pure;
+    /// -1, 0 or 1, by the first byte that differs, and else by length.
+    BytesCompare "bytes_compare" (Bytes, Bytes) -> Int, Pure;
+    /// Whether the last argument stands at this position of the first. Needs 0 <= position <= length.
+    BytesHasAt "bytes_has_at" (Bytes, Int, Bytes) -> Bool, Pure;
+    /// The first position, from this one on, at which `BytesHasAt` holds, or -1. Needs 0 <= position <= length.
+    BytesFind "bytes_find" (Bytes, Int, Bytes) -> Int, Pure;
+    /// The first position, from this one on, of a byte whose flag is set, or else the length. Needs
+    /// 0 <= position <= length, and 256 flags.
+    BytesScan "bytes_scan" (Bytes, Int, Array(&Bool)) -> Int, Pure;
+
+    /// RFC 1321.
+    HashMd5 "hash_md5" (Bytes) -> Bytes, Pure;
+    /// FIPS 180-4.
+    HashSha1 "hash_sha1" (Bytes) -> Bytes, Pure;
+    HashSha256 "hash_sha256" (Bytes) -> Bytes, Pure;
+    /// The checksum of zlib and PNG, unsigned.
+    HashCrc32 "hash_crc32" (Bytes) -> Int, Pure;
+
     ListCons "list_cons" (T, List(&T)) -> List(&T), Pure;
     ListIsEmpty "list_is_empty" (List(&T)) -> Bool, Pure;
     /// Needs a list that is not empty.
@@ -195,9 +234,11 @@ primitives! {
     TimeNow "time_now" () -> Int, World;
     /// Nanoseconds since the run began.
     TimeMonotonic "time_monotonic" () -> Int, World;
+    /// So many bytes that nobody can predict. Needs a count from 0 to 2^16. Fails with `other` if the host has none.
+    RandomBytes "random_bytes" (Int, Site) -> Bytes, World;
 
     /// The file primitives fail with one word, which the library turns into a sentence: `not_found`,
-    /// `denied`, `is_folder`, `not_folder`, `no_space`, `not_utf8` or `other`.
+    /// `denied`, `is_folder`, `not_folder`, `no_space`, `not_utf8`, `exists`, `other_disk` or `other`.
     /// They need a path that is not empty and holds no NUL.
     FileReadText "file_read_text" (Str, Site) -> Str, World;
     FileReadBytes "file_read_bytes" (Str, Site) -> List(&Int), World;
@@ -208,6 +249,30 @@ primitives! {
     FileExists "file_exists" (Str) -> Bool, World;
     /// The working folder, then the name of each plain file in a folder, in any order, with NULs between them.
     FolderList "folder_list" (Str, Site) -> Str, World;
+    FileReadData "file_read_data" (Str, Site) -> Bytes, World;
+    /// Path, bytes, and whether to append.
+    FileWriteData "file_write_data" (Str, Bytes, Bool, Site) -> Void, World;
+    /// Makes a new file, and waits until the bytes are on the disk. If there is a file at the second path, the new one
+    /// has its permissions.
+    FileCreate "file_create" (Str, Bytes, Str, Site) -> Void, World;
+    FileOpen "file_open" (Str, Site) -> OpenFile, World;
+    /// Up to 65,536 more bytes, and none only at the end. Needs a file that was not closed.
+    FileReadNext "file_read_next" (OpenFile, Site) -> Bytes, World;
+    FileClose "file_close" (OpenFile) -> Void, World;
+    /// `file`, `folder`, `link` or `special`. The flag says whether to follow a link at the end of the path.
+    FileKind "file_kind" (Str, Bool, Site) -> Str, World;
+    FileSize "file_size" (Str, Site) -> Int, World;
+    /// Where a link points: a path that is absolute, or starts at the link's folder.
+    FileReadLink "file_read_link" (Str, Site) -> Str, World;
+    /// Hosts word the failures of these four differently, so the library looks first. This one needs no folder.
+    FileRemove "file_remove" (Str, Site) -> Void, World;
+    /// In one step, and in place of any file at the second path. Needs no folder there.
+    FileRename "file_rename" (Str, Str, Site) -> Void, World;
+    FolderMake "folder_make" (Str, Site) -> Void, World;
+    /// Needs an empty folder.
+    FolderRemove "folder_remove" (Str, Site) -> Void, World;
+    /// The name of everything in a folder, in any order.
+    FolderNames "folder_names" (Str, Site) -> List(&Str), World;
     /// Runs a command in the host's shell, with no input, and gives its standard output, decoded as `ReadLine` does.
     /// Needs a command without NUL. Fails with `other` if the shell cannot start.
     Shell "shell" (Str, Site) -> Str, World;
@@ -234,9 +299,10 @@ primitives! {
     Watch "watch" (Mailbox(&T)) -> Mailbox(&List(&Str)), World;
 
     /// A socket is a number that any process of the run may use. The socket primitives fail with one
-    /// word: `refused`, `in_use`, `unknown_host`, `denied`, `closed`, `too_long` or `other`.
+    /// word: `refused`, `in_use`, `unknown_host`, `denied`, `closed`, `too_long`, `timed_out` or `other`.
     /// This one takes an address and a port, and needs a port from 0 (any) to 65535.
     NetListen "net_listen" (Str, Int, Site) -> Int, World;
+    /// This one, `NetAccept` and `NetReadLine` are their `…Within` forms with no limit. Only stored bytecode has them.
     NetConnect "net_connect" (Str, Int, Site) -> Int, World;
     NetAccept "net_accept" (Int, Site) -> Int, World;
     /// The port at this end.
@@ -246,6 +312,16 @@ primitives! {
     NetWrite "net_write" (Int, Str, Site) -> Void, World;
     /// Whoever waits on the socket, or uses it later, fails with `closed`.
     NetClose "net_close" (Int, Site) -> Void, World;
+    /// The next five take a time limit before the site: 0 to 2^31 - 1 milliseconds, or -1 for none. A read that fails
+    /// with `timed_out` has taken nothing.
+    NetConnectWithin "net_connect_within" (Str, Int, Int, Site) -> Int, World;
+    NetAcceptWithin "net_accept_within" (Int, Int, Site) -> Int, World;
+    NetReadLineWithin "net_read_line_within" (Int, Int, Int, Site) -> List(&Str), World;
+    /// From one up to so many bytes, and none only at the end. Needs a count from 1 to 2^30.
+    NetReadData "net_read_data" (Int, Int, Int, Site) -> Bytes, World;
+    /// So many bytes, or none if the input ends before them. Needs a count from 1 to 2^30.
+    NetReadExactly "net_read_exactly" (Int, Int, Int, Site) -> Bytes, World;
+    NetWriteData "net_write_data" (Int, Bytes, Site) -> Void, World;
 
     /// Needs a scalar, a list of terms or a function from a term to a term. The VM has no host, and never reaches
     /// these primitives.
@@ -281,6 +357,8 @@ impl Shape {
             | (Self::Bool, Type::Bool)
             | (Self::Int, Type::Int)
             | (Self::Double, Type::Double)
+            | (Self::Bytes, Type::Bytes)
+            | (Self::OpenFile, Type::OpenFile)
             | (Self::HostTerm, Type::HostTerm)
             | (Self::Str | Self::Site, Type::Str) => true,
             (Self::List(shape), Type::List(inner))

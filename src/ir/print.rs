@@ -15,6 +15,8 @@ impl Types {
             Type::Int => "int".into(),
             Type::Double => "double".into(),
             Type::Str => "str".into(),
+            Type::Bytes => "Bytes".into(),
+            Type::OpenFile => "OpenFile".into(),
             Type::List(inner) => format!("List<{}>", self.describe(*inner)),
             Type::Array(inner) => format!("Array<{}>", self.describe(*inner)),
             Type::HostTerm => "HostTerm".into(),

@@ -27,12 +27,17 @@ pub enum Type {
     Double,
     /// A sequence of Unicode scalar values.
     Str,
+    /// A sequence of numbers from 0 to 255, which takes a byte of memory for each.
+    Bytes,
     List(TypeId),
     Array(TypeId),
     /// The one mutable thing. A cell never leaves the process that made it.
     Cell(TypeId),
     /// A queue of messages that belongs to one process.
     Mailbox(TypeId),
+    /// A file that is being read. It never leaves the process that opened it, and the host closes it once nothing
+    /// holds it.
+    OpenFile,
     Function {
         parameters: Vec<TypeId>,
         result: TypeId,

@@ -7,9 +7,9 @@ use crate::source::{Diagnostic, FileId, Sources};
 const LIBRARY_INTRODUCTION: &str = "\
 `ted doc --library` writes this page from the comments in `stdlib/`.
 
-The prelude's functions are called by their plain names. `List`, `Str`, `Dict`, `Set`, `Array`, `Option`, `Result`
-and `Decimal` need no `import`, and the others do. On a value of a module's own type, `x.f(a)` is `Module.f(x, a)`. Positions start
-at 0, and a range leaves out its end.
+The prelude's functions are called by their plain names. `List`, `Str`, `Dict`, `Set`, `Array`, `Option`, `Result`,
+`Decimal` and `Bytes` need no `import`, and the others do. On a value of a module's own type, `x.f(a)` is
+`Module.f(x, a)`. Positions start at 0, and a range leaves out its end.
 ";
 
 /// `depth` is the level of its heading.

@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.Socket;
 import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -15,7 +17,10 @@ final class Connection implements Closeable {
     private static final long RESET_NOTICE_MILLISECONDS = 200;
 
     private final Socket socket;
+    private final Input input;
     private final LineReader lines;
+    /** What every read throws from now on. */
+    private IOException failure;
     /** Keeps one write from splitting another. */
     private final Lock writing = new ReentrantLock();
     /** The system reports a reset only once, and then reads as if the peer had closed. */
@@ -24,21 +29,64 @@ final class Connection implements Closeable {
     Connection(Socket socket) throws IOException {
         this.socket = socket;
         socket.setTcpNoDelay(true);
-        lines = new LineReader(new Input(socket.getInputStream()));
+        input = new Input(socket.getInputStream());
+        lines = new LineReader(input);
     }
 
     int port() {
         return socket.getLocalPort();
     }
 
-    RefList readLine(long limit) throws IOException {
-        return lines.next(limit);
+    RefList readLine(long limit, Deadline deadline) throws IOException {
+        begin(deadline);
+        try {
+            return lines.next(limit);
+        } catch (IOException error) {
+            throw noted(error);
+        } finally {
+            lines.lock.unlock();
+        }
     }
 
-    void write(Text text) throws IOException {
+    /** Takes nothing if the input ends before {@code least} bytes. */
+    Bytes read(int least, int most, Deadline deadline) throws IOException {
+        begin(deadline);
+        try {
+            while (lines.end - lines.start < least) {
+                if (!lines.fill()) {
+                    return new Bytes(new byte[0]);
+                }
+            }
+            int from = lines.start;
+            lines.start += Math.min(most, lines.end - from);
+            return new Bytes(Arrays.copyOfRange(lines.buffer, from, lines.start));
+        } catch (IOException error) {
+            throw noted(error);
+        } finally {
+            lines.lock.unlock();
+        }
+    }
+
+    /** Makes the caller the only reader. */
+    private void begin(Deadline deadline) throws IOException {
+        deadline.acquire(lines.lock);
+        if (failure != null) {
+            lines.lock.unlock();
+            throw failure;
+        }
+        input.deadline = deadline;
+        input.isOverdue = false;
+    }
+
+    private IOException noted(IOException error) {
+        failure = error instanceof SocketTimeoutException ? null : error;
+        return error;
+    }
+
+    void write(Bytes bytes) throws IOException {
         writing.lock();
         try {
-            socket.getOutputStream().write(text.bytes, 0, text.size);
+            socket.getOutputStream().write(bytes.array, bytes.start, bytes.size);
         } catch (IOException error) {
             // A broken pipe follows a proper close.
             wasReset |= !String.valueOf(error.getMessage()).contains("pipe");
@@ -72,6 +120,9 @@ final class Connection implements Closeable {
     private final class Input extends InputStream {
         private final InputStream stream;
         private boolean hasEnded;
+        private Deadline deadline;
+        /** Java cannot wait for less than a millisecond, which a slow peer must not get again and again. */
+        private boolean isOverdue;
 
         Input(InputStream stream) {
             this.stream = stream;
@@ -85,8 +136,16 @@ final class Connection implements Closeable {
 
         @Override
         public int read(byte[] bytes, int offset, int size) throws IOException {
-            int count = hasEnded ? -1 : stream.read(bytes, offset, size);
-            if (count < 0 && !hasEnded) {
+            if (hasEnded) {
+                return -1;
+            }
+            if (isOverdue && stream.available() == 0) {
+                throw new SocketTimeoutException();
+            }
+            isOverdue = deadline.hasPassed();
+            socket.setSoTimeout(deadline.timeout());
+            int count = stream.read(bytes, offset, size);
+            if (count < 0) {
                 awaitWriter();
                 if (wasReset || socket.isClosed()) {
                     throw closed();

@@ -1,12 +1,13 @@
 package ted.runtime;
 
-import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.DirectoryStream;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -18,13 +19,17 @@ import java.util.HexFormat;
 
 /** Files. A failure is one word, which the library turns into a sentence. */
 public final class Disk {
-    private static final boolean IS_POSIX = File.separatorChar == '/';
+    static final boolean IS_POSIX = File.separatorChar == '/';
     private static final Path WORKING_FOLDER = workingFolder();
 
     private Disk() {}
 
     public static Text readText(Text path, Text site) {
-        Text text = Utf8.strict(read(path, site));
+        return decoded(read(path, site), site);
+    }
+
+    static Text decoded(byte[] bytes, Text site) {
+        Text text = Utf8.strict(bytes);
         if (text == null) {
             throw TedError.of("not_utf8", site);
         }
@@ -40,16 +45,16 @@ public final class Disk {
         return list;
     }
 
+    public static Bytes readData(Text path, Text site) {
+        return new Bytes(read(path, site));
+    }
+
     public static void writeText(Text path, Text text, boolean append, Text site) {
-        write(path, text.bytes, text.size, append, site);
+        writeData(path, Bytes.fromText(text), append, site);
     }
 
     public static void writeBytes(Text path, IntList list, Text site) {
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        for (IntList rest = list; rest != null; rest = rest.tail) {
-            bytes.write((int) rest.head);
-        }
-        write(path, bytes.toByteArray(), bytes.size(), false, site);
+        writeData(path, Bytes.fromList(list), false, site);
     }
 
     public static boolean exists(Text path) {
@@ -62,20 +67,14 @@ public final class Disk {
 
     public static Text list(Text path, Text site) {
         StringBuilder names = new StringBuilder();
-        try (DirectoryStream<Path> files = Files.newDirectoryStream(locate(path), Files::isRegularFile)) {
+        try (DirectoryStream<Path> files = Files.newDirectoryStream(locate(path, site), Files::isRegularFile)) {
             names.append(nameOfWorkingFolder());
             for (Path file : files) {
                 String whole = file.toUri().getPath();
                 names.append('\0').append(whole.substring(whole.lastIndexOf('/') + 1));
             }
-        } catch (NotDirectoryException error) {
-            throw TedError.of("not_folder", site);
-        } catch (AccessDeniedException error) {
-            throw TedError.of("denied", site);
         } catch (IOException error) {
             throw TedError.of(cause(error, locate(path)), site);
-        } catch (InvalidPathException invalid) {
-            throw TedError.of("other", site);
         }
         return Text.of(names.toString());
     }
@@ -102,23 +101,19 @@ public final class Disk {
     private static byte[] read(Text path, Text site) {
         Actor.flushOutput();
         try {
-            return Files.readAllBytes(locate(path));
+            return Files.readAllBytes(locate(path, site));
         } catch (IOException error) {
-            throw TedError.of(cause(error, locate(path)), site);
-        } catch (InvalidPathException invalid) {
-            throw TedError.of("other", site);
+            throw TedError.of(causeAtFile(error, locate(path)), site);
         }
     }
 
-    private static void write(Text path, byte[] bytes, int size, boolean append, Text site) {
+    public static void writeData(Text path, Bytes bytes, boolean append, Text site) {
         Actor.flushOutput();
         StandardOpenOption mode = append ? StandardOpenOption.APPEND : StandardOpenOption.TRUNCATE_EXISTING;
-        try (OutputStream file = Files.newOutputStream(locate(path), StandardOpenOption.CREATE, mode)) {
-            file.write(bytes, 0, size);
+        try (OutputStream file = Files.newOutputStream(locate(path, site), StandardOpenOption.CREATE, mode)) {
+            file.write(bytes.array, bytes.start, bytes.size);
         } catch (IOException error) {
-            throw TedError.of(namesFolder(path) ? "is_folder" : cause(error, locate(path)), site);
-        } catch (InvalidPathException invalid) {
-            throw TedError.of("other", site);
+            throw TedError.of(namesFolder(path) ? "is_folder" : causeAtFile(error, locate(path)), site);
         }
     }
 
@@ -142,6 +137,14 @@ public final class Disk {
         return name.length() > 1 && name.endsWith("/") ? name.substring(0, name.length() - 1) : name;
     }
 
+    static Path locate(Text path, Text site) {
+        try {
+            return locate(path);
+        } catch (InvalidPathException invalid) {
+            throw TedError.of("other", site);
+        }
+    }
+
     /** Java drops a final slash and encodes names by the locale; a dot keeps the one, and a URI avoids the other. */
     private static Path locate(Text path) {
         String name = path.toString();
@@ -156,17 +159,28 @@ public final class Disk {
         return Path.of(URI.create(uri + ending));
     }
 
+    /** As {@link #cause}, where a folder will not do. Windows denies access to a folder as a file. */
+    static String causeAtFile(IOException error, Path path) {
+        boolean isDenied = IS_POSIX && error instanceof AccessDeniedException;
+        return !isDenied && Files.isDirectory(path) ? "is_folder" : cause(error, path);
+    }
+
     /** Java has classes for only some causes, and its messages may be in the user's language. */
-    private static String cause(IOException error, Path path) {
+    static String cause(IOException error, Path path) {
         if (error instanceof NoSuchFileException) {
             return "not_found";
         }
-        // Windows denies access to a folder as a file.
-        if (error instanceof AccessDeniedException && (IS_POSIX || !Files.isDirectory(path))) {
+        if (error instanceof AccessDeniedException) {
             return "denied";
         }
-        if (Files.isDirectory(path)) {
-            return "is_folder";
+        if (error instanceof NotDirectoryException) {
+            return "not_folder";
+        }
+        if (error instanceof FileAlreadyExistsException) {
+            return "exists";
+        }
+        if (error instanceof AtomicMoveNotSupportedException) {
+            return "other_disk";
         }
         for (Path folder = path.getParent(); folder != null; folder = folder.getParent()) {
             if (Files.exists(folder) && !Files.isDirectory(folder)) {

@@ -66,6 +66,7 @@ final class HostType {
             case "big" -> BigInteger.class;
             case "double" -> Double.class;
             case "str", "atom" -> String.class;
+            case "bytes" -> byte[].class;
             case "list" -> List.class;
             case "set" -> Set.class;
             case "dict" -> Map.class;

@@ -61,11 +61,15 @@ public final class Library {
 
     /** The classes of a library cannot name {@code java.util.Arrays}, as one of their fields may be {@code java}. */
     public static boolean equal(Object[] left, Object[] right) {
-        return Arrays.equals(left, right);
+        return Arrays.deepEquals(left, right);
     }
 
     public static int hash(Object[] fields) {
-        return Arrays.hashCode(fields);
+        return Arrays.deepHashCode(fields);
+    }
+
+    public static byte[] copy(byte[] bytes) {
+        return bytes == null ? null : bytes.clone();
     }
 
     public static <T> List<T> copy(List<T> list) {

@@ -5,7 +5,7 @@ import java.io.InputStream;
 import java.util.Arrays;
 import java.util.concurrent.locks.ReentrantLock;
 
-/** Cuts a stream into lines, for standard input and for sockets. */
+/** Cuts a stream into lines, for standard input and for sockets. A read that throws has taken nothing. */
 final class LineReader {
     /** More bytes than allowed stand before the line's end. */
     static final class TooLong extends IOException {
@@ -14,12 +14,11 @@ final class LineReader {
 
     private final InputStream stream;
     /** Not a monitor, which before JDK 24 ties a waiting virtual thread to its carrier. */
-    private final ReentrantLock lock = new ReentrantLock();
-    private byte[] buffer = new byte[1 << 13];
-    private int start;
-    private int end;
-    /** What every read throws from now on. */
-    private IOException failure;
+    final ReentrantLock lock = new ReentrantLock();
+    /** What has arrived and not been read lies from {@code start} up to {@code end}. */
+    byte[] buffer = new byte[1 << 13];
+    int start;
+    int end;
 
     LineReader(InputStream stream) {
         this.stream = stream;
@@ -29,9 +28,6 @@ final class LineReader {
     RefList next(long limit) throws IOException {
         lock.lock();
         try {
-            if (failure != null) {
-                throw failure;
-            }
             for (int size = 0; size <= limit; size++) {
                 if (start + size == end && !fill()) {
                     return size == 0 ? null : take(size, size);
@@ -41,9 +37,6 @@ final class LineReader {
                 }
             }
             throw new TooLong();
-        } catch (IOException error) {
-            failure = error;
-            throw error;
         } finally {
             lock.unlock();
         }
@@ -55,7 +48,8 @@ final class LineReader {
         return RefList.cons(line, null);
     }
 
-    private boolean fill() throws IOException {
+    /** Says whether more has arrived. */
+    boolean fill() throws IOException {
         if (start > 0) {
             System.arraycopy(buffer, start, buffer, 0, end - start);
             end -= start;

@@ -5,9 +5,11 @@ import java.io.IOException;
 import java.net.BindException;
 import java.net.ConnectException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
+import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -34,25 +36,26 @@ public final class Net implements Closeable {
 
     public static long listen(Text address, long port, Text site) {
         try {
-            return current().add(new ServerSocket((int) port, BACKLOG, resolve(address)[0]));
+            return current().add(new Listener(new ServerSocket((int) port, BACKLOG, resolve(address)[0])));
         } catch (IOException error) {
             throw failure(error, site);
         }
     }
 
-    public static long connect(Text address, long port, Text site) {
+    public static long connect(Text address, long port, long milliseconds, Text site) {
         Net net = current();
+        Deadline deadline = new Deadline(milliseconds);
         try {
-            return net.add(new Connection(connectAny(resolve(address), (int) port)));
+            return net.add(new Connection(connectAny(resolve(address), (int) port, deadline)));
         } catch (IOException error) {
             throw failure(error, site);
         }
     }
 
-    public static long accept(long listener, Text site) {
+    public static long accept(long listener, long milliseconds, Text site) {
         Net net = current();
         try {
-            return net.add(new Connection(net.find(listener, ServerSocket.class, site).accept()));
+            return net.add(net.find(listener, Listener.class, site).accept(new Deadline(milliseconds)));
         } catch (IOException error) {
             throw failure(error, site);
         }
@@ -60,20 +63,40 @@ public final class Net implements Closeable {
 
     public static long port(long number, Text site) {
         Closeable socket = current().find(number, Closeable.class, site);
-        return socket instanceof Connection open ? open.port() : ((ServerSocket) socket).getLocalPort();
+        return socket instanceof Connection open ? open.port() : ((Listener) socket).port();
     }
 
-    public static RefList readLine(long number, long limit, Text site) {
+    public static RefList readLine(long number, long limit, long milliseconds, Text site) {
         try {
-            return current().find(number, Connection.class, site).readLine(limit);
+            return current().find(number, Connection.class, site).readLine(limit, new Deadline(milliseconds));
+        } catch (IOException error) {
+            throw failure(error, site);
+        }
+    }
+
+    public static Bytes readData(long number, long most, long milliseconds, Text site) {
+        return read(number, 1, most, new Deadline(milliseconds), site);
+    }
+
+    public static Bytes readExactly(long number, long count, long milliseconds, Text site) {
+        return read(number, count, count, new Deadline(milliseconds), site);
+    }
+
+    private static Bytes read(long number, long least, long most, Deadline deadline, Text site) {
+        try {
+            return current().find(number, Connection.class, site).read((int) least, (int) most, deadline);
         } catch (IOException error) {
             throw failure(error, site);
         }
     }
 
     public static void write(long number, Text text, Text site) {
+        write(number, Bytes.fromText(text), site);
+    }
+
+    public static void write(long number, Bytes bytes, Text site) {
         try {
-            current().find(number, Connection.class, site).write(text);
+            current().find(number, Connection.class, site).write(bytes);
         } catch (IOException error) {
             throw failure(error, site);
         }
@@ -107,12 +130,15 @@ public final class Net implements Closeable {
     }
 
     /** If no address answers, the first one's error counts. */
-    private static Socket connectAny(InetAddress[] addresses, int port) throws IOException {
+    private static Socket connectAny(InetAddress[] addresses, int port, Deadline deadline) throws IOException {
         IOException first = null;
         for (InetAddress address : addresses) {
+            Socket socket = new Socket();
             try {
-                return new Socket(address, port);
+                socket.connect(new InetSocketAddress(address, port), deadline.timeout());
+                return socket;
             } catch (IOException error) {
+                socket.close();
                 first = first == null ? error : first;
             }
         }
@@ -141,6 +167,9 @@ public final class Net implements Closeable {
         String message = String.valueOf(error.getMessage());
         if (error instanceof LineReader.TooLong) {
             return "too_long";
+        }
+        if (error instanceof SocketTimeoutException) {
+            return "timed_out";
         }
         if (error instanceof UnknownHostException) {
             return "unknown_host";

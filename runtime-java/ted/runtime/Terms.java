@@ -72,6 +72,9 @@ final class Terms {
                 }
                 return HostTerm.wrap(Text.of((String) value));
             }
+            case "bytes" -> {
+                return HostTerm.wrap(new Bytes(((byte[]) value).clone()));
+            }
             case "function" -> {
                 return HostTerm.wrap(functions.fromJava(hostType, value));
             }
@@ -149,6 +152,8 @@ final class Terms {
                 return value instanceof Long small ? BigInteger.valueOf(small) : value;
             case "str", "atom":
                 return value.toString();
+            case "bytes":
+                return ((Bytes) value).toArray();
             case "function":
                 return functions.toJava(hostType, (Closure) value);
             default:

@@ -14,7 +14,7 @@ public final class Text {
 
     private static final int SHORT = 64;
     private static final int STRIDE = 32;
-    private static final int MAX_SIZE = Integer.MAX_VALUE - 8;
+    static final int MAX_SIZE = Integer.MAX_VALUE - 8;
 
     final byte[] bytes;
     final int size;
@@ -91,7 +91,7 @@ public final class Text {
         return free;
     }
 
-    private static int checkedSize(long size) {
+    static int checkedSize(long size) {
         if (size > MAX_SIZE) {
             throw new OutOfMemoryError();
         }

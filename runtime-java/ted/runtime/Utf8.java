@@ -52,7 +52,7 @@ public final class Utf8 {
     static Text strict(byte[] bytes) {
         int scalars = 0;
         for (int i = 0; i < bytes.length; scalars++) {
-            int width = sequence(bytes, i);
+            int width = sequence(bytes, i, bytes.length);
             if (width < 0) {
                 return null;
             }
@@ -70,7 +70,7 @@ public final class Utf8 {
         }
         ByteArrayOutputStream mended = new ByteArrayOutputStream();
         for (int i = 0; i < bytes.length; ) {
-            int width = sequence(bytes, i);
+            int width = sequence(bytes, i, bytes.length);
             if (width < 0) {
                 mended.writeBytes(REPLACEMENT);
             } else {
@@ -82,7 +82,7 @@ public final class Utf8 {
     }
 
     /** The width of the sequence that starts here, negated if it is only an ill-formed piece. */
-    private static int sequence(byte[] bytes, int start) {
+    static int sequence(byte[] bytes, int start, int end) {
         int lead = bytes[start] & 0xff;
         if (lead < 0xc2 || lead > 0xf4) {
             return lead < 0x80 ? 1 : -1;
@@ -91,7 +91,7 @@ public final class Utf8 {
         int high = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
         int width = width(bytes[start]);
         for (int i = 1; i < width; i++, low = 0x80, high = 0xbf) {
-            int unit = start + i < bytes.length ? bytes[start + i] & 0xff : 0;
+            int unit = start + i < end ? bytes[start + i] & 0xff : 0;
             if (unit < low || unit > high) {
                 return -i;
             }

@@ -61,9 +61,14 @@ fn of_type(ty: TypeId, types: &Types, known: &mut FxHashMap<TypeId, u64>) -> u64
         return fingerprint;
     }
     let (name, parts) = match &types[ty] {
-        Type::Void | Type::Bool | Type::Int | Type::Double | Type::Str | Type::HostTerm => {
-            (&*types.describe(ty), vec![])
-        }
+        Type::Void
+        | Type::Bool
+        | Type::Int
+        | Type::Double
+        | Type::Str
+        | Type::Bytes
+        | Type::OpenFile
+        | Type::HostTerm => (&*types.describe(ty), vec![]),
         Type::List(item) => ("List", vec![*item]),
         Type::Array(item) => ("Array", vec![*item]),
         Type::Cell(item) => ("Cell", vec![*item]),

@@ -1,8 +1,9 @@
 //! The primitives: an operator or a built-in function of Erlang where one fits, else a call into the runtime.
 
 use super::function::{Emitter, location};
-use super::syntax::{call, erlang};
-use crate::ir::{Operand, Primitive, TypeId, Var};
+use super::syntax::{call, commas, erlang};
+use crate::ir::{Constant, Operand, Primitive, TypeId, Var};
+use num_bigint::Sign;
 
 fn is_scalar(ty: TypeId) -> bool {
     [TypeId::BOOL, TypeId::INT, TypeId::DOUBLE, TypeId::STR].contains(&ty)
@@ -14,7 +15,7 @@ impl Emitter<'_> {
         let (module, function) = match primitive {
             SearchIsCheap => return "'false'".into(),
             BoolNot => ("erlang", "not"),
-            BoolEqual | IntEqual | StrEqual | CellSame => ("erlang", "=:="),
+            BoolEqual | IntEqual | StrEqual | BytesEqual | CellSame => ("erlang", "=:="),
 
             IntAdd => ("erlang", "+"),
             IntSubtract => ("erlang", "-"),
@@ -47,9 +48,9 @@ impl Emitter<'_> {
             DoubleLowWord => ("ted_number", "low_word"),
             DoubleFromWords => ("ted_number", "from_words"),
 
-            StrConcat => ("ted_text", "concat"),
+            StrConcat | BytesConcat => ("ted_text", "concat"),
             StrJoin => ("ted_text", "join"),
-            StrCompare => return self.compare(arguments),
+            StrCompare | BytesCompare => return self.compare(arguments),
             StrPrefix => ("ted_text", "prefix"),
             StrLength => ("ted_text", "length"),
             StrSlice => ("ted_text", "slice"),
@@ -58,6 +59,25 @@ impl Emitter<'_> {
             StrToCodes => ("ted_text", "to_codes"),
             StrFromCodes => ("ted_text", "from_codes"),
             StrToInt => ("erlang", "binary_to_integer"),
+
+            StrToBytes => return self.value(&arguments[0]),
+            BytesToStr | BytesSlice => {
+                let values = self.values(arguments);
+                return erlang("binary_part", [&values[0], &values[1], &erlang("-", [&values[2], &values[1]])]);
+            }
+            BytesAt => return self.byte_at(arguments),
+            BytesFromList | BytesJoin => ("erlang", "list_to_binary"),
+            BytesLength => ("erlang", "byte_size"),
+            BytesWellFormed => ("ted_bytes", "well_formed"),
+            BytesHasAt => ("ted_bytes", "has_at"),
+            BytesFind => ("ted_bytes", "find"),
+            BytesScan => ("ted_bytes", "scan"),
+
+            HashMd5 => ("erlang", "md5"),
+            HashCrc32 => ("erlang", "crc32"),
+            HashSha1 => ("ted_hash", "sha1"),
+            HashSha256 => ("ted_hash", "sha256"),
+            RandomBytes => ("ted_hash", "random"),
 
             ListCons => {
                 let values = self.values(arguments);
@@ -99,13 +119,26 @@ impl Emitter<'_> {
             TimeNow => ("ted_world", "now"),
             TimeMonotonic => ("ted_world", "monotonic"),
 
-            FileReadText => ("ted_world", "read_text"),
-            FileReadBytes => ("ted_world", "read_bytes"),
-            FileWriteText => ("ted_world", "write_text"),
-            FileWriteBytes => ("ted_world", "write_bytes"),
-            FileExists => ("ted_world", "exists"),
-            FolderList => ("ted_world", "list"),
-            Shell => ("ted_world", "shell"),
+            FileReadText => ("ted_file", "read_text"),
+            FileReadBytes => ("ted_file", "read_bytes"),
+            FileReadData => ("ted_file", "read"),
+            FileWriteText | FileWriteData => ("ted_file", "write"),
+            FileWriteBytes => ("ted_file", "write_bytes"),
+            FileCreate => ("ted_file", "create"),
+            FileOpen => ("ted_file", "open"),
+            FileReadNext => ("ted_file", "read_next"),
+            FileClose => ("ted_file", "close"),
+            FileExists => ("ted_file", "exists"),
+            FileKind => ("ted_file", "kind"),
+            FileSize => ("ted_file", "size_of"),
+            FileReadLink => ("ted_file", "read_link"),
+            FileRemove => ("ted_file", "remove"),
+            FileRename => ("ted_file", "rename"),
+            FolderMake => ("ted_file", "make_folder"),
+            FolderRemove => ("ted_file", "remove_folder"),
+            FolderNames => ("ted_file", "names"),
+            FolderList => ("ted_file", "list"),
+            Shell => ("ted_file", "shell"),
 
             MailboxNew => ("ted_mailbox", "new"),
             MailboxCompare => ("ted_mailbox", "compare"),
@@ -118,11 +151,14 @@ impl Emitter<'_> {
             Watch => ("ted_mailbox", "watch"),
 
             NetListen => ("ted_net", "listen"),
-            NetConnect => ("ted_net", "connect"),
-            NetAccept => ("ted_net", "accept"),
+            NetConnect | NetAccept | NetReadLine => unreachable!("only stored bytecode has {primitive:?}"),
+            NetConnectWithin => ("ted_net", "connect"),
+            NetAcceptWithin => ("ted_net", "accept"),
             NetPort => ("ted_net", "port"),
-            NetReadLine => ("ted_net", "read_line"),
-            NetWrite => ("ted_net", "write"),
+            NetReadLineWithin => ("ted_net", "read_line"),
+            NetReadData => ("ted_net", "read_data"),
+            NetReadExactly => ("ted_net", "read_exactly"),
+            NetWrite | NetWriteData => ("ted_net", "write"),
             NetClose => ("ted_net", "close"),
 
             HostWrap | HostUnwrap => return self.value(&arguments[0]),
@@ -143,6 +179,21 @@ impl Emitter<'_> {
         let values = self.values(arguments);
         let (less, same) = (erlang("<", &values), erlang("=:=", &values));
         format!("case <> of <> when {less} -> -1 <> when {same} -> 0 <> when 'true' -> 1 end")
+    }
+
+    /// `case B of <<_:Position/binary, Byte, _/binary>> -> Byte; _ -> -1 end`, which is faster than `binary:at/2`.
+    fn byte_at(&mut self, arguments: &[Operand]) -> String {
+        if matches!(&arguments[1], Operand::Constant(Constant::Int(position)) if position.sign() == Sign::Minus) {
+            return "-1".into();
+        }
+        let values = self.values(arguments);
+        let [before, byte, after, other] = [(); 4].map(|()| self.temporary());
+        let segments =
+            [(&before, &*values[1], 8, "binary"), (&byte, "8", 1, "integer"), (&after, "'all'", 8, "binary")];
+        let segments =
+            segments.map(|(name, size, unit, kind)| format!("#<{name}>({size},{unit},'{kind}',['unsigned','big'])"));
+        let (bytes, pattern) = (&values[0], commas(segments));
+        format!("case {bytes} of <#{{{pattern}}}#> when 'true' -> {byte} <{other}> when 'true' -> -1 end")
     }
 
     fn cell_key(&mut self, cell: &Operand) -> String {

@@ -69,7 +69,8 @@ impl Cells {
 
     fn can_hold(&self, ty: TypeId, types: &Types) -> bool {
         match &types[ty] {
-            Type::Void | Type::Bool | Type::Int | Type::Double | Type::Str | Type::Mailbox(_) => false,
+            Type::Void | Type::Bool | Type::Int | Type::Double | Type::Str | Type::Bytes => false,
+            Type::Mailbox(_) | Type::OpenFile => false,
             Type::Cell(_) | Type::HostTerm | Type::Function { .. } => true,
             Type::List(item) | Type::Array(item) => self.can_hold(*item, types),
             Type::Data(data) => self.types_with_cells.contains(data),

@@ -159,6 +159,8 @@ impl<'a> Layout<'a> {
             Type::Int => Slot::Long,
             Type::Double => Slot::Double,
             Type::Str => Slot::object(TEXT),
+            Type::Bytes => Slot::object(BYTES),
+            Type::OpenFile => Slot::object(OPEN_FILE),
             Type::List(element) => Slot::object(list_class(*element)),
             Type::Array(_) => Slot::object(VECTOR),
             Type::Cell(_) => Slot::object(CELL),

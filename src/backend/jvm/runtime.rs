@@ -5,12 +5,15 @@ macro_rules! classes {
 }
 
 classes! {
+    BYTES "Bytes"
     CELL "Cell"
     CLOSURE "Closure"
     DISK "Disk"
     DOUBLES "Doubles"
     DOUBLE_LIST "DoubleList"
     EXTERNS "Externs"
+    FILE_TREE "FileTree"
+    HASHES "Hashes"
     HOST_TERM "HostTerm"
     INTS "Ints"
     INT_LIST "IntList"
@@ -18,6 +21,7 @@ classes! {
     LIBRARY "Library"
     MAILBOX "Mailbox"
     NET "Net"
+    OPEN_FILE "OpenFile"
     REF_LIST "RefList"
     SCHEDULER "Scheduler"
     STACK "Stack"

@@ -5,6 +5,7 @@
 
 mod blocking;
 mod console;
+mod deadline;
 mod files;
 mod heap;
 mod image;

@@ -30,6 +30,9 @@ const DOUBLES: &[&str] = &[
     "0.49999999999999994",
 ];
 
+/// Those at which UTF-8, or a signed byte, changes.
+const BYTES: &[u8] = &[0, 10, 97, 0x7f, 0x80, 0xa0, 0xbf, 0xc2, 0xe0, 0xed, 0xf0, 0xf4, 0xff];
+
 const PIECES: &[&str] = &[
     "a",
     "b",
@@ -62,6 +65,11 @@ impl Generator {
             (Some(text), "int" | "double" | "str", _) if self.chance(20) => format!("hide({text})").into(),
             (Some(text), ..) => if text.starts_with('-') { format!("({text})") } else { text }.into(),
             (_, "(", parts) => group!["(", Node::commas(parts.iter().map(|part| self.value(part, depth))), ")"],
+            (_, "Bytes", _) if self.chance(50) => group![self.literal(&Type::parse("str"), 0), ".to_bytes()"],
+            (_, "Bytes", _) => {
+                let length = self.pick(&[0, 1, 3, 15, 16, 70]);
+                format!("Bytes.from([{}])", listed((0..length).map(|_| self.pick(BYTES)))).into()
+            }
             (_, "fun", _) => self.lambda(ty, depth),
             (_, "Array" | "Set", [element]) => {
                 group![format!("{}.from(", ty.name), self.literal(&Type::new("List", [element.clone()]), depth), ")"]

@@ -1,7 +1,7 @@
 //! Packs a library as an OTP application: its module, its types, and under its own name the program and the runtime.
 
 use super::conventions::{CLASS_KEY, Erlang, require_atom};
-use super::{RUNTIME, beams, compile};
+use super::{OPTIONAL, RUNTIME, beams, calls, compile};
 use crate::backend::Unit;
 use crate::backend::beam::module_name;
 use crate::driver::conventions::{Conventions, commas, first_free, refusal};
@@ -11,7 +11,7 @@ use heck::ToSnakeCase;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fs;
 
-/// All that a program without input, output and processes can call.
+/// All that a program without input, output and processes can call, besides the optional modules.
 const NEEDED: [&str; 6] = ["ted_array", "ted_error", "ted_host", "ted_number", "ted_text", "ted_world"];
 
 /// Those whose names could be a library's and a type's, joined.
@@ -28,15 +28,17 @@ pub fn package(name: &str, boundary: &Boundary, program: &Unit, cache: &Cache) -
     check_functions(boundary)?;
     let types = Types::new(boundary, name)?;
     let header = types.header();
+    let used = OPTIONAL.into_iter().filter(|group| calls(std::slice::from_ref(program), group[0]));
+    let needed: Vec<&str> = NEEDED.iter().chain(used.flatten()).copied().collect();
     let own = |text: &[u8], patterns: &[&str]| {
-        let modules = NEEDED.iter().copied().chain([module_name(program)]);
+        let modules = needed.iter().copied().chain([module_name(program)]);
         modules.fold(String::from_utf8_lossy(text).into_owned(), |text, module| {
             patterns.iter().fold(text, |text, pattern| {
                 text.replace(&pattern.replace('@', module), &pattern.replace('@', &format!("{name}_{module}")))
             })
         })
     };
-    let runtime = RUNTIME.iter().filter(|(file, _)| NEEDED.contains(&file.trim_end_matches(".erl")));
+    let runtime = RUNTIME.iter().filter(|(file, _)| needed.contains(&file.trim_end_matches(".erl")));
     let mut sources: Vec<_> =
         runtime.map(|(file, text)| (format!("{name}_{file}"), own(text, &["@:", "module(@)"]))).collect();
     sources.push((format!("{name}_{}", program.name), own(&program.bytes, &["'@':", "module '@'", "info'('@'"])));
@@ -179,6 +181,7 @@ impl<'a> Types<'a> {
             HostKind::Int => "integer()".into(),
             HostKind::Double => "float()".into(),
             HostKind::Str => "unicode:unicode_binary()".into(),
+            HostKind::Bytes => "binary()".into(),
             HostKind::Atom => "atom()".into(),
             HostKind::List => format!("[{arguments}]"),
             HostKind::Set => format!("ordsets:ordset({arguments})"),

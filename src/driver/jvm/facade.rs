@@ -154,10 +154,14 @@ impl Facade<'_> {
         let (mut members, mut stores) = (String::new(), String::new());
         for (Part { ty: id, .. }, field) in fields.iter().zip(&names).skip(inherited) {
             let ty = self.unboxed(*id);
-            let is_collection =
-                matches!(self.boundary.types[*id].kind, HostKind::List | HostKind::Set | HostKind::Dict);
-            members += &format!("private final {ty} {field};\npublic {ty} {field}() {{ return {field}; }}\n");
-            stores += &format!("this.{field} = {}({field});\n", if is_collection { "LIBRARY.copy" } else { "" });
+            // The copy of a collection cannot be changed, but that of an array can.
+            let (stored, given) = match self.boundary.types[*id].kind {
+                HostKind::Bytes => ("LIBRARY.copy", "LIBRARY.copy"),
+                HostKind::List | HostKind::Set | HostKind::Dict => ("LIBRARY.copy", ""),
+                _ => ("", ""),
+            };
+            members += &format!("private final {ty} {field};\npublic {ty} {field}() {{ return {given}({field}); }}\n");
+            stores += &format!("this.{field} = {stored}({field});\n");
         }
         let values = |of: &str| commas(names.iter().map(|field| format!("{of}.{field}()")));
         let (mine, theirs) = (values("this"), values("that"));
@@ -211,6 +215,7 @@ impl Facade<'_> {
             HostKind::Int => "java.math.BigInteger".into(),
             HostKind::Double => "java.lang.Double".into(),
             HostKind::Str | HostKind::Atom => "java.lang.String".into(),
+            HostKind::Bytes => "byte[]".into(),
             HostKind::List => "java.util.List".into(),
             HostKind::Set => "java.util.Set".into(),
             HostKind::Dict => "java.util.Map".into(),

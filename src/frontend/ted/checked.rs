@@ -279,6 +279,7 @@ impl Checked {
             Head::List => self.library_scope("List"),
             Head::Array => self.library_scope("Array"),
             Head::Str => self.library_scope("Str"),
+            Head::Bytes => self.library_scope("Bytes"),
             Head::Data(data) => self.is_library(data.unit).then(|| self.ast[data].scope),
             _ => None,
         }

@@ -9,7 +9,8 @@ use std::ops::Range;
 use crate::frontend::stdlib::FILES;
 
 /// These need no `import`.
-pub const ALWAYS_IN_SCOPE: &[&str] = &["Prelude", "List", "Str", "Dict", "Set", "Array", "Option", "Result", "Decimal"];
+pub const ALWAYS_IN_SCOPE: &[&str] =
+    &["Prelude", "List", "Str", "Dict", "Set", "Array", "Option", "Result", "Decimal", "Bytes"];
 
 /// These win over a user's file of the same name. The list never grows, so a new module breaks nobody.
 const RESERVED: &[&str] = &[

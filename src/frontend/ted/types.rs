@@ -43,6 +43,7 @@ pub enum Head {
     Double,
     Str,
     Atom,
+    Bytes,
     Undecided,
     Tuple,
     /// Its arguments are the parameters, then the result.
@@ -51,6 +52,7 @@ pub enum Head {
     Array,
     Cell,
     Mailbox,
+    OpenFile,
     /// Only code that lowering generates has one.
     HostTerm,
     Data(DataId),
@@ -75,6 +77,7 @@ pub const BUILT_IN: &[(&str, Head, usize)] = &[
     ("bool", Head::Bool, 0),
     ("void", Head::Void, 0),
     ("atom", Head::Atom, 0),
+    ("Bytes", Head::Bytes, 0),
     ("List", Head::List, 1),
     ("Array", Head::Array, 1),
 ];
@@ -288,7 +291,9 @@ impl Types {
             Head::Error | Head::Undecided | Head::Var(_) => text.push('_'),
             Head::Data(data) => text.push_str(&ast[data].name.text),
             Head::Generic(generic) => text.push_str(&ast[generic].name.text),
-            head @ (Head::List | Head::Array | Head::Cell | Head::Mailbox) => _ = write!(text, "{head:?}"),
+            head @ (Head::Bytes | Head::List | Head::Array | Head::Cell | Head::Mailbox | Head::OpenFile) => {
+                _ = write!(text, "{head:?}")
+            }
             scalar => text.push_str(&format!("{scalar:?}").to_lowercase()),
         }
         if !arguments.is_empty() {

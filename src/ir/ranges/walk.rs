@@ -219,12 +219,13 @@ impl<'a> Walk<'a> {
             (BoolNot, [truth]) => one.combine(IntSubtract, self.range(truth)),
             (ArrayMake | ArrayFromList | ArrayLength | ArraySet | StrLength, [sized, ..]) => self.range(sized),
             (ListCons, [_, sized]) | (ArrayPush, [sized, _]) => self.range(sized).combine(IntAdd, one),
-            (StrCompare | MailboxCompare, _) => Range::new(-1, 1),
-            (StrFind, _) => self.lengths.combine(IntSubtract, one),
-            (IntBitLength, _) => self.lengths,
+            (StrCompare | BytesCompare | MailboxCompare, _) => Range::new(-1, 1),
+            (StrFind | BytesFind, _) => self.lengths.combine(IntSubtract, one),
+            (IntBitLength | BytesLength | BytesWellFormed | BytesScan, _) => self.lengths,
+            (BytesAt, _) => Range::new(-1, 255),
             (StrPrefix, _) => Range::new(0, (1 << 56) - 1),
             (StrToInt, _) => Range::only(0).above(0),
-            (DoubleHighWord | DoubleLowWord, _) => Range::new(0, u32::MAX.into()),
+            (DoubleHighWord | DoubleLowWord | HashCrc32, _) => Range::new(0, u32::MAX.into()),
             (_, [a, b]) if primitive.signature().parameters == [Shape::Int, Shape::Int] => {
                 self.relate(target, primitive, a, b);
                 self.range(a).combine(primitive, self.range(b))

@@ -172,8 +172,8 @@ fn report<'a>(operands: impl IntoIterator<Item = &'a Operand>, using: Use<'a>, v
 fn uses_by<'a>(primitive: Primitive, arguments: &'a [Operand], visit: &mut Visit<'_, 'a>) {
     use Primitive::*;
     match primitive {
-        ListIsEmpty | ListHead | ListTail | ArrayLength | ArrayGet => report(arguments, Use::Look, visit),
-        StrJoin | StrFromCodes | FileWriteBytes => report(arguments, Use::Read, visit),
+        ListIsEmpty | ListHead | ListTail | ArrayLength | ArrayGet | BytesScan => report(arguments, Use::Look, visit),
+        StrJoin | StrFromCodes | BytesFromList | BytesJoin | FileWriteBytes => report(arguments, Use::Read, visit),
         ListCons | ArrayFromList => report(arguments, Use::Take, visit),
         ArraySet => {
             report(&arguments[2..], Use::Take, visit);

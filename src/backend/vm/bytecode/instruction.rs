@@ -239,6 +239,9 @@ instructions! {
     104 Detach(to: Target, tree: Use, key: Register, fields: Number);
     /// The tree that `Detach` cut, with this subtree in the gap.
     105 Graft(to: Target, gap: Use, subtree: Source);
+
+    106 BytesLength(to: Target, bytes: Use);
+    107 BytesAt(to: Target, bytes: Use, position: Source);
 }
 
 impl Opcode {

@@ -161,6 +161,8 @@ fn plain(primitive: Primitive) -> Option<Opcode> {
         Primitive::StrConcat => Opcode::StrConcat,
         Primitive::StrEqual => Opcode::StrEqual,
         Primitive::StrCompare => Opcode::StrCompare,
+        Primitive::BytesLength => Opcode::BytesLength,
+        Primitive::BytesAt => Opcode::BytesAt,
         Primitive::ArrayLength => Opcode::ArrayLength,
         Primitive::ArrayGet => Opcode::ArrayGet,
         Primitive::ArraySet => Opcode::ArraySet,

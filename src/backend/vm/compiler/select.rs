@@ -14,7 +14,8 @@ use rustc_hash::FxHashMap;
 pub(super) fn is_counted(program: &Program, has_fields: &IndexVec<ir::DataId, bool>, ty: ir::TypeId) -> bool {
     match program.types[ty] {
         Type::Void | Type::Bool | Type::Int | Type::Double | Type::HostTerm => false,
-        Type::Str | Type::List(_) | Type::Array(_) | Type::Cell(_) | Type::Mailbox(_) | Type::Function { .. } => true,
+        Type::Str | Type::Bytes | Type::List(_) | Type::Array(_) | Type::Function { .. } => true,
+        Type::Cell(_) | Type::Mailbox(_) | Type::OpenFile => true,
         Type::Data(data) => has_fields[data],
     }
 }

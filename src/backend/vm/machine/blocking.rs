@@ -2,12 +2,14 @@
 //!
 //! One that waits notes what for and stops the process. It is run again when the process wakes, which may be early.
 
+use super::deadline::Deadline;
 use super::heap::{Heap, Identity, Mailbox};
+use super::net::{self, Wanted};
 use super::process::Process;
 use super::run::Run;
 use super::value::{Stop, Value};
 use super::wait::{Answer, Reply, Wait};
-use super::{lock, net};
+use super::{files, lock};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -96,31 +98,46 @@ impl Blocking<'_> {
         })
     }
 
-    pub fn open_socket(self, listens: bool, host: Value, port: u16, site: Value) -> Result<Value, Stop> {
+    pub fn read_next(self, file: Value, site: Value) -> Result<Value, Stop> {
+        let here = self.run.is_alone();
+        self.on_host(here, site, |heap| heap.file(file).map(|file| move || files::read_next(&file)))
+    }
+
+    pub fn listen(self, host: Value, port: u16, site: Value) -> Result<Value, Stop> {
+        let sockets = self.run.sockets.clone();
+        self.on_host(false, site, |heap| heap.string(host).map(|host| move || sockets.add(net::listen(&host, port)?)))
+    }
+
+    pub fn connect(self, host: Value, port: u16, deadline: Deadline, site: Value) -> Result<Value, Stop> {
         let sockets = self.run.sockets.clone();
         self.on_host(false, site, |heap| {
-            let host = heap.string(host)?;
-            Ok(move || sockets.add(if listens { net::listen(&host, port) } else { net::connect(&host, port) }?))
+            heap.string(host).map(|host| move || sockets.add(net::connect(&host, port, deadline)?))
         })
     }
 
-    pub fn accept(self, listener: Value, site: Value) -> Result<Value, Stop> {
+    pub fn accept(self, listener: Value, deadline: Deadline, site: Value) -> Result<Value, Stop> {
         let sockets = self.run.sockets.clone();
-        self.on_host(false, site, |_| Ok(move || sockets.add(sockets.get(listener)?.accept()?)))
+        self.on_host(false, site, |_| Ok(move || sockets.add(sockets.get(listener)?.accept(deadline)?)))
     }
 
-    pub fn read_socket(self, socket: Value, limit: usize, site: Value) -> Result<Value, Stop> {
+    pub fn read_socket(self, socket: Value, wanted: Wanted, deadline: Deadline, site: Value) -> Result<Value, Stop> {
         let sockets = self.run.sockets.clone();
-        let here = !matches!(self.process.wait, Wait::Host(_)) && sockets.get(socket).is_ok_and(|it| it.has_line());
-        self.on_host(here, site, |_| Ok(move || sockets.get(socket)?.read_line(limit)))
+        if !matches!(self.process.wait, Wait::Host(_))
+            && let Some(answer) = sockets.get(socket).ok().and_then(|socket| socket.read_at_once(wanted))
+        {
+            return self.answer(answer, site);
+        }
+        self.on_host(false, site, |_| Ok(move || sockets.get(socket)?.read(wanted, deadline)))
     }
 
-    pub fn write_socket(self, socket: Value, text: Value, site: Value) -> Result<Value, Stop> {
+    pub fn write_socket(
+        self,
+        socket: Value,
+        site: Value,
+        copy: impl FnOnce(&Heap) -> Result<Vec<u8>, Stop>,
+    ) -> Result<Value, Stop> {
         let sockets = self.run.sockets.clone();
-        self.on_host(false, site, |heap| {
-            let text = heap.string(text)?;
-            Ok(move || sockets.get(socket)?.write(&text))
-        })
+        self.on_host(false, site, |heap| copy(heap).map(|bytes| move || sockets.get(socket)?.write(&bytes)))
     }
 
     /// Does work that may take long: `here`, or on a thread of its own so that it stalls no other process.
@@ -162,7 +179,10 @@ impl Blocking<'_> {
             Ok(Reply::Number(number)) => Ok(Value::int(number)),
             Ok(Reply::Text(text)) => heap.new_text(text),
             Ok(Reply::Line(line)) => heap.list_of_texts(line),
-            Ok(Reply::Bytes(bytes)) => heap.list_of_numbers(bytes.into_iter().map(u32::from)),
+            Ok(Reply::Texts(texts)) => heap.list_of_texts(texts),
+            Ok(Reply::File(file)) => Ok(heap.new_file(file)),
+            Ok(Reply::Bytes(bytes)) => heap.new_bytes(bytes),
+            Ok(Reply::ByteList(bytes)) => heap.list_of_numbers(bytes.into_iter().map(u32::from)),
             Err(word) => Err(self.process.raise(word, site)),
         }
     }

@@ -4,6 +4,7 @@
 //! to the caller. A value with one owner is changed in place, which nobody can tell from making a new one.
 
 mod array;
+mod bytes;
 mod copy;
 mod integer;
 mod list;
@@ -20,6 +21,7 @@ pub use mailbox::{Identity, Mailbox};
 use super::value::{MAX_FIELDS, OBJECT, RECORD, Stop, Value};
 use crate::backend::vm::bytecode::Constant;
 use num_bigint::BigInt;
+use std::fs::File;
 use std::sync::Arc;
 
 /// The most bytes that one process may hold.
@@ -48,9 +50,12 @@ enum Object {
     Vacant,
     Big(BigInt),
     Text(text::Buffer),
+    Bytes(Vec<u8>),
     Flat(Vec<Value>),
     Tree(array::Tree),
     Mailbox(Arc<Mailbox>),
+    /// `None` once it is closed.
+    File(Option<Arc<File>>),
 }
 
 impl Object {
@@ -58,8 +63,9 @@ impl Object {
         match self {
             Self::Big(number) => number.bits() as usize / 8,
             Self::Text(buffer) => buffer.text.len(),
+            Self::Bytes(buffer) => buffer.len(),
             Self::Flat(elements) => size_of_val(&elements[..]),
-            Self::Vacant | Self::Tree(_) | Self::Mailbox(_) => 0,
+            Self::Vacant | Self::Tree(_) | Self::Mailbox(_) | Self::File(_) => 0,
         }
     }
 }
@@ -149,7 +155,12 @@ impl Heap {
         let parts = match &object {
             Object::Flat(elements) => &elements[..],
             Object::Tree(tree) => std::slice::from_ref(&tree.root),
-            Object::Vacant | Object::Big(_) | Object::Text(_) | Object::Mailbox(_) => &[],
+            Object::Vacant
+            | Object::Big(_)
+            | Object::Text(_)
+            | Object::Bytes(_)
+            | Object::Mailbox(_)
+            | Object::File(_) => &[],
         };
         for &part in parts {
             if part.is_counted() && self.drop_owner(part) {
@@ -344,5 +355,17 @@ impl Heap {
 
     pub fn mailbox(&self, value: Value) -> Result<&Arc<Mailbox>, Stop> {
         if let Object::Mailbox(mailbox) = self.object(value) { Ok(mailbox) } else { Err(Stop::Damaged) }
+    }
+
+    pub fn new_file(&mut self, file: File) -> Value {
+        self.add(Object::File(Some(Arc::new(file))))
+    }
+
+    pub fn file(&self, value: Value) -> Result<Arc<File>, Stop> {
+        if let Object::File(Some(file)) = self.object(value) { Ok(file.clone()) } else { Err(Stop::Damaged) }
+    }
+
+    pub fn close_file(&mut self, value: Value) -> Result<(), Stop> {
+        self.file(value).map(|_| self.objects[value.slot()] = Object::File(None))
     }
 }

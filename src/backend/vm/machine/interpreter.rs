@@ -400,6 +400,16 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
                 put!(to, Value::bool(check!(process.heap.compare_texts(left, right)).is_eq()));
             }
             StrCompare(to, left, right) => _ = compare_texts!(to, left, right),
+            BytesLength(to, bytes) => {
+                let length = check!(process.heap.bytes(frame.peek(bytes))).len();
+                frame.finish(bytes, &mut process.heap);
+                put!(to, Value::int(length as i64));
+            }
+            BytesAt(to, bytes, position) => {
+                let byte = process.heap.byte_at(frame.peek(bytes), frame.peek(position));
+                frame.finish(bytes, &mut process.heap);
+                put!(to, Value::int(byte.map_or(-1, i64::from)));
+            }
             ArrayLength(to, array) => put!(to, Value::int(check!(process.heap.array_length(frame.peek(array))) as i64)),
             ArrayGet(to, array, index) => read_element!(to, array, index),
             ArraySet(to, array, index, element) => write_element!(to, array, index, element),

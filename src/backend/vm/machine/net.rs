@@ -2,12 +2,13 @@
 //! block.
 
 use super::console::decode_line;
+use super::deadline::{Deadline, TimedMutex};
 use super::lock;
 use super::value::Value;
 use super::wait::{Answer, Reply};
 use rustc_hash::FxHashMap;
 use socket2::{Domain, SockRef, Type};
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, Shutdown, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -15,6 +16,8 @@ use std::time::Duration;
 
 const BACKLOG: i32 = 1024;
 const CLOSED: &str = "closed";
+const TIMED_OUT: &str = "timed_out";
+const READ_BYTES: usize = 1 << 14;
 
 type Outcome<T> = Result<T, &'static str>;
 
@@ -34,13 +37,27 @@ pub struct Socket {
 
 pub enum Kind {
     /// Only the holder of `accepting` waits in the system, so closing has one thread to wake.
-    Listener { listener: TcpListener, accepting: Mutex<()> },
+    Listener { listener: TcpListener, accepting: TimedMutex<()> },
     /// Holding `writer` keeps one write from splitting another.
-    Connection { stream: Shared, reader: Mutex<Reader>, writer: Mutex<Writer> },
+    Connection { stream: TcpStream, reader: TimedMutex<Reader>, writer: Mutex<Writer> },
 }
 
+/// What a read asks for, in bytes.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    /// With the most that may stand before its end.
+    Line(usize),
+    UpTo(usize),
+    Exactly(usize),
+}
+
+#[derive(Default)]
 pub struct Reader {
-    buffer: BufReader<Shared>,
+    /// What has arrived. The bytes before `start` have been read, and those before `searched` hold no further line end.
+    buffer: Vec<u8>,
+    start: usize,
+    searched: usize,
+    has_ended: bool,
     /// What every read answers from now on.
     failure: Option<&'static str>,
 }
@@ -51,12 +68,48 @@ pub struct Writer {
     met_reset: bool,
 }
 
-#[derive(Clone)]
-pub struct Shared(Arc<TcpStream>);
+impl Reader {
+    /// `None` if more has to arrive first.
+    fn take(&mut self, wanted: Wanted) -> Option<Answer> {
+        if let Some(failure) = self.failure {
+            return Some(Err(failure));
+        }
+        let unread = &self.buffer[self.start..];
+        let count = match wanted {
+            Wanted::UpTo(most) if self.has_ended || !unread.is_empty() => most.min(unread.len()),
+            Wanted::Exactly(count) if count <= unread.len() => count,
+            Wanted::UpTo(_) | Wanted::Exactly(_) => self.has_ended.then_some(0)?,
+            Wanted::Line(limit) => {
+                let from = self.searched.max(self.start);
+                let end = memchr::memchr(b'\n', &self.buffer[from..]).map(|found| from + found);
+                self.searched = end.unwrap_or(self.buffer.len());
+                if self.searched - self.start > limit {
+                    return Some(Err(*self.failure.insert("too_long")));
+                }
+                end.map(|end| end + 1 - self.start).or(self.has_ended.then_some(unread.len()))?
+            }
+        };
+        self.start += count;
+        Some(Ok(match wanted {
+            Wanted::Line(_) => Reply::Line(decode_line(&unread[..count])),
+            Wanted::UpTo(_) | Wanted::Exactly(_) => Reply::Bytes(unread[..count].to_vec()),
+        }))
+    }
 
-impl Read for Shared {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        (&*self.0).read(buffer)
+    fn receive(&mut self, mut stream: &TcpStream, deadline: Deadline) -> io::Result<()> {
+        self.buffer.drain(..self.start);
+        self.searched = self.searched.saturating_sub(std::mem::take(&mut self.start));
+        // A connection that waits gives back the room of its largest read.
+        self.buffer.shrink_to(2 * self.buffer.len());
+        deadline.await_input(stream)?;
+        let mut piece = [0; READ_BYTES];
+        match stream.read(&mut piece) {
+            Ok(0) => self.has_ended = true,
+            Ok(count) => self.buffer.extend_from_slice(&piece[..count]),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
     }
 }
 
@@ -68,13 +121,17 @@ pub fn listen(host: &str, port: u16) -> Outcome<Kind> {
         socket.listen(BACKLOG)?;
         Ok(socket.into())
     });
-    listener.map(|listener| Kind::Listener { listener, accepting: Mutex::default() }).map_err(word)
+    listener.map(|listener| Kind::Listener { listener, accepting: TimedMutex::new(()) }).map_err(word)
 }
 
 /// If no address answers, the first one's error counts.
-pub fn connect(host: &str, port: u16) -> Outcome<Kind> {
+pub fn connect(host: &str, port: u16, deadline: Deadline) -> Outcome<Kind> {
     let addresses = resolve(host, port)?;
-    let stream = TcpStream::connect(addresses[0]).or_else(|first| TcpStream::connect(&addresses[1..]).or(Err(first)));
+    let attempt = |address: &SocketAddr| match deadline.left() {
+        Some(left) => TcpStream::connect_timeout(address, left.max(Duration::from_millis(1))),
+        None => TcpStream::connect(address),
+    };
+    let stream = attempt(&addresses[0]).or_else(|first| addresses[1..].iter().flat_map(attempt).next().ok_or(first));
     stream.map(connection).map_err(word)
 }
 
@@ -88,9 +145,7 @@ fn resolve(host: &str, port: u16) -> Outcome<Vec<SocketAddr>> {
 fn connection(stream: TcpStream) -> Kind {
     // Without this a socket is only slower.
     let _ = stream.set_nodelay(true);
-    let stream = Shared(Arc::new(stream));
-    let reader = Mutex::new(Reader { buffer: BufReader::new(stream.clone()), failure: None });
-    Kind::Connection { stream, reader, writer: Mutex::default() }
+    Kind::Connection { stream, reader: TimedMutex::new(Reader::default()), writer: Mutex::default() }
 }
 
 impl Sockets {
@@ -124,7 +179,7 @@ impl Socket {
     fn handle(&self) -> SockRef<'_> {
         match &self.kind {
             Kind::Listener { listener, .. } => listener.into(),
-            Kind::Connection { stream, .. } => (&*stream.0).into(),
+            Kind::Connection { stream, .. } => stream.into(),
         }
     }
 
@@ -153,40 +208,41 @@ impl Socket {
         if self.is_closed.load(Ordering::SeqCst) { Err(CLOSED) } else { result.map_err(word) }
     }
 
-    pub fn accept(&self) -> Outcome<Kind> {
+    pub fn accept(&self, deadline: Deadline) -> Outcome<Kind> {
         let Kind::Listener { listener, accepting } = &self.kind else { return Err("other") };
-        let _accepting = lock(accepting);
-        self.unless_closed(Ok(()))?;
-        Ok(connection(self.unless_closed(listener.accept())?.0))
-    }
-
-    pub fn has_line(&self) -> bool {
-        let Kind::Connection { reader, .. } = &self.kind else { return false };
-        reader.try_lock().is_ok_and(|reader| reader.buffer.buffer().contains(&b'\n'))
-    }
-
-    pub fn read_line(&self, limit: usize) -> Answer {
-        let Kind::Connection { stream, reader, writer } = &self.kind else { return Err("other") };
-        let mut reader = lock(reader);
-        if let Some(failure) = reader.failure {
-            return Err(failure);
-        }
-        let mut line = Vec::new();
-        let read = reader.buffer.by_ref().take((limit as u64).saturating_add(1)).read_until(b'\n', &mut line);
-        reader.failure = match self.unless_closed(read) {
-            Err(failure) => Some(failure),
-            Ok(_) if line.ends_with(b"\n") => None,
-            Ok(_) if line.len() > limit => Some("too_long"),
-            // Once there is no peer, no write holds the lock for long.
-            Ok(_) => (stream.0.peer_addr().is_err() && lock(writer).met_reset).then_some(CLOSED),
+        let accept = |_: &mut ()| {
+            self.unless_closed(Ok(()))?;
+            Ok(connection(self.unless_closed(deadline.await_input(listener).and_then(|()| listener.accept()))?.0))
         };
-        reader.failure.map_or_else(|| Ok(Reply::Line(decode_line(&line))), Err)
+        accepting.with(deadline, accept).ok_or(TIMED_OUT)?
     }
 
-    pub fn write(&self, text: &str) -> Answer {
+    /// The answer to a read that need not wait.
+    pub fn read_at_once(&self, wanted: Wanted) -> Option<Answer> {
+        let Kind::Connection { reader, .. } = &self.kind else { return None };
+        reader.if_free(|reader| reader.take(wanted))?
+    }
+
+    pub fn read(&self, wanted: Wanted, deadline: Deadline) -> Answer {
+        let Kind::Connection { stream, reader, writer } = &self.kind else { return Err("other") };
+        let read = |reader: &mut Reader| loop {
+            if let Some(answer) = reader.take(wanted) {
+                return answer;
+            }
+            reader.failure = match self.unless_closed(reader.receive(stream, deadline)) {
+                Err(TIMED_OUT) => return Err(TIMED_OUT),
+                Err(failure) => Some(failure),
+                // Once there is no peer, no write holds the lock for long.
+                Ok(()) => (reader.has_ended && stream.peer_addr().is_err() && lock(writer).met_reset).then_some(CLOSED),
+            };
+        };
+        reader.with(deadline, read).ok_or(TIMED_OUT)?
+    }
+
+    pub fn write(&self, bytes: &[u8]) -> Answer {
         let Kind::Connection { stream, writer, .. } = &self.kind else { return Err("other") };
         let mut writer = lock(writer);
-        let written = (&*stream.0).write_all(text.as_bytes());
+        let written = { stream }.write_all(bytes);
         // A broken pipe follows a proper close.
         writer.met_reset |= written.as_ref().is_err_and(|error| error.kind() != ErrorKind::BrokenPipe);
         self.unless_closed(written).map(|()| Reply::Number(0))
@@ -198,6 +254,8 @@ fn word(error: io::Error) -> &'static str {
         ErrorKind::ConnectionRefused => "refused",
         ErrorKind::AddrInUse => "in_use",
         ErrorKind::PermissionDenied => "denied",
+        // The system's own giving up is no time limit of the program's.
+        ErrorKind::TimedOut if error.raw_os_error().is_none() => TIMED_OUT,
         ErrorKind::BrokenPipe | ErrorKind::ConnectionReset | ErrorKind::ConnectionAborted | ErrorKind::NotConnected => {
             CLOSED
         }
@@ -214,8 +272,8 @@ mod tests {
         let socket = Socket { kind: listen("127.0.0.1", 0).unwrap(), is_closed: AtomicBool::new(false) };
         let Kind::Listener { accepting, .. } = &socket.kind else { unreachable!() };
         std::thread::scope(|scope| {
-            let waiting = [(); 3].map(|()| scope.spawn(|| socket.accept().err()));
-            while accepting.try_lock().is_ok() {
+            let waiting = [(); 3].map(|()| scope.spawn(|| socket.accept(Deadline::NEVER).err()));
+            while accepting.if_free(|()| ()).is_some() {
                 std::thread::yield_now();
             }
             socket.is_closed.store(true, Ordering::SeqCst);

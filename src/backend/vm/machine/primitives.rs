@@ -1,7 +1,9 @@
 //! The primitives that have no instruction of their own. Those that may wait are in [`super::blocking`].
 
 use super::blocking::Blocking;
+use super::deadline::Deadline;
 use super::heap::Heap;
+use super::net::Wanted;
 use super::process::Process;
 use super::run::Run;
 use super::stack::{Frame, Wide};
@@ -9,8 +11,11 @@ use super::value::{Stop, Value};
 use super::{files, report};
 use crate::backend::vm::bytecode::{Source, Target};
 use crate::ir::Primitive;
+use md5::Md5;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
+use sha1::Sha1;
+use sha2::{Digest, Sha256};
 
 /// The most that any primitive has.
 const ARGUMENTS: usize = 4;
@@ -89,6 +94,29 @@ fn evaluate(
             }
         }
 
+        StrToBytes => heap.text_to_bytes(a),
+        BytesToStr => heap.bytes_to_text(a, b.as_number()?, c.as_number()?),
+        BytesWellFormed => {
+            let bytes = heap.bytes(a)?;
+            Ok(Value::int(str::from_utf8(&bytes).map_or_else(|fault| fault.valid_up_to(), str::len) as i64))
+        }
+        BytesFromList => heap.new_bytes(heap.elements(a).map(Value::as_number).collect::<Result<_, _>>()?),
+        BytesSlice => heap.slice_bytes(a, b.as_number()?, c.as_number()?),
+        BytesConcat => heap.concatenate_bytes(a, b),
+        BytesJoin => heap.join_bytes(a),
+        BytesEqual => Ok(Value::bool(*heap.bytes(a)? == *heap.bytes(b)?)),
+        BytesCompare => Ok(Value::int(heap.bytes(a)?.cmp(&heap.bytes(b)?) as i64)),
+        BytesHasAt => heap.with_bytes_from(a, b, |_, rest| Ok(Value::bool(rest.starts_with(&heap.bytes(c)?))))?,
+        BytesFind => heap.with_bytes_from(a, b, |from, rest| {
+            Ok(Value::int(memchr::memmem::find(rest, &heap.bytes(c)?).map_or(-1, |found| (from + found) as i64)))
+        })?,
+        BytesScan => heap.with_bytes_from(a, b, |from, rest| Value::int((from + heap.span(rest, c)) as i64)),
+
+        HashMd5 => digest::<Md5>(heap, a),
+        HashSha1 => digest::<Sha1>(heap, a),
+        HashSha256 => digest::<Sha256>(heap, a),
+        HashCrc32 => Ok(Value::int(crc32fast::hash(&heap.bytes(a)?).into())),
+
         ArrayMake => heap.make_array(a.as_number()?, b),
         ArrayFromList => {
             let elements: Vec<Value> = heap.elements(a).collect();
@@ -121,9 +149,10 @@ fn evaluate(
         }
         TimeNow => Ok(Value::int(std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as i64))),
         TimeMonotonic => Ok(Value::int(run.started.elapsed().as_nanos() as i64)),
+        RandomBytes => Blocking { process, run }.answer(files::random(a.as_number()?), b),
 
         FileReadText => Blocking { process, run }.on_file(a, b, |_| Ok(files::read_text)),
-        FileReadBytes => Blocking { process, run }.on_file(a, b, |_| Ok(files::read_bytes)),
+        FileReadBytes => Blocking { process, run }.on_file(a, b, |_| Ok(files::read_byte_list)),
         FileWriteText => {
             Blocking { process, run }.on_file(a, d, |heap| Ok(files::writer(heap.string(b)?.into(), !c.is_zero())))
         }
@@ -132,6 +161,24 @@ fn evaluate(
         }),
         FileExists => Ok(Value::bool(std::path::Path::new(&*heap.text(a)?).exists())),
         FolderList => Blocking { process, run }.on_file(a, b, |_| Ok(files::list)),
+        FileReadData => Blocking { process, run }.on_file(a, b, |_| Ok(files::read_bytes)),
+        FileWriteData => {
+            Blocking { process, run }.on_file(a, d, |heap| Ok(files::writer(heap.bytes(b)?.to_vec(), !c.is_zero())))
+        }
+        FileCreate => {
+            Blocking { process, run }.on_file(a, d, |heap| Ok(files::creator(heap.bytes(b)?.to_vec(), heap.string(c)?)))
+        }
+        FileOpen => Blocking { process, run }.on_file(a, b, |_| Ok(files::open)),
+        FileReadNext => Blocking { process, run }.read_next(a, b),
+        FileClose => heap.close_file(a).map(done),
+        FileKind => Blocking { process, run }.on_file(a, c, |_| Ok(move |path: &str| files::kind(path, !b.is_zero()))),
+        FileSize => Blocking { process, run }.on_file(a, b, |_| Ok(files::size)),
+        FileReadLink => Blocking { process, run }.on_file(a, b, |_| Ok(files::read_link)),
+        FileRemove => Blocking { process, run }.on_file(a, b, |_| Ok(files::remove)),
+        FileRename => Blocking { process, run }.on_file(a, c, |heap| Ok(files::mover(heap.string(b)?))),
+        FolderMake => Blocking { process, run }.on_file(a, b, |_| Ok(files::make_folder)),
+        FolderRemove => Blocking { process, run }.on_file(a, b, |_| Ok(files::remove_folder)),
+        FolderNames => Blocking { process, run }.on_file(a, b, |_| Ok(files::names)),
         Shell => Blocking { process, run }.on_file(a, b, |_| Ok(files::shell)),
 
         MailboxNew => Ok(Blocking { process, run }.new_mailbox()),
@@ -146,11 +193,23 @@ fn evaluate(
         Sleep => Blocking { process, run }.sleep(a.as_number()?),
         Watch => Blocking { process, run }.watch(a),
 
-        NetListen | NetConnect => Blocking { process, run }.open_socket(primitive == NetListen, a, b.as_number()?, c),
-        NetAccept => Blocking { process, run }.accept(a, b),
+        NetListen => Blocking { process, run }.listen(a, b.as_number()?, c),
+        NetConnect => Blocking { process, run }.connect(a, b.as_number()?, Deadline::NEVER, c),
+        NetConnectWithin => Blocking { process, run }.connect(a, b.as_number()?, Deadline::after(c.as_number()?), d),
+        NetAccept => Blocking { process, run }.accept(a, Deadline::NEVER, b),
+        NetAcceptWithin => Blocking { process, run }.accept(a, Deadline::after(b.as_number()?), c),
         NetPort => Blocking { process, run }.answer(run.sockets.port(a), b),
-        NetReadLine => Blocking { process, run }.read_socket(a, b.as_number().unwrap_or(usize::MAX), c),
-        NetWrite => Blocking { process, run }.write_socket(a, b, c),
+        NetReadLine => Blocking { process, run }.read_socket(a, Wanted::Line(b.as_number()?), Deadline::NEVER, c),
+        NetReadLineWithin | NetReadData | NetReadExactly => {
+            let wanted = match primitive {
+                NetReadData => Wanted::UpTo,
+                NetReadExactly => Wanted::Exactly,
+                _ => Wanted::Line,
+            };
+            Blocking { process, run }.read_socket(a, wanted(b.as_number()?), Deadline::after(c.as_number()?), d)
+        }
+        NetWrite => Blocking { process, run }.write_socket(a, c, |heap| Ok(heap.text(b)?.bytes().to_vec())),
+        NetWriteData => Blocking { process, run }.write_socket(a, c, |heap| Ok(heap.bytes(b)?.to_vec())),
         NetClose => Blocking { process, run }.answer(run.sockets.close(a), b),
 
         // The compiler turns these into instructions, or refuses them.
@@ -158,9 +217,13 @@ fn evaluate(
         | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
         | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
-        | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind
-        | HostApply | HostExport | HostReject => Err(Stop::Damaged),
+        | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn | HostWrap
+        | HostUnwrap | HostFind | HostApply | HostExport | HostReject => Err(Stop::Damaged),
     }
+}
+
+fn digest<Algorithm: Digest>(heap: &mut Heap, bytes: Value) -> Result<Value, Stop> {
+    heap.new_bytes(Algorithm::digest(&*heap.bytes(bytes)?).to_vec())
 }
 
 fn join(heap: &mut Heap, pieces: Value, separator: Value) -> Result<Value, Stop> {

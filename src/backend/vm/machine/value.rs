@@ -4,14 +4,15 @@
 //! |---|---|---|
 //! | small integer, `bool`, `void`, `[]`, variant without fields | 0 | the number |
 //! | double | 0 | its bits |
-//! | text of up to 15 bytes | its length, and bytes 9 to 15 | bytes 1 to 8 |
+//! | text or bytes, of up to 15 bytes | its length, and bytes 9 to 15 | bytes 1 to 8 |
 //! | longer constant | 0 | its number |
 //! | record | its length and its variant | its address |
-//! | big integer, text, array, mailbox | its slot | the address of its count, and the length of a text |
+//! | big integer, text, array, mailbox, file | its slot | the address of its count, and the length of a text |
+//! | longer bytes | where they start in their buffer, and its slot | the address of its count, and their length |
 
 use crate::backend::vm::bytecode::Constant;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Value {
     pub tag: u64,
     pub bits: u64,
@@ -69,9 +70,10 @@ impl Value {
 
     /// Every text that fits has this form, so two are equal exactly when their words are.
     #[inline]
-    pub fn short(text: &str) -> Option<Self> {
+    pub fn short(text: impl AsRef<[u8]>) -> Option<Self> {
+        let text = text.as_ref();
         let mut bytes = [0; SHORT_BYTES + 1];
-        bytes[..SHORT_BYTES].get_mut(..text.len())?.copy_from_slice(text.as_bytes());
+        bytes[..SHORT_BYTES].get_mut(..text.len())?.copy_from_slice(text);
         Some(Self::from_packed(u128::from_be_bytes(bytes), text.len()))
     }
 
@@ -79,7 +81,7 @@ impl Value {
         let inline = match constant {
             Constant::Int(number) => number.try_into().ok().map(Self::int),
             Constant::Double(bits) => Some(Self::double(f64::from_bits(*bits))),
-            Constant::Str(text) => Self::short(text),
+            Constant::Str(text) => Self::short(&**text),
         };
         inline.unwrap_or(Self { tag: STATIC, bits: index as u64 })
     }
@@ -119,6 +121,17 @@ impl Value {
     #[inline(always)]
     pub fn address(self) -> usize {
         self.bits as u32 as usize
+    }
+
+    /// Of a long text, or of long bytes.
+    #[inline(always)]
+    pub fn long_length(self) -> usize {
+        (self.bits >> 32) as usize
+    }
+
+    #[inline(always)]
+    pub fn with_length(self, length: usize) -> Self {
+        Self { tag: self.tag, bits: self.address() as u64 | (length as u64) << 32 }
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! What a blocked process waits for, and what the host answers.
 
+use std::fs::File;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
@@ -17,6 +18,10 @@ pub type Answer = Result<Reply, &'static str>;
 pub enum Reply {
     Number(i64),
     Text(String),
+    Texts(Vec<String>),
     Line(Option<String>),
     Bytes(Vec<u8>),
+    /// As a list of numbers.
+    ByteList(Vec<u8>),
+    File(File),
 }

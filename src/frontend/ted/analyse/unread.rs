@@ -137,7 +137,8 @@ impl Walker<'_> {
             return false;
         };
         let (function, head) = (&ast[function], types.head(typing.of(expr)));
-        let is_collection = matches!(&*ast[function.scope].name.text, "List" | "Array" | "Dict" | "Set" | "Str");
+        let is_collection =
+            matches!(&*ast[function.scope].name.text, "List" | "Array" | "Dict" | "Set" | "Str" | "Bytes");
         let gives_void = types.arguments(typing.of(expr)).iter().any(|&part| types.head(part) == Head::Void);
         ast[function.scope].is_library && is_collection && head == types.head(typing.of(first)) && !gives_void
     }

@@ -22,6 +22,11 @@ impl Checker<'_> {
                     let refusal = Diagnostic::error("a character of a `str` cannot be assigned").at(self.span(place));
                     return Ok(self.refuse(refusal.help("make a new text: `text.take(i) + 'x' + text.drop(i + 1)`")));
                 }
+                if self.head(collection) == Head::Bytes {
+                    let refusal = Diagnostic::error("a byte of `Bytes` cannot be assigned").at(self.span(place));
+                    let help = "make new ones: `data.take(i) + Bytes.from([0]) + data.drop(i + 1)`";
+                    return Ok(self.refuse(refusal.help(help)));
+                }
                 Why::Element
             }
         };

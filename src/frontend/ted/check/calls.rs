@@ -90,6 +90,8 @@ impl<'a> Checker<'a> {
             Shape::Int => (Head::Int, Vec::new()),
             Shape::Double => (Head::Double, Vec::new()),
             Shape::Str | Shape::Site => (Head::Str, Vec::new()),
+            Shape::Bytes => (Head::Bytes, Vec::new()),
+            Shape::OpenFile => (Head::OpenFile, Vec::new()),
             Shape::HostTerm => (Head::HostTerm, Vec::new()),
             Shape::List(inner) => (Head::List, vec![*inner]),
             Shape::Array(inner) => (Head::Array, vec![*inner]),

@@ -293,6 +293,8 @@ impl Checker<'_> {
             }
             (Head::Function, _) if holds(found, expected) => "this is the function itself: call it, with `(…)`",
             (Head::Int | Head::Double | Head::Bool, Head::Str) => "`str(x)` or `\"${x}\"` turns a value into text",
+            (Head::Str, Head::Bytes) => "`text.to_bytes()` gives the UTF-8 of a text",
+            (Head::Bytes, Head::Str) => "`data.to_text()` reads UTF-8, and `data.to_hex()` spells any bytes",
             (Head::Str, Head::Int | Head::Double) => "`text.to_int()` and `text.to_double()` read a number",
             (Head::Int | Head::Str | Head::List, Head::Bool) => {
                 "only `TRUE` and `FALSE` are conditions: compare, as in `n != 0`, or ask `xs.is_empty()`"

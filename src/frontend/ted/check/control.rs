@@ -122,6 +122,7 @@ impl<'a> Checker<'a> {
         let (head, arguments) = (self.head(ty), self.arguments(ty));
         let help = match head {
             Head::Error | Head::Str => return self.types.shallow(ty),
+            Head::Bytes => return Type::INT,
             Head::List | Head::Array => return arguments[0],
             _ if self.is(ty, LibraryType::Set) => return arguments[0],
             _ if self.is(ty, LibraryType::Dict) => return self.make(Head::Tuple, &arguments),
@@ -129,7 +130,7 @@ impl<'a> Checker<'a> {
             _ if self.is(ty, LibraryType::Option) || self.is(ty, LibraryType::Result) => {
                 "take the value out first, with `?`, `match` or `unwrap()`"
             }
-            _ => "it goes through a `List`, an `Array`, a `Set`, a `Dict`, a `str` or a range",
+            _ => "it goes through a `List`, an `Array`, a `Set`, a `Dict`, a `str`, `Bytes` or a range",
         };
         self.refuse(
             Diagnostic::error(format!("`for` cannot go through {}", self.show(ty))).at(self.span(items)).help(help),

@@ -216,6 +216,7 @@ impl<'a> Checker<'a> {
         let (key, value) = match head {
             Head::Error => return Ok(Type::ERROR),
             Head::Str => (Type::INT, Type::STR),
+            Head::Bytes => (Type::INT, Type::INT),
             Head::Array => (Type::INT, arguments[0]),
             _ if head == self.library_type(LibraryType::Dict) => (arguments[0], arguments[1]),
             _ => {
@@ -224,7 +225,7 @@ impl<'a> Checker<'a> {
                 return Ok(self.refuse(refusal.help(match head {
                     Head::List => "a `List` is walked from its front: write `xs.get(i)`, or index an `Array.from(xs)`",
                     Head::Tuple => "take a tuple apart with a pattern: `let (a, b) = pair in`",
-                    _ => "`a[i]` works on an `Array`, a `Dict` and a `str`",
+                    _ => "`a[i]` works on an `Array`, a `Dict`, a `str` and `Bytes`",
                 })));
             }
         };

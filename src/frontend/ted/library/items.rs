@@ -48,6 +48,7 @@ table!(LibraryFunction {
     ArrayFrom = Array.from,
     ArraySet = Array.set,
     ArrayToList = Array.to_list,
+    BytesAt = Bytes._at,
     DecimalFromInt = Decimal.from_int,
     DecimalLiteral = Decimal._literal,
     DecimalToDouble = Decimal.to_double,

@@ -42,6 +42,7 @@ impl Body<'_, '_> {
             (Head::Int, _) => Primitive::IntEqual,
             (Head::Double, _) => Primitive::DoubleEqual,
             (Head::Str | Head::Atom, _) => Primitive::StrEqual,
+            (Head::Bytes, _) => Primitive::BytesEqual,
             (Head::Cell, _) => Primitive::CellSame,
             (Head::Mailbox, _) => {
                 let sign = self.compare(a, b, ty, at);
@@ -58,6 +59,7 @@ impl Body<'_, '_> {
         match self.lowerer.types.head(ty) {
             Head::Void | Head::Cell => Operand::int(0),
             Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrCompare, [a, b]),
+            Head::Bytes => self.code.primitive(TypeId::INT, Primitive::BytesCompare, [a, b]),
             Head::Mailbox => self.code.primitive(TypeId::INT, Primitive::MailboxCompare, [a, b]),
             Head::Function => self.refuse_functions(TypeId::INT, at),
             _ => {

@@ -60,11 +60,13 @@ impl Lowerer<'_> {
             | Head::Var(_)
             | Head::Cell
             | Head::Mailbox
+            | Head::OpenFile
             | Head::HostTerm => HostKind::Void,
             Head::Bool => HostKind::Bool,
             Head::Int => HostKind::Int,
             Head::Double => HostKind::Double,
             Head::Str => HostKind::Str,
+            Head::Bytes => HostKind::Bytes,
             Head::Atom => HostKind::Atom,
             Head::Tuple => HostKind::Tuple,
             Head::Function => HostKind::Function,

@@ -51,7 +51,7 @@ impl Lowerer<'_> {
 
     /// The one method of an interface of the library, for a type that says it implements that.
     pub(super) fn custom(&mut self, ty: Type, interface: LibraryType) -> Option<Job> {
-        let interface = matches!(self.types.head(ty), Head::List | Head::Array | Head::Data(_))
+        let interface = matches!(self.types.head(ty), Head::Bytes | Head::List | Head::Array | Head::Data(_))
             .then(|| self.program.library_type(interface))?;
         self.conformance(ty, interface)?.holder?;
         let erased = self.erase(ty, &mut Instance::default());

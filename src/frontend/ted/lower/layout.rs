@@ -84,6 +84,8 @@ impl Lowerer<'_> {
             Head::Int => ir::Type::Int,
             Head::Double => ir::Type::Double,
             Head::Str | Head::Atom => ir::Type::Str,
+            Head::Bytes => ir::Type::Bytes,
+            Head::OpenFile => ir::Type::OpenFile,
             Head::List => ir::Type::List(parts[0]),
             Head::Array => ir::Type::Array(parts[0]),
             Head::Cell => ir::Type::Cell(parts[0]),

@@ -46,10 +46,14 @@ impl Body<'_, '_> {
         let (collection, ty, at) = (self.value(items), self.type_of(items), self.at_expr(items));
         let (element, arguments) = (self.variable_type(pattern), self.lowerer.types.arguments(ty));
         let list = match self.lowerer.types.head(ty) {
-            Head::Array => {
-                let length = self.code.primitive(TypeId::INT, Primitive::ArrayLength, [collection.clone()]);
+            head @ (Head::Array | Head::Bytes) => {
+                let (measure, read) = match head {
+                    Head::Array => (Primitive::ArrayLength, Primitive::ArrayGet),
+                    _ => (Primitive::BytesLength, Primitive::BytesAt),
+                };
+                let length = self.code.primitive(TypeId::INT, measure, [collection.clone()]);
                 return self.count(Operand::int(0), length, body, |this, index| {
-                    let item = this.code.primitive(element, Primitive::ArrayGet, [collection, index]);
+                    let item = this.code.primitive(element, read, [collection, index]);
                     this.destructure(pattern, item);
                 });
             }

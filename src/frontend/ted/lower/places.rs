@@ -52,6 +52,7 @@ impl Body<'_, '_> {
         let (ty, at) = (self.type_of(indexed), self.at_expr(expr));
         let read = match self.lowerer.types.head(ty) {
             Head::Str => LibraryFunction::StrAt,
+            Head::Bytes => LibraryFunction::BytesAt,
             Head::Array => LibraryFunction::ArrayAt,
             _ => LibraryFunction::DictAt,
         };

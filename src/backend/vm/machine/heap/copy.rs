@@ -2,7 +2,7 @@
 //!
 //! Copying all that a process can reach to a new heap is also how it gets rid of rings of cells.
 
-use super::{Heap, Object};
+use super::{Heap, Object, bytes};
 use crate::backend::vm::machine::value::{RECORD, Stop, Value};
 use rustc_hash::FxHashMap;
 
@@ -59,8 +59,8 @@ impl Heap {
 struct Copier<'a> {
     from: &'a Heap,
     to: &'a mut Heap,
-    /// The copies of values that have several owners, by their `bits`.
-    copies: FxHashMap<u64, Value>,
+    /// The copies of values that have several owners.
+    copies: FxHashMap<Value, Value>,
     unfilled: Vec<(Value, Value)>,
 }
 
@@ -83,20 +83,22 @@ impl<'a> Copier<'a> {
             return value;
         }
         let is_shared = !self.from.is_unique(value);
-        if is_shared && let Some(copy) = self.copies.get(&value.bits) {
+        if is_shared && let Some(copy) = self.copies.get(&value) {
             return self.to.share(*copy);
         }
         let copy = match self.from.object(value) {
             Object::Vacant => self.to.blank_record(value.variant(), value.record_length()),
             Object::Big(number) => self.to.add(Object::Big(number.clone())),
             Object::Text(_) => self.to.new_buffer(self.from.string(value).unwrap_or_default()),
+            Object::Bytes(buffer) => self.to.new_byte_buffer(buffer[bytes::range(value)].to_vec()),
+            Object::File(file) => self.to.add(Object::File(file.clone())),
             Object::Flat(elements) => self.to.add(Object::Flat(elements.clone())),
             Object::Tree(tree) => self.to.add(Object::Tree(*tree)),
             Object::Mailbox(mailbox) => self.to.new_mailbox(mailbox.clone()),
         };
         self.unfilled.push((value, copy));
         if is_shared {
-            self.copies.insert(value.bits, copy);
+            self.copies.insert(value, copy);
         }
         copy
     }
@@ -113,7 +115,12 @@ impl<'a> Copier<'a> {
         match &mut object {
             Object::Flat(elements) => elements.iter_mut().for_each(|element| *element = self.shallow_copy(*element)),
             Object::Tree(tree) => tree.root = self.shallow_copy(tree.root),
-            Object::Vacant | Object::Big(_) | Object::Text(_) | Object::Mailbox(_) => {}
+            Object::Vacant
+            | Object::Big(_)
+            | Object::Text(_)
+            | Object::Bytes(_)
+            | Object::Mailbox(_)
+            | Object::File(_) => {}
         }
         self.to.objects[copy.slot()] = object;
     }

@@ -72,14 +72,6 @@ impl Deref for Text<'_> {
     }
 }
 
-fn with_length(value: Value, length: usize) -> Value {
-    Value { tag: value.tag, bits: value.address() as u64 | (length as u64) << 32 }
-}
-
-fn length_of(value: Value) -> usize {
-    (value.bits >> 32) as usize
-}
-
 impl Heap {
     pub fn new_text(&mut self, text: impl AsRef<str> + Into<String>) -> Result<Value, Stop> {
         if let Some(short) = Value::short(text.as_ref()) {
@@ -92,7 +84,7 @@ impl Heap {
     pub(super) fn new_buffer(&mut self, text: String) -> Value {
         let length = text.len();
         let buffer = Buffer { is_ascii: text.is_ascii(), text, counted: Cell::default(), sliced: Cell::default() };
-        with_length(self.add(Object::Text(buffer)), length)
+        self.add(Object::Text(buffer)).with_length(length)
     }
 
     #[inline]
@@ -100,7 +92,7 @@ impl Heap {
         if value.kind() == SHORT {
             Ok(Text::Short(value.packed().to_be_bytes(), value.short_length()))
         } else if let Object::Text(buffer) = self.object(value) {
-            Ok(Text::Long(&buffer.text[..length_of(value)]))
+            Ok(Text::Long(&buffer.text[..value.long_length()]))
         } else if let (STATIC, Some(Constant::Str(text))) = (value.tag, self.statics.get(value.address())) {
             Ok(Text::Long(text))
         } else {
@@ -129,7 +121,7 @@ impl Heap {
     fn concatenate_long(&mut self, left: Value, right: Value) -> Result<Value, Stop> {
         let added = self.text(right)?.bytes().len();
         self.make_room(added)?;
-        let is_latest = matches!(self.object(left), Object::Text(buffer) if buffer.text.len() == length_of(left));
+        let is_latest = matches!(self.object(left), Object::Text(buffer) if buffer.text.len() == left.long_length());
         let result = if is_latest && left.tag != right.tag {
             let mut object = std::mem::take(&mut self.objects[left.slot()]);
             if let Object::Text(buffer) = &mut object {
@@ -139,7 +131,7 @@ impl Heap {
             }
             self.objects[left.slot()] = object;
             self.outside += added;
-            with_length(left, length_of(left) + added)
+            left.with_length(left.long_length() + added)
         } else {
             let start = self.text(left)?;
             self.make_room(start.bytes().len() + added)?;
@@ -187,7 +179,7 @@ impl Heap {
         let text = self.text(value)?;
         Ok(match self.object(value) {
             _ if self.is_ascii(value, &text) => text.bytes().len(),
-            Object::Text(buffer) => buffer.position_of(length_of(value)),
+            Object::Text(buffer) => buffer.position_of(value.long_length()),
             _ => text.chars().count(),
         })
     }
