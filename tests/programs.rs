@@ -143,7 +143,8 @@ fn sources(folder: &Path, found: &mut Vec<(PathBuf, String)>) {
 /// Writes the manual's code blocks to files, which are named for their page and line.
 fn blocks_of_the_manual(root: &Path, found: &mut Vec<(PathBuf, String)>) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("manual");
-    let pages = fs::read_dir(root.join("docs")).expect("there is a manual").flatten().map(|entry| entry.path());
+    let folders = ["docs", "docs/library"].map(|folder| fs::read_dir(root.join(folder)).expect("there is a manual"));
+    let pages = folders.into_iter().flatten().flatten().map(|entry| entry.path());
     for page in pages.chain([root.join("README.md")]).filter(|page| page.extension().is_some_and(|it| it == "md")) {
         let text = fs::read_to_string(&page).expect("the page can be read");
         let mut lines = text.lines().zip(1..);

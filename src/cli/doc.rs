@@ -29,13 +29,10 @@ impl Doc {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
         let (mut workspace, mut sources) = (Workspace::default(), Sources::default());
         let pages = match self.library {
-            true => vec![(
-                "library".into(),
-                doc::library(&mut sources).map_err(|faults| {
-                    reporter.diagnostics(&faults, &sources);
-                    Failure::Reported
-                })?,
-            )],
+            true => doc::library(&mut sources).map_err(|faults| {
+                reporter.diagnostics(&faults, &sources);
+                Failure::Reported
+            })?,
             false => driver::tedlang_files(&self.paths)?
                 .iter()
                 .map(|path| self.page(path, &mut workspace, &mut sources, reporter))
@@ -62,7 +59,7 @@ impl Doc {
         workspace: &mut Workspace,
         sources: &mut Sources,
         reporter: &Reporter,
-    ) -> Result<(String, String), Failure> {
+    ) -> Result<doc::Page, Failure> {
         let request = Request::new(path, &self.imports.search, &Disk);
         let analysis = workspace.analyse(&request, sources).map_err(|refusal| driver::Error::Other(refusal.message))?;
         let diagnostics = analysis.diagnostics(sources);
@@ -71,6 +68,6 @@ impl Doc {
             return Err(Failure::Reported);
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok((name.to_string(), doc::module(&name, analysis.file(), &analysis, sources, 1)))
+        Ok((name.to_string(), doc::module(&name, analysis.file(), &analysis, sources)))
     }
 }

@@ -5,16 +5,18 @@ use crate::frontend::ted::editor::{self, Analysis, Symbol, SymbolKind};
 use crate::source::{Diagnostic, FileId, Sources};
 
 const LIBRARY_INTRODUCTION: &str = "\
-`ted doc --library` writes this page from the comments in `stdlib/`.
+`ted doc --library -o docs` writes these pages from the comments in `stdlib/`.
 
 The prelude's functions are called by their plain names. `List`, `Str`, `Dict`, `Set`, `Array`, `Option`, `Result`,
 `Decimal` and `Bytes` need no `import`, and the others do. On a value of a module's own type, `x.f(a)` is
 `Module.f(x, a)`. Positions start at 0, and a range leaves out its end.
 ";
 
-/// `depth` is the level of its heading.
-pub fn module(name: &str, file: FileId, analysis: &Analysis, sources: &Sources, depth: usize) -> String {
-    let mut page = format!("{} {name}\n\n", "#".repeat(depth));
+/// A path without its `.md`, and the text.
+pub type Page = (String, String);
+
+pub fn module(name: &str, file: FileId, analysis: &Analysis, sources: &Sources) -> String {
+    let mut page = format!("# {name}\n\n");
     let introduction = editor::introduction(&sources[file].text);
     if !introduction.is_empty() {
         page += &format!("{introduction}\n\n");
@@ -23,17 +25,28 @@ pub fn module(name: &str, file: FileId, analysis: &Analysis, sources: &Sources, 
     format!("{}\n", page.trim_end())
 }
 
-/// Fails if the library is faulty, which tells its authors where.
-pub fn library(sources: &mut Sources) -> Result<String, Vec<Diagnostic>> {
+/// An index, and a page for each module. Fails if the library is faulty, which tells its authors where.
+pub fn library(sources: &mut Sources) -> Result<Vec<Page>, Vec<Diagnostic>> {
     let mut workspace = Workspace::default();
     let (analysis, modules) = workspace.analyse_library(sources);
     let faults = analysis.diagnostics(sources);
     if !faults.is_empty() {
         return Err(faults);
     }
-    let links: Vec<String> = modules.iter().map(|(name, _)| format!("[{name}](#{})", name.to_lowercase())).collect();
-    let sections: Vec<String> = modules.iter().map(|&(name, file)| module(name, file, &analysis, sources, 2)).collect();
-    Ok(format!("# The library\n\n{LIBRARY_INTRODUCTION}\n{}\n\n{}", links.join(" · "), sections.join("\n")))
+    let mut index = format!("# The library\n\n{LIBRARY_INTRODUCTION}\n| Module | What it has |\n|---|---|\n");
+    let mut pages = Vec::new();
+    for (name, file) in modules {
+        let introduction = editor::introduction(&sources[file].text);
+        index += &format!("| [{name}](library/{name}.md) | {} |\n", first_sentence(&introduction));
+        pages.push((format!("library/{name}"), module(name, file, &analysis, sources)));
+    }
+    pages.insert(0, ("library".into(), index));
+    Ok(pages)
+}
+
+fn first_sentence(text: &str) -> String {
+    let paragraph = text.split("\n\n").next().unwrap_or_default().replace('\n', " ");
+    paragraph.split(". ").next().unwrap_or_default().trim_end_matches('.').into()
 }
 
 fn list(symbols: &[Symbol], depth: usize, page: &mut String) {

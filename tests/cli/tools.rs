@@ -1,8 +1,9 @@
 //! `ted new`, `test`, `fmt`, `doc`, `fuzz` and `completions`.
 
 use crate::{Finish, Folder, ended};
+use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -60,8 +61,14 @@ fn doc_lists_what_is_public() {
 
 #[test]
 fn the_library_reference_is_current() {
-    let committed = fs::read_to_string(Path::new(ROOT).join("docs/library.md")).expect("it is there");
-    assert!(Folder::with("").ted("doc --library").finish().output == committed, "run `ted doc --library -o docs`");
+    let pages = |docs: &Path| {
+        let modules = fs::read_dir(docs.join("library")).expect("it is there").flatten().map(|entry| entry.path());
+        let read = |path: PathBuf| (path.file_name().map(ToOwned::to_owned), fs::read(&path).expect("it is there"));
+        modules.chain([docs.join("library.md")]).map(read).collect::<BTreeMap<_, _>>()
+    };
+    let folder = Folder::with("");
+    assert_eq!(folder.ted("doc --library -o docs").finish(), ended(0, "", ""));
+    assert!(pages(&folder.path("docs")) == pages(&Path::new(ROOT).join("docs")), "run `ted doc --library -o docs`");
 }
 
 #[test]
