@@ -47,3 +47,4 @@ bench: setup build ## Time each target beside Java, Erlang, Lua and Python (need
 	benches/run --ted $(TED)
 	benches/compiler --ted $(TED)
 	benches/ulan/run --ted $(TED)
+	benches/library/run --ted $(TED)

@@ -6,11 +6,14 @@ mod cli {
     mod beam_modules;
     mod browser;
     mod building;
+    mod bytes;
     mod cache;
     mod diff;
     mod file_forms;
+    mod files;
     mod host_code;
     mod host_names;
+    mod http;
     mod ide;
     mod jvm;
     mod lsp;
