@@ -172,7 +172,7 @@ fn is_imported(path: &Path, all: &[(PathBuf, String)]) -> bool {
     ["import ", "Import <", "include \""]
         .into_iter()
         .flat_map(rests)
-        .filter_map(|rest| rest.split([';', '\n', '>', '"']).next()?.rsplit(['.', '/']).next())
+        .filter_map(|rest| rest.split([';', '\n', '>', '"', ' ']).next()?.rsplit(['.', '/']).next())
         .any(|module| plain(module) == name)
 }
 

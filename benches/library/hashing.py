@@ -4,7 +4,14 @@ import time
 import zlib
 from pathlib import Path
 
-data, algorithm = Path(sys.argv[1]).read_bytes(), sys.argv[2]
+
+def digest(algorithm: str, data: bytes | memoryview) -> str:
+    return str(zlib.crc32(data)) if algorithm == "crc32" else hashlib.new(algorithm, data).hexdigest()
+
+
+data, algorithm, earlier_calls = Path(sys.argv[1]).read_bytes(), sys.argv[2], int(sys.argv[3])
+for skipped in range(earlier_calls):
+    print(digest(algorithm, memoryview(data)[skipped + 1:]))
 start = time.perf_counter_ns()
-print(zlib.crc32(data) if algorithm == "crc32" else hashlib.new(algorithm, data).hexdigest())
+print(digest(algorithm, data))
 print(time.perf_counter_ns() - start)
