@@ -1,7 +1,15 @@
-%% SHA-1, SHA-256 and random bytes. They come from OTP's `crypto` if it is installed and works, which it need not be.
+%% Digests and random bytes. They come from OTP's `crypto` if it is installed and works, which it need not be.
 -module(ted_hash).
 
--export([sha1/1, sha256/1, random/2]).
+-export([md5/1, sha1/1, sha256/1, random/2]).
+
+%% The BEAM's own is slower, but needs no loading, and works where `crypto` is barred from MD5.
+-spec md5(binary()) -> binary().
+md5(Bytes) ->
+    case byte_size(Bytes) > 1 bsl 16 andalso crypto() of
+        [Crypto] -> try Crypto:hash(md5, Bytes) catch error:_ -> erlang:md5(Bytes) end;
+        _ -> erlang:md5(Bytes)
+    end.
 
 -spec sha1(binary()) -> binary().
 sha1(Bytes) ->

@@ -7,7 +7,7 @@
 
 -define(WORD(N), ((N) band 16#ffffffff)).
 %% Rotates right. The mask keeps every step a small integer.
--define(ROTATE(X, N), ((X bsr N) bor ((X band (1 bsl N - 1)) bsl (32 - N)))).
+-define(ROTATE(X, N), ((X bsr N) bor ((X band ((1 bsl N) - 1)) bsl (32 - N)))).
 -define(CHOICE(X, Y, Z), (Z bxor (X band (Y bxor Z)))).
 -define(MAJORITY(X, Y, Z), ((X band Y) bor (Z band (X bor Y)))).
 

@@ -175,6 +175,12 @@ primitives! {
     /// The first position, from this one on, of a byte whose flag is set, or else the length. Needs
     /// 0 <= position <= length, and 256 flags.
     BytesScan "bytes_scan" (Bytes, Int, Array(&Bool)) -> Int, Pure;
+    /// Cuts the bits into groups, the last filled up with zeros, and gives the byte that a table has at each. Needs a
+    /// width from 1 to 8 bits, and a table of 2^width bytes.
+    BytesToDigits "bytes_to_digits" (Bytes, Int, Bytes) -> Bytes, Pure;
+    /// Joins the bits that a table has at each byte, and drops those after the last whole byte. Needs a width from 1
+    /// to 8 bits, and a table of 256 whose entries for these bytes fit it.
+    BytesFromDigits "bytes_from_digits" (Bytes, Int, Bytes) -> Bytes, Pure;
 
     /// RFC 1321.
     HashMd5 "hash_md5" (Bytes) -> Bytes, Pure;

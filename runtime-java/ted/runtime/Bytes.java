@@ -145,6 +145,31 @@ public final class Bytes {
         return -1;
     }
 
+    public static Bytes toDigits(Bytes bytes, long width, Bytes table) {
+        byte[] digits = new byte[Text.checkedSize((8L * bytes.size + width - 1) / width)];
+        long bit = 0;
+        for (int i = 0; i < digits.length; i++, bit += width) {
+            long pair = at(bytes, bit >> 3) << 8 | Math.max(at(bytes, (bit >> 3) + 1), 0);
+            digits[i] = (byte) at(table, pair >> 16 - width - (bit & 7) & table.size - 1);
+        }
+        return new Bytes(digits);
+    }
+
+    public static Bytes fromDigits(Bytes digits, long width, Bytes table) {
+        byte[] array = new byte[(int) (digits.size * width / 8)];
+        long bits = 0;
+        long held = 0;
+        for (int i = 0, end = 0; i < digits.size; i++) {
+            bits = bits << width | at(table, at(digits, i));
+            held += width;
+            if (held >= 8) {
+                held -= 8;
+                array[end++] = (byte) (bits >> held);
+            }
+        }
+        return new Bytes(array);
+    }
+
     public static long scan(Bytes bytes, long from, Vector stops) {
         byte[] array = bytes.array;
         int end = bytes.start + bytes.size;

@@ -72,8 +72,10 @@ impl Emitter<'_> {
             BytesHasAt => ("ted_bytes", "has_at"),
             BytesFind => ("ted_bytes", "find"),
             BytesScan => ("ted_bytes", "scan"),
+            BytesToDigits => ("ted_bytes", "to_digits"),
+            BytesFromDigits => ("ted_bytes", "from_digits"),
 
-            HashMd5 => ("erlang", "md5"),
+            HashMd5 => ("ted_hash", "md5"),
             HashCrc32 => ("erlang", "crc32"),
             HashSha1 => ("ted_hash", "sha1"),
             HashSha256 => ("ted_hash", "sha256"),

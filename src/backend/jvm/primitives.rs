@@ -81,6 +81,8 @@ fn lowering(primitive: Primitive) -> Lowering {
         BytesHasAt => Static(BYTES, "hasAt"),
         BytesFind => Static(BYTES, "find"),
         BytesScan => Static(BYTES, "scan"),
+        BytesToDigits => Static(BYTES, "toDigits"),
+        BytesFromDigits => Static(BYTES, "fromDigits"),
         HashMd5 => Static(HASHES, "md5"),
         HashSha1 => Static(HASHES, "sha1"),
         HashSha256 => Static(HASHES, "sha256"),

@@ -41,7 +41,7 @@ str ⟨‹str›[‹small›]¦Str.from_codes(‹str›.codes())¦Math.fixed(‹
 Bytes ⟨(‹Bytes› + ‹Bytes›.take(40))¦Bytes.join([‹Bytes›, ‹Bytes›.drop(‹small›)]).take(90)¦‹Bytes›.slice(‹small›, ⟨‹int›¦30⟩)⟩
 Bytes (let old = ‹Bytes› + ‹Bytes›.take(70) in let new = old + ‹Bytes›.take(9) in print((old + 'x'.to_bytes(), new)); new.drop(1))
 Bytes ⟨Hash.⟨md5¦sha1¦sha256⟩(‹Bytes›)¦Bytes.from_int(‹int› % 32768, 2)¦Bytes.from_base64(‹Bytes›.to_base64()).unwrap()⟩
-Bytes (let data = ‹Bytes› in print((data == ‹Bytes›, data < ‹Bytes›, data.starts_with(‹Bytes›.take(1), ‹small›), data.index_of(‹Bytes›.take(2), ‹small›), data.to_text())); data)
+Bytes (let data = ‹Bytes› in print((data == ‹Bytes›, data < ‹Bytes›, data.starts_with(‹Bytes›.take(1), ‹small›), data.index_of(‹Bytes›.take(2), ‹small›), data.to_text().map(Bytes.from_hex))); data)
 Bytes (let data = ‹Bytes› in print((data.get(⟨‹small›¦‹literal›¦‹int›⟩), data.scan(Bytes.flags(byte => byte > ‹small› * 50), ‹small›), data.to_int(signed = TRUE), Hash.crc32(Hash.md5(Hash.sha1(Hash.sha256(data)))))); data)
 void ⟨print(‹A›)¦assert(‹bool›)¦assert_eq(‹A›, ‹A›)¦‹List<A>›.each(⟨print¦write⟩)⟩
 List<A> ⟨(‹List<A>› + ‹List<A>›)¦‹List<B>›.flat_map(‹fun<B,List<A>>›)⟩.take(7)

@@ -111,6 +111,8 @@ fn evaluate(
             Ok(Value::int(memchr::memmem::find(rest, &heap.bytes(c)?).map_or(-1, |found| (from + found) as i64)))
         })?,
         BytesScan => heap.with_bytes_from(a, b, |from, rest| Value::int((from + heap.span(rest, c)) as i64)),
+        BytesToDigits => heap.spell_digits(a, b.as_number()?, c),
+        BytesFromDigits => heap.read_digits(a, b.as_number()?, c),
 
         HashMd5 => digest::<Md5>(heap, a),
         HashSha1 => digest::<Sha1>(heap, a),

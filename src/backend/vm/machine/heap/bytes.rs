@@ -126,6 +126,35 @@ impl Heap {
         self.new_bytes(joined)
     }
 
+    pub fn spell_digits(&mut self, value: Value, width: usize, table: Value) -> Result<Value, Stop> {
+        let (bytes, table) = (self.bytes(value)?, self.bytes(table)?);
+        if !(1..=8).contains(&width) || table.len() != 1 << width {
+            return Err(Stop::Damaged);
+        }
+        let count = (8 * bytes.len()).div_ceil(width);
+        self.make_room(count)?;
+        let (bytes, table): (&[u8], &[u8]) = (&bytes, &table);
+        let digit = |bit: usize| {
+            let pair = usize::from(bytes[bit / 8]) << 8 | bytes.get(bit / 8 + 1).map_or(0, |next| usize::from(*next));
+            table[pair >> (16 - width - bit % 8) & (table.len() - 1)]
+        };
+        self.new_bytes((0..count).map(|index| digit(index * width)).collect())
+    }
+
+    pub fn read_digits(&mut self, value: Value, width: usize, table: Value) -> Result<Value, Stop> {
+        let (digits, table) = (self.bytes(value)?, self.bytes(table)?);
+        let table = table.first_chunk::<256>().filter(|_| (1..=8).contains(&width)).ok_or(Stop::Damaged)?;
+        let (mut bytes, mut bits, mut held) = (Vec::with_capacity(digits.len() * width / 8), 0, 0);
+        for &digit in digits.iter() {
+            (bits, held) = (bits << width | u32::from(table[usize::from(digit)]), held + width);
+            if held >= 8 {
+                held -= 8;
+                bytes.push((bits >> held) as u8);
+            }
+        }
+        self.new_bytes(bytes)
+    }
+
     /// How many bytes stand before the first whose flag is set.
     #[inline(always)]
     pub fn span(&self, bytes: &[u8], flags: Value) -> usize {
