@@ -68,6 +68,8 @@ fn plainest(ty: &Type) -> Option<String> {
     Some(match &*ty.name {
         "int" => "1".into(),
         "double" => "1.0".into(),
+        "Decimal" => "1d".into(),
+        "Fraction" => "Fraction.make(1, 2)".into(),
         "str" => "'a'".into(),
         "bool" => "TRUE".into(),
         "void" => "NULL".into(),

@@ -31,6 +31,14 @@ impl Type {
             .expect("a type is named")
     }
 
+    /// An `Option` or a `Result` of it.
+    pub fn fallible(&self, kind: &str) -> Self {
+        Self::new(
+            kind,
+            Vec::from_iter([self.clone()].into_iter().chain((kind == "Result").then(|| Self::parse("str")))),
+        )
+    }
+
     pub fn is(&self, name: &str) -> bool {
         &*self.name == name
     }

@@ -89,6 +89,39 @@ fn damaged_source_is_compiled_or_refused_at_a_place() {
     }
 }
 
+/// Comments go after any space outside a string, but not between an `else` and its `if`, which share a line.
+fn with_comments(plain: &str, rng: &mut fastrand::Rng) -> String {
+    let (mut text, mut quote, mut is_raw, mut is_escaped) = (String::new(), None, false, false);
+    let mut open_insertions = 0;
+    for (at, c) in plain.char_indices() {
+        text.push(c);
+        match (quote, c) {
+            _ if std::mem::take(&mut is_escaped) => {}
+            (Some(_), '\\') => is_escaped = !is_raw,
+            (Some('"'), '{') if !is_raw => (quote, open_insertions) = (None, open_insertions + 1),
+            (Some(open), _) => quote = (c != open).then_some(open),
+            (None, '\'' | '"') => (quote, is_raw) = (Some(c), plain[..at].ends_with('r')),
+            (None, ' ') if open_insertions == 0 && !text.ends_with("else ") && rng.u8(..25) == 0 => {
+                text += if rng.bool() { "// note\n" } else { "\n\n// note\n" }
+            }
+            (None, '}') if plain[at + 1..].starts_with(['"']) || plain[at + 1..].starts_with("-${") => {
+                (quote, is_raw, open_insertions) = (Some('"'), false, open_insertions - 1)
+            }
+            _ => {}
+        }
+    }
+    text
+}
+
+#[test]
+fn the_programs_use_every_form_of_the_language() {
+    let all: String = (0..300).map(source).collect();
+    let forms = "var w| += | -= | *= | /= |][|] = |].a|else if|endif;|for (|0..|while TRUE|break|continue|return |return endif|)?|\
+                 ) => |same<|r'|r\"|d * |Interface I|<U> extends|var fun|: Self|Extend int|Extend List<|<T: I|\
+                 Multiply<|Ordered, Show as|super.m";
+    assert_eq!(forms.split('|').filter(|form| !all.contains(form)).collect::<Vec<_>>(), [""; 0]);
+}
+
 #[test]
 fn formatting_keeps_the_meaning_and_the_comments_and_is_idempotent() {
     let format = |text: &str| {
@@ -102,17 +135,8 @@ fn formatting_keeps_the_meaning_and_the_comments_and_is_idempotent() {
     let mut rng = fastrand::Rng::with_seed(2);
     driver::on_big_stack(|| {
         for seed in 0..60 {
-            // Comments go after any space outside a string.
-            let plain = source(seed);
-            let (mut text, mut is_quoted, mut comments) = (String::new(), false, 0);
-            for piece in plain.split_inclusive(' ') {
-                is_quoted ^= piece.replace("\\\\", "").replace("\\'", "").matches('\'').count() % 2 == 1;
-                text += piece;
-                if !is_quoted && !text.lines().next_back().is_some_and(|line| line.contains('"')) && rng.u8(..25) == 0 {
-                    comments += 1;
-                    text += if rng.bool() { "// note\n" } else { "\n\n// note\n" };
-                }
-            }
+            let text = with_comments(&source(seed), &mut rng);
+            let comments = text.matches("// note").count();
             let formatted = format(&text);
             assert_eq!(formatted.matches("// note").count(), comments, "seed {seed}");
             assert!(meaning(&formatted) == meaning(&text), "seed {seed}\n{formatted}");

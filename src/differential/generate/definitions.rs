@@ -2,73 +2,115 @@
 
 use super::*;
 
+/// A class, an enum, an interface or an extension that methods are still being added to.
+pub struct Holder {
+    /// For a subclass, the root of its family.
+    pub this: Type,
+    pub is_subclass: bool,
+    parts: Vec<Node>,
+    closing: &'static str,
+}
+
+impl Holder {
+    pub fn new(this: Type, heading: String, closing: &'static str) -> Self {
+        Self { this, is_subclass: false, parts: vec![heading.into(), " as\n".into()], closing }
+    }
+
+    pub fn add(&mut self, method: Node) {
+        self.parts.push(method.optional());
+    }
+
+    pub fn close_all(holders: impl IntoIterator<Item = Self>) -> Node {
+        holders.into_iter().map(|it| group![it.parts, it.closing, "\n"].optional()).collect::<Vec<_>>().into()
+    }
+}
+
 impl Generator {
     pub(super) fn constant(&mut self) -> Node {
         let (name, ty) = (self.name("c"), self.any_type());
         let value = self.pure(&ty, 2);
-        self.variables.push(Variable { name: format!("Constants.{name}"), ty: ty.clone(), may_change: false });
+        self.variables.push(Variable::fixed(&format!("Constants.{name}"), &ty));
         group![format!("Mod Constants as let {name}: {ty} = "), value, " in endmod\n"]
     }
 
-    fn pure(&mut self, ty: &Type, depth: usize) -> Node {
-        self.is_pure = true;
+    pub(super) fn pure(&mut self, ty: &Type, depth: usize) -> Node {
+        (self.is_pure, self.cost) = (true, 0);
         let value = self.expected(ty, depth);
         self.is_pure = false;
         value
     }
 
-    fn parameters(&mut self, stem: &str, most: usize) -> Vec<(String, Type)> {
-        (0..self.rng.usize(..=most)).map(|_| (self.name(stem), self.any_type())).collect()
-    }
-
     pub(super) fn signature(&mut self, stem: &str, most: usize) -> Signature {
-        Signature {
-            name: self.name(stem),
-            parameters: self.parameters("p", most),
-            result: self.any_type(),
-            cost: 0,
-            changes_this: false,
-        }
+        let parameters = (0..self.rng.usize(..=most)).map(|_| (self.name("p"), self.any_type())).collect();
+        Signature::constructor(&self.name(stem), parameters, &self.any_type())
     }
 
-    /// Writes a function, and raises the cost in its signature to that of this body.
-    fn definition(&mut self, signature: &mut Signature, this: Option<&Type>, opening: Node) -> Node {
+    /// Some have defaults, and some a result that lets `?` stand in them.
+    fn function_signature(&mut self, stem: &str, most: usize) -> Signature {
+        let mut signature = self.signature(stem, most);
+        signature.defaults = if self.chance(35) { self.rng.usize(..=signature.parameters.len()) } else { 0 };
+        signature.result = self.perhaps_fallible(signature.result);
+        signature
+    }
+
+    pub(super) fn method_signature(&mut self) -> Signature {
+        let mut method = Signature { changes_this: self.chance(60), ..self.function_signature("m", 2) };
+        if self.chance(25) {
+            method.result = Type::parse("void");
+        }
+        method
+    }
+
+    /// Raises the cost in the signature by that of the defaults, each of which sees the parameters before it.
+    pub(super) fn heading(&mut self, signature: &mut Signature, has_defaults: bool, has_result: bool) -> Node {
+        let (is_type_first, required) = (self.chance(30), signature.parameters.len() - signature.defaults);
         self.cost = 0;
-        let body = self.scoped(|generator| {
-            let object =
-                this.map(|ty| Variable { name: "this".into(), ty: ty.clone(), may_change: signature.changes_this });
-            let parameters = signature.parameters.iter().map(|(name, ty)| Variable {
-                name: name.clone(),
-                ty: ty.clone(),
-                may_change: true,
-            });
-            generator.variables.extend(object.into_iter().chain(parameters));
-            let change = if signature.changes_this { generator.change("this", 1) } else { None };
+        let parameters = self.scoped(|this| {
+            let parameter = |(position, (name, ty)): (usize, &(String, Type))| {
+                let default = (has_defaults && position >= required).then(|| group![" = ", this.expected(ty, 1)]);
+                this.variables.push(Variable::fixed(name, ty));
+                group![
+                    if is_type_first { format!("{ty} {name}") } else { format!("{name}: {ty}") },
+                    Vec::from_iter(default)
+                ]
+            };
+            Node::commas(signature.parameters.iter().enumerate().map(parameter))
+        });
+        signature.cost += self.cost;
+        let result = if has_result { format!(" {}", signature.result) } else { String::new() };
+        group![format!("fun {}(", signature.name), parameters, ")", result]
+    }
+
+    /// Raises the cost in the signature by that of this body.
+    pub(super) fn function_body(&mut self, signature: &mut Signature, this: Option<&Type>, opening: Node) -> Node {
+        self.cost = 0;
+        let body = self.closed(&signature.result, |generator| {
+            let object = this.map(|ty| Variable { may_change: signature.changes_this, ..Variable::fixed("this", ty) });
+            let parameters = signature.parameters.iter().map(|(name, ty)| Variable::local(name, ty));
+            generator.variables.extend(object.clone().into_iter().chain(parameters));
+            let change = object.filter(|it| it.may_change).and_then(|object| generator.change(&object, 1));
             group![
                 change.map_or("".into(), |change| group![change, "; "].optional()),
                 generator.block(&signature.result, 1 + usize::from(this.is_none()))
             ]
         });
         signature.cost += self.cost + 1;
-        let is_type_first = self.chance(30);
-        let parameters = listed(
-            signature
-                .parameters
-                .iter()
-                .map(|(name, ty)| if is_type_first { format!("{ty} {name}") } else { format!("{name}: {ty}") }),
-        );
-        let result = if this.is_none() && self.chance(30) { String::new() } else { format!(" {}", signature.result) };
-        group![format!("fun {}({parameters}){result}:\n    ", signature.name), opening, body, "\nendfun\n"]
+        group![":\n    ", opening, body, "\nendfun\n"]
     }
 
     pub(super) fn function(&mut self) -> Node {
-        let mut signature = self.signature("f", 4);
-        let definition = self.definition(&mut signature, None, "".into());
+        let (mut signature, has_result) = (self.function_signature("f", 4), self.chance(70));
+        let heading = self.heading(&mut signature, true, has_result);
+        let body = self.function_body(&mut signature, None, "".into());
         self.functions.push(signature);
-        definition
+        group![heading, body]
     }
 
     pub(super) fn enumeration(&mut self) -> Node {
+        Holder::close_all([self.variants("")])
+    }
+
+    pub(super) fn variants(&mut self, implements: &str) -> Holder {
         let ty = Type::new(&self.name("E"), []);
         let constructors: Vec<Signature> =
             (0..self.rng.usize(1..5)).map(|_| Signature { result: ty.clone(), ..self.signature("V", 2) }).collect();
@@ -76,55 +118,70 @@ impl Generator {
             [] => variant.name.clone(),
             fields => format!("{}({})", variant.name, listed(fields.iter().map(|(name, ty)| format!("{name}: {ty}")))),
         });
-        let definition = format!("Enum {ty} as {} endenum\n", listed(variants));
+        let mut holder = Holder::new(ty.clone(), format!("Enum {ty}{implements}"), "endenum");
+        holder.parts.push(format!("{}\n", listed(variants)).into());
         self.palette.extend([ty.clone(), ty.clone()]);
-        self.data.push(Data { ty, is_class: false, constructors, methods: Vec::new() });
-        definition.into()
+        self.data.push(Data { ty, kind: Kind::Enum, constructors });
+        holder
     }
 
-    /// A root class and up to two below it. Methods come one by one, so that each calls only earlier ones.
+    /// Methods come one by one, so that each calls only earlier ones.
     pub(super) fn family(&mut self) -> Node {
-        let (mut constructors, mut classes): (Vec<Signature>, Vec<Vec<Node>>) = Default::default();
-        for index in 0..self.rng.usize(1..4) {
-            let parent = (index > 0).then(|| self.pick(&constructors));
-            // The names are not in the order of the definitions, which is not the order of objects either.
-            let name = self.pick(&["C", "B", "D"]);
-            let mut class = Signature {
-                parameters: parent.iter().flat_map(|parent| parent.parameters.clone()).collect(),
-                ..self.signature(name, 0)
-            };
-            let extends = parent.map_or(String::new(), |parent| format!(" extends {}", parent.name));
-            let mut members = vec![format!("Class {}{extends} as\n", class.name).into()];
-            for _ in 0..self.rng.usize(usize::from(index == 0)..4) {
-                let (name, ty) = (self.name("a"), self.any_type());
-                members.push(group![format!("let {name}: {ty} = "), self.pure(&ty, 0), " in\n"]);
-                class.parameters.push((name, ty));
-            }
-            constructors.push(class);
-            classes.push(members);
-        }
-        let ty = Type::new(&constructors[0].name, []);
-        self.palette.extend([ty.clone(), ty.clone(), ty.clone()]);
-        self.data.push(Data { ty: ty.clone(), is_class: true, constructors, methods: Vec::new() });
+        let mut classes = self.classes("");
         for _ in 0..self.rng.usize(1..3) {
-            let mut method = Signature { changes_this: self.chance(65), ..self.signature("m", 2) };
-            if self.chance(30) {
-                method.result = Type::parse("void");
-            }
-            for (index, members) in classes.iter_mut().enumerate() {
-                if index == 0 || self.chance(50) {
-                    let inherited = format!(
-                        "print(super.{}({})); ",
-                        method.name,
-                        listed(method.parameters.iter().map(|(name, _)| name))
-                    );
-                    let opening =
-                        if index > 0 && self.chance(40) { Node::from(inherited).optional() } else { "".into() };
-                    members.push(self.definition(&mut method, Some(&ty), opening).optional());
-                }
-            }
-            self.data.last_mut().into_iter().for_each(|family| family.methods.push(method.clone()));
+            let (mut method, root) = (self.method_signature(), classes[0].this.clone());
+            let heading = self.heading(&mut method, true, true);
+            classes[0].add(group![heading, self.function_body(&mut method, Some(&root), "".into())]);
+            self.provide(&mut classes[1..], &mut method, true);
+            self.methods.push((root, method));
         }
-        classes.into_iter().map(|members| group![members, "endclass\n"].optional()).collect::<Vec<_>>().into()
+        Holder::close_all(classes)
+    }
+
+    pub(super) fn field_definition(&mut self, (name, ty): &(String, Type)) -> Node {
+        group![format!("let {name}: {ty} = "), self.pure(ty, 0), " in\n"]
+    }
+
+    /// A root class and up to two below it.
+    pub(super) fn classes(&mut self, implements: &str) -> Vec<Holder> {
+        let (mut constructors, mut classes): (Vec<Signature>, Vec<Holder>) = Default::default();
+        // The names are not in the order of the definitions, which is not the order of objects either.
+        let class_name = |this: &mut Self| {
+            let stem = this.pick(&["C", "B", "D"]);
+            this.name(stem)
+        };
+        let ty = Type::new(&class_name(self), []);
+        for _ in 0..self.rng.usize(1..4) {
+            let (name, mut fields, relation) = match self.pick_if_any(&constructors) {
+                Some(parent) => (class_name(self), parent.parameters.clone(), format!(" extends {}", parent.name)),
+                None => (ty.name.to_string(), Vec::new(), implements.into()),
+            };
+            let mut class = Holder::new(ty.clone(), format!("Class {name}{relation}"), "endclass");
+            class.is_subclass = !classes.is_empty();
+            for _ in 0..self.rng.usize(usize::from(!class.is_subclass)..4) {
+                let field = (self.name("a"), self.any_type());
+                class.parts.push(self.field_definition(&field));
+                fields.push(field);
+            }
+            constructors.push(Signature::constructor(&name, fields, &ty));
+            classes.push(class);
+        }
+        self.palette.extend([ty.clone(), ty.clone(), ty.clone()]);
+        self.data.push(Data { ty, kind: Kind::Class, constructors });
+        classes
+    }
+
+    /// Writes a method in each holder that inherits none, and in some that do. It takes the defaults of the original.
+    pub(super) fn provide(&mut self, holders: &mut [Holder], method: &mut Signature, is_inherited: bool) {
+        for holder in holders {
+            if !(is_inherited || holder.is_subclass) || self.chance(50) {
+                let mut own = method.with("Self", &holder.this);
+                let inherited = Node::from(format!("print(super.{}); ", method.forwarded())).optional();
+                let opening = if holder.is_subclass && self.chance(40) { inherited } else { "".into() };
+                let heading = self.heading(&mut own, false, true);
+                holder.add(group![heading, self.function_body(&mut own, Some(&holder.this), opening)]);
+                method.cost = own.cost;
+            }
+        }
     }
 }

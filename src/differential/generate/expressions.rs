@@ -18,6 +18,9 @@ const FORMS: &[(u8, Form)] = &[
     (4, Generator::closure_call),
     (5, Generator::recursion),
     (7, Generator::traced),
+    (2, Generator::early_exit),
+    (10, Generator::propagation),
+    (12, Generator::operator),
 ];
 
 impl Generator {
@@ -40,132 +43,116 @@ impl Generator {
         written.unwrap_or_else(|| leaf(self)).of(ty)
     }
 
-    /// An expression for a place that declares its type, so that an `int` will do for a `double`.
+    /// An expression for a place that declares its type, so that it may be widened.
     pub(super) fn expected(&mut self, ty: &Type, depth: usize) -> Node {
-        if ty.is("double") && self.chance(20) { self.value(&Type::parse("int"), depth) } else { self.value(ty, depth) }
+        match (&*ty.name, self.data_of(ty).map(|data| data.kind)) {
+            ("double", _) if self.chance(20) => self.value(&Type::parse("int"), depth),
+            // Not any `int`, since a division does not widen to it.
+            ("Decimal", _) if self.chance(15) => self.literal(&Type::parse("int"), 0),
+            (_, Some(Kind::Interface(implementers))) if self.chance(40) => {
+                let implementer = self.pick(&implementers);
+                self.value(&implementer, depth)
+            }
+            _ => self.value(ty, depth),
+        }
     }
 
     /// Gives an expression a type that inference might not: that of an empty collection, or a parent class.
     pub(super) fn ascribed(&mut self, value: Node, ty: &Type) -> Node {
-        group![format!("(let it: {ty} = "), value, " in it)"]
+        match self.chance(25) {
+            true => group![format!("same<{ty}>("), value, ")"],
+            false => group![format!("(let it: {ty} = "), value, " in it)"],
+        }
     }
 
-    fn variable(&mut self, ty: &Type, _: usize) -> Option<Node> {
+    pub(super) fn variable(&mut self, ty: &Type, _: usize) -> Option<Node> {
         let variable = self.pick_if_any(self.variables.clone().into_iter().filter(|variable| variable.ty == *ty))?;
         // In an override, `this` is of the subclass.
         Some(if variable.name == "this" { self.ascribed("this".into(), ty) } else { variable.name.into() })
     }
 
-    /// Steps, then a value. The variables are printed last, to show that no later step has changed them.
-    pub(super) fn block(&mut self, ty: &Type, depth: usize) -> Node {
-        self.scoped(|this| {
-            let outer = this.variables.len();
-            let mut steps: Vec<Node> = (0..this.rng.usize(..4)).map(|_| this.step(depth).optional()).collect();
-            for variable in this.variables[outer..].iter().filter(|_| !this.is_pure) {
-                steps.push(Node::from(format!("print({}); ", variable.name)).optional());
-            }
-            group![steps, this.value(ty, depth)]
-        })
+    pub(super) fn truth(&mut self, depth: usize) -> Node {
+        self.value(&Type::parse("bool"), depth)
     }
 
-    fn step(&mut self, depth: usize) -> Node {
-        let changeable = self
-            .variables
-            .iter()
-            .filter(|variable| variable.may_change && self.data_of(&variable.ty).is_some_and(|data| data.is_class));
-        let object = self.pick_if_any(changeable.cloned().collect::<Vec<_>>()).filter(|_| self.chance(60));
-        if let Some(change) = object.and_then(|object| self.change(&object.name, depth)) {
-            return group![change, ";\n    "];
-        }
-        // Often the type of an earlier variable, so that old and new versions of a value live side by side.
-        let earlier = self.variables.last().map(|variable| variable.ty.clone()).filter(|_| self.chance(40));
-        let ty = earlier.unwrap_or_else(|| self.any_type());
-        if ty.is("(") && self.chance(50) {
-            let value = self.value(&ty, depth);
-            return group![
-                format!("let ({}) = ", listed(ty.arguments.iter().map(|part| self.bind(part)))),
-                value,
-                " in\n    "
-            ];
-        }
-        let (annotation, value) = if self.chance(40) {
-            (format!(": {ty}"), self.expected(&ty, depth))
-        } else {
-            (String::new(), self.value(&ty, depth))
-        };
-        group![format!("let {}{annotation} = ", self.bind(&ty)), value, " in\n    "]
+    /// Leaves in the middle of an expression, whose earlier operands are then dropped.
+    fn early_exit(&mut self, ty: &Type, depth: usize) -> Option<Node> {
+        let exit = self.exit(depth)?;
+        Some(group!["(if ", self.truth(1), " then ", exit, " else ", self.value(ty, depth), ")"])
     }
 
-    /// Assigns a field of the object, or calls a method on it, perhaps in one branch only.
-    pub(super) fn change(&mut self, object: &str, depth: usize) -> Option<Node> {
-        let data = self.data_of(&self.variables.iter().rfind(|variable| variable.name == object)?.ty)?;
-        let method = self
-            .pick_if_any(data.methods)
-            .filter(|method| !self.is_pure && self.chance(50) && self.afford(method.cost).is_some());
-        let change = match method {
-            Some(method) => group![format!("print({object}."), self.application(&method, depth.saturating_sub(1)), ")"],
-            None => {
-                let (field, ty) = self.pick(&data.constructors[0].parameters);
-                group![format!("{object}.{field} = "), self.expected(&ty, depth)]
-            }
-        };
-        Some(if self.chance(25) {
-            group!["(if ", self.value(&Type::parse("bool"), 1), " then ", change, " else NULL)"]
+    fn propagation(&mut self, ty: &Type, depth: usize) -> Option<Node> {
+        let fallible = self.propagated(ty)?;
+        Some(group![self.value(&fallible, depth), "?"])
+    }
+
+    /// Makes a call, which may give an `Option` or a `Result` of the type, give the type.
+    fn opened(&mut self, call: Node, result: &Type, ty: &Type) -> Node {
+        if result == ty {
+            call
+        } else if self.propagated(ty).as_ref() == Some(result) {
+            group![call, "?"]
         } else {
-            change
-        })
+            group![call, ".unwrap_or(", self.value(ty, 0), ")"]
+        }
     }
 
     fn conditional(&mut self, ty: &Type, depth: usize) -> Option<Node> {
-        let truth = Type::parse("bool");
-        let first = group!["(if ", self.value(&truth, depth.max(1)), " then ", self.value(ty, depth)];
-        let second = self
-            .chance(25)
-            .then(|| group![" else if ", self.value(&truth, depth), " then ", self.expected(ty, depth)].optional());
-        Some(group![first, Vec::from_iter(second), " else ", self.expected(ty, depth), ")"])
+        let (then, end) = if self.chance(25) { (" do ", " endif)") } else { (" then ", ")") };
+        let first = group!["(if ", self.truth(depth.max(1)), then, self.value(ty, depth)];
+        let second =
+            self.chance(25).then(|| group![" else if ", self.truth(depth), then, self.expected(ty, depth)].optional());
+        Some(group![first, Vec::from_iter(second), " else ", self.expected(ty, depth), end])
     }
 
-    /// The first arguments go by position, and the others by name, in any order.
+    /// The first arguments go by position, and the others by name, in any order. Some that have defaults are left out.
     pub(super) fn application(&mut self, signature: &Signature, depth: usize) -> Node {
-        let mut parameters = signature.parameters.clone();
-        let by_position = if self.chance(70) { parameters.len() } else { self.rng.usize(..=parameters.len()) };
-        self.rng.shuffle(&mut parameters[by_position..]);
+        let (all, required) = (&signature.parameters, signature.parameters.len() - signature.defaults);
+        let least = if self.chance(70) { required } else { 0 };
+        let by_position = self.rng.usize(least..=all.len());
+        let given =
+            all.iter().enumerate().filter(|&(position, _)| position < by_position.max(required) || self.chance(40));
+        let mut given: Vec<_> = given.collect();
+        self.rng.shuffle(&mut given[by_position..]);
         let argument = |(position, (name, ty)): (usize, &(String, Type))| {
             group![if position < by_position { String::new() } else { format!("{name} = ") }, self.expected(ty, depth)]
         };
-        group![format!("{}(", signature.name), Node::commas(parameters.iter().enumerate().map(argument)), ")"]
+        group![format!("{}(", signature.name), Node::commas(given.into_iter().map(argument)), ")"]
     }
 
     fn call(&mut self, ty: &Type, depth: usize) -> Option<Node> {
-        let function = self
-            .pick_if_any(self.functions.clone().into_iter().filter(|function| function.result == *ty))
-            .filter(|_| !self.is_pure)?;
+        let functions = self.functions.clone().into_iter().filter(|function| gives(function, ty));
+        let function = self.pick_if_any(functions).filter(|_| !self.is_pure)?;
         self.afford(function.cost)?;
-        Some(self.application(&function, depth))
+        let call = self.application(&function, depth);
+        Some(self.opened(call, &function.result, ty))
     }
 
     fn method_call(&mut self, ty: &Type, depth: usize) -> Option<Node> {
-        let family = self.data.iter().find(|data| data.is_class && !self.is_pure)?.clone();
-        let method = self.pick_if_any(family.methods.into_iter().filter(|method| method.result == *ty))?;
+        let methods = self.methods.clone().into_iter().filter(|(_, method)| gives(method, ty));
+        let (receiver, method) = self.pick_if_any(methods).filter(|_| !self.is_pure)?;
         self.afford(method.cost)?;
         let places = self
             .variables
             .clone()
             .into_iter()
-            .filter(|variable| variable.ty == family.ty && (variable.may_change || !method.changes_this));
+            .filter(|variable| variable.ty == receiver && (variable.may_change || !method.changes_this));
         let object = match self.pick_if_any(places) {
             Some(variable) => variable.name.into(),
-            None => group!["trace(0, ", self.value(&family.ty, depth), ")"],
+            None => group!["trace(0, ", self.value(&receiver, depth), ")"],
         };
-        Some(group![object, ".", self.application(&method, depth)])
+        let call = group![object, ".", self.application(&method, depth)];
+        Some(self.opened(call, &method.result, ty))
     }
 
     fn field(&mut self, ty: &Type, _: usize) -> Option<Node> {
-        let family = self.data.iter().find(|data| data.is_class)?.clone();
-        let object =
-            self.pick_if_any(self.variables.clone().into_iter().filter(|variable| variable.ty == family.ty))?;
-        let (field, _) = self.pick_if_any(family.constructors[0].parameters.iter().filter(|(_, other)| other == ty))?;
-        Some(format!("{}.{field}", object.name).into())
+        let mut fields = Vec::new();
+        for object in &self.variables {
+            let class = self.data.iter().filter(|data| data.ty == object.ty && data.kind == Kind::Class);
+            let fitting = class.flat_map(|class| &class.constructors[0].parameters).filter(|(_, other)| other == ty);
+            fields.extend(fitting.map(|(field, _)| format!("{}.{field}", object.name)));
+        }
+        self.pick_if_any(fields).map(Node::from)
     }
 
     fn closure_call(&mut self, ty: &Type, depth: usize) -> Option<Node> {
@@ -182,7 +169,7 @@ impl Generator {
         self.afford(turns * 3)?;
         let (count, definition) = (self.name("n"), |this: &mut Self, count: &str| {
             let (carried, extra) = (this.bind(ty), this.bind(&other));
-            this.variables.push(Variable { name: count.into(), ty: Type::parse("int"), may_change: false });
+            this.variables.push(Variable::fixed(count, &Type::parse("int")));
             let again = group![
                 format!("{name}({count} - 1, "),
                 this.value(ty, depth.max(1)),
@@ -202,7 +189,7 @@ impl Generator {
                 step
             ]
         });
-        let definition = self.repeated(turns, |this| this.closed(|this| definition(this, &count)));
+        let definition = self.repeated(turns, |this| this.closed(ty, |this| definition(this, &count)));
         Some(group![
             definition,
             format!(" endfun in {name}({turns}, "),
@@ -214,6 +201,16 @@ impl Generator {
     }
 
     fn traced(&mut self, ty: &Type, depth: usize) -> Option<Node> {
-        (!self.is_pure).then(|| group![format!("trace({}, ", self.name("")), self.value(ty, depth), ")"])
+        let value = (!self.is_pure).then(|| self.value(ty, depth))?;
+        Some(self.trace(value))
     }
+
+    pub(super) fn trace(&mut self, value: Node) -> Node {
+        group![format!("trace({}, ", self.name("")), value, ")"]
+    }
+}
+
+/// Whether its result is the type, or an `Option` or a `Result` of it.
+fn gives(function: &Signature, ty: &Type) -> bool {
+    [ty.clone(), ty.fallible("Option"), ty.fallible("Result")].contains(&function.result)
 }

@@ -12,12 +12,13 @@ impl Generator {
                 true => format!("{} | {}", this.pattern(&subject, 2, false), this.pattern(&subject, 2, false)),
                 false => this.pattern(&subject, 2, true),
             };
-            let guard = this.chance(25).then(|| group![" if ", this.value(&Type::parse("bool"), 1)].optional());
+            let guard = this.chance(25).then(|| group![" if ", this.truth(1)].optional());
             group![format!("\n    case {pattern}"), Vec::from_iter(guard), " then ", this.expected(ty, depth)]
                 .optional()
         };
         let cases: Vec<Node> = (0..self.rng.usize(1..4)).map(|_| self.scoped(case)).collect();
-        Some(group!["match ", value, " with", cases, "\n    case _ then ", self.value(ty, 0), " endmatch"])
+        let whole = group!["match ", value, " with", cases, "\n    case _ then ", self.value(ty, 0), " endmatch"];
+        Some(if self.is_interface(ty) { self.ascribed(whole, ty) } else { whole })
     }
 
     fn pattern(&mut self, ty: &Type, depth: usize, may_bind: bool) -> String {
@@ -29,10 +30,18 @@ impl Generator {
         let inner =
             |this: &mut Self, types: &[Type]| listed(types.iter().map(|ty| this.pattern(ty, depth - 1, may_bind)));
         match (&*ty.name, &ty.arguments[..], self.data_of(ty)) {
+            (_, _, Some(Data { kind: Kind::Interface(implementers), .. })) => {
+                let implementer = self.pick(&implementers);
+                let subclasses = self.data_of(&implementer).filter(|data| data.kind == Kind::Class && self.chance(30));
+                match subclasses {
+                    Some(family) => format!("_: {}", self.pick(&family.constructors).name),
+                    None => format!("{}: {implementer}", anything(self, &implementer)),
+                }
+            }
             (_, _, Some(data)) => {
                 let constructor = self.pick(&data.constructors);
                 let fields: Vec<Type> = constructor.parameters.into_iter().map(|(_, ty)| ty).collect();
-                match (data.is_class, fields.is_empty()) {
+                match (data.kind == Kind::Class, fields.is_empty()) {
                     (true, _) => format!("_: {}", constructor.name),
                     (false, true) => format!("{ty}.{}", constructor.name),
                     (false, false) => format!("{}({})", constructor.name, inner(self, &fields)),

@@ -33,7 +33,7 @@ const TYPES: &[(&str, &str)] = &[
 ];
 
 /// As the forms of the library. `A` is the result's type and `B` any type; `#` is a new number and `@` an index.
-/// `‹+Type›` binds a variable, which lasts until `‹›` or the end of the form.
+/// `‹+Type›` binds a variable, which lasts until `‹›` or the end of the form. `‹^›` is the first such.
 const FORMS: &str = "
 Dot ⟨up(‹Dot›)¦(let o = ‹Dot› in o.⟨n = #¦bump()⟩; o)¦Dot(‹Dot›.n + #)⟩
 Dot ⟨‹Bag›.dot¦‹Array<Dot>›[@]¦lowest(‹Tree›, ‹Dot›)¦‹Dict<int,Dot>›.get_or(@, ‹Dot›)¦(let o = ‹Bag› in o.turn())⟩
@@ -45,6 +45,12 @@ Array<Array<Dot>> ⟨‹Array<Array<Dot>>›.set(@, ‹Array<Dot>›)¦(let g = 
 Bag (let o = ‹Bag› in ⟨o.dot = ‹Dot›¦o.dot = up(o.dot)¦o.dots = [o.dot, ..o.dots]¦o.row = o.row.update(@, up)¦o.turn()⟩; o)
 Tree ⟨Fork(⟨‹Tree›¦Tip⟩, ‹Dot›, ⟨‹Tree›¦Tip⟩)¦cut(‹Tree›, 3)⟩
 Dict<int,Dot> ‹Dict<int,Dot>›.⟨put(# % 6, ‹Dot›)¦remove(@)¦update(@, ‹Dot›, up)¦map_values(up)⟩
+Array<Dot> (let it = ‹A› in var ‹+A› = it in ⟨‹^›[@] = ‹Dot›¦‹^›[@].n += #¦‹^›[@] = up(‹^›[@])¦‹^›[@].n = ‹Dot›.n⟩; ‹^›)
+Array<Dot> (let it = ‹A› in var ‹+A› = it in let items = ⟨‹^›¦‹List<Dot>›.take(2)⟩ in for ‹+Dot› in items do ‹^›[@] = ‹Dot› endfor ‹^›)
+Array<Array<Dot>> (let it = ‹A› in var ‹+A› = it in ⟨‹^›[@][@] = ‹Dot›¦‹^›[@][@].n += ‹Dot›.n¦‹^›[@] = ‹Array<Dot>›⟩; ‹^›)
+Array<Array<Dot>> (var g = ‹A› in let f = () => g in for i in 0..2 do g[i][@].n += #; ⟨g[@] = g[i]¦NULL⟩ endfor ⟨print(f()); ¦⟩g)
+Bag (let it = ‹A› in var ‹+A› = it in ⟨‹^›.row[@] = ‹Dot›¦‹^›.row[@].n += ‹Dot›.n¦for _ in 0..2 do ‹^›.dot.n += ‹^›.turn().n endfor⟩; ‹^›)
+Dict<int,Dot> (let it = ‹A› in var ‹+A› = it in ⟨‹^›[@] = ‹Dot›¦for (key, _) in ‹^› do ‹^›[key].n += # endfor⟩; ‹^›)
 A (match ‹List<Dot>› with case [] then ‹A› case [‹+Dot›, ⟨¦‹+Dot›, ⟩..‹+List<Dot>›] then ‹A›‹› case _ then ‹A› endmatch)
 A (match ‹Tree› with case Fork(⟨‹+Tree›¦Fork(‹+Tree›, ‹+Dot›, _)⟩, ‹+Dot›, ‹+Tree›) then ‹A›‹› case _ then ‹A› endmatch)
 A (match pass(‹Dot›, ‹List<Dot>›) with case (‹+Dot›, ‹+List<Dot>›) then ‹A› endmatch)
@@ -53,7 +59,10 @@ A ⟨(let f = hide(fun(): ‹A› endfun) in print(f()); f())¦attempt(fun(): pr
 ";
 
 /// A form that repeats its last operand, which therefore has to be cut to size.
-const LOOPS: &str = "⟨List.range(0, 3).fold(‹A›, fun(‹+A›, _): ‹=› endfun)¦‹List<Dot>›.take(3).fold(‹A›, fun(‹+A›, ‹+Dot›): ‹=› endfun)⟩";
+const LOOPS: &str = "⟨List.range(0, 3).fold(‹A›, fun(‹+A›, _): ‹=› endfun)\
+    ¦‹List<Dot>›.take(3).fold(‹A›, fun(‹+A›, ‹+Dot›): ‹=› endfun)\
+    ¦(let it = ‹A› in var ‹+A› = it in for i in 0..3 do \
+    let old = ‹^› in ‹^› = ‹=›; if i == @ do ⟨break¦print(old)¦‹^› = old; continue⟩ endif endfor ‹^›)⟩";
 
 impl Generator {
     pub(super) fn sharing_program(&mut self) -> Node {
@@ -62,8 +71,7 @@ impl Generator {
         for _ in 0..3 {
             let signature = self.signature("f", 3);
             let parameters = listed(signature.parameters.iter().map(|(name, ty)| format!("{name}: {ty}")));
-            let variable = |(name, ty)| Variable { name, ty, may_change: false };
-            self.variables = signature.parameters.iter().cloned().map(variable).collect();
+            self.variables = signature.parameters.iter().map(|(name, ty)| Variable::fixed(name, ty)).collect();
             let (head, body) =
                 (format!("fun {}({parameters}) {}:\n    ", signature.name, signature.result), self.steps(2));
             items.push(group![head, body, self.bounded(&signature.result, 1), "\nendfun\n"].optional());
@@ -128,6 +136,7 @@ impl Generator {
             match piece {
                 _ if index % 2 == 0 => parts.push(piece.into()),
                 "" => self.variables.truncate(outer),
+                "^" => parts.push(self.variables[outer].name.clone().into()),
                 "=" => parts.push(self.bounded(ty, depth.max(1))),
                 "B" => {
                     let other = self.any_type();
