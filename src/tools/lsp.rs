@@ -6,11 +6,11 @@ mod requests;
 mod transport;
 
 use super::overlay::{Overlay, real_path};
-use crate::driver::{self, Error};
+use crate::driver::{self, Cache, Error, Key};
 use crate::frontend::ted::Workspace;
 use crate::frontend::ted::editor::Analysis;
 use crate::frontend::{self, Request};
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, Span};
 use lsp_server::{ErrorCode, Message, Notification, Response};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, VecDeque};
@@ -68,6 +68,7 @@ fn capabilities() -> Value {
         "textDocumentSync": { "openClose": true, "change": 1, "save": true },
         "hoverProvider": true,
         "definitionProvider": true,
+        "implementationProvider": true,
         "referencesProvider": true,
         "renameProvider": true,
         "completionProvider": { "triggerCharacters": ["."] },
@@ -207,7 +208,18 @@ impl Documents {
         self.uris.get(&path).cloned().unwrap_or_else(|| places::uri(&path))
     }
 
-    fn location(&self, span: crate::source::Span, sources: &Sources) -> Value {
+    /// The library is inside the compiler, so the editor is given a copy.
+    fn readable_location(&self, span: Span, is_library: bool, sources: &Sources) -> Option<Value> {
+        let (mut location, source) = (self.location(span, sources), &sources[span.file]);
+        if is_library {
+            let (name, bytes) = (source.path.file_name()?.to_string_lossy(), source.text.as_bytes());
+            let copy = Cache::open().file(Key::new("library").with(bytes), &name, || Ok(bytes.into()));
+            location["uri"] = places::uri(&copy.ok()?).into();
+        }
+        Some(location)
+    }
+
+    fn location(&self, span: Span, sources: &Sources) -> Value {
         json!({ "uri": self.uri(&sources[span.file].path), "range": places::range(span, sources) })
     }
 }

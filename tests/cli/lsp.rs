@@ -1,5 +1,7 @@
 //! `ted lsp`, through the real protocol.
 
+mod interfaces;
+
 use crate::Folder;
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};

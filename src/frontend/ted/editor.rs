@@ -1,7 +1,9 @@
 //! What editors and other tools ask about a program, which need not be free of errors.
 
+mod links;
 mod outline;
 
+pub use links::Link;
 pub use outline::{Symbol, SymbolKind, introduction};
 
 use super::ast::*;
@@ -107,13 +109,11 @@ impl Analysis<'_> {
         names
     }
 
-    /// Every name in the file, the definitions included. A method is one definition with all that override or implement it.
-    pub fn occurrences(&self) -> Vec<Occurrence> {
+    /// Every name in the file, the definitions included.
+    pub fn occurrences(&self, sources: &Sources) -> Vec<Occurrence> {
         let (program, unit, file) = (self.program, self.unit(), self.file());
         let (ast, tree, resolution, typing) =
             (&program.ast, program.ast.tree(unit), program.resolution(unit), program.typing(unit));
-        let original = |id| std::iter::successors(Some(id), |&it| program.inherited_from(it)).last().unwrap_or(id);
-        let method = |id: FunctionId| ast[original(id)].name.span;
         let variable = |id: PatternId| ast[resolution.variable(id)].span;
         let is_named = |it: &&(Span, Definition)| {
             it.0.file == file && !(matches!(it.1, Definition::Generic(_)) && &*it.1.name(ast).text == "Self")
@@ -130,12 +130,19 @@ impl Analysis<'_> {
         let defined = defined.chain(tree.scopes.nodes().filter(|it| it.parent.is_some()).map(|it| &it.name));
         found.extend(defined.map(|name| (name.span, name.span)));
         let functions = tree.functions.iter().filter(|(_, it)| it.owner != Owner::Expression);
-        found.extend(functions.map(|(id, it)| (it.name.span, method(id))));
+        found.extend(functions.map(|(_, it)| (it.name.span, it.name.span)));
         let variables = tree.patterns.ids().filter(|&id| ast.bound_name(id).is_some_and(|name| &**name != "this"));
         found.extend(variables.map(|id| (ast[id].span, variable(id))));
         for import in &ast[unit.first::<ScopeId>()].imports {
             let module = program.imports(unit).get(&import.name.text).copied().flatten();
-            found.extend(module.map(|module| (import.path.name.span, ast[module].name.span)));
+            let Some(module) = module.map(|module| ast[module].name.span) else { continue };
+            if import.name.span != import.path.name.span {
+                // The name after `as` is the importer's own, and can be renamed.
+                let is_alias = |at| sources.text(at) == sources.text(import.name.span);
+                found.iter_mut().filter(|it| it.1 == module && is_alias(it.0)).for_each(|it| it.1 = import.name.span);
+                found.push((import.name.span, import.name.span));
+            }
+            found.push((import.path.name.span, module));
         }
         for (id, expr) in tree.exprs.iter() {
             match (&expr.kind, resolution.meaning(id), typing.uses.get(&id)) {
@@ -147,7 +154,7 @@ impl Analysis<'_> {
                     if let (ExprKind::Member { name, .. }, Callee::Function(called) | Callee::Method(called)) =
                         (&ast[*callee].kind, used.callee)
                     {
-                        found.push((name.span, method(called)));
+                        found.push((name.span, ast[called].name.span));
                     }
                     found.extend(arguments.iter().filter_map(|argument| {
                         Some((argument.name.as_ref()?.span, self.parameter(used, argument.value)?))
@@ -177,19 +184,30 @@ impl Analysis<'_> {
         Some(ast[function.parameters.get(position.checked_sub(function.this.iter().len())?)?.pattern].span)
     }
 
-    /// A definition as a line of TedLang, and its doc comment.
+    /// A definition as a line of TedLang, and its doc comment. A method without one has that of its original.
     pub fn describe(&self, definition: Span, sources: &Sources) -> Option<(String, String)> {
         let (program, ast) = (self.program, &self.program.ast);
         let mut symbols = self.outline(definition.file, sources);
         while let Some(symbol) = symbols.pop() {
             if symbol.name_span == definition {
-                return Some((symbol.signature, symbol.doc));
+                let inherited = || self.describe(self.inherited_from(definition)?, sources).map(|(_, doc)| doc);
+                let doc = Some(symbol.doc).filter(|doc| !doc.is_empty()).or_else(inherited);
+                return Some((symbol.signature, doc.unwrap_or_default()));
             }
             symbols.extend(symbol.children);
         }
         let scope = self.scope_of(definition.file)?;
         if ast[scope].name.span == definition {
             return Some((format!("import {};", ast[scope].name.text), introduction(&sources[definition.file].text)));
+        }
+        if let Some(import) = ast[scope].imports.iter().find(|import| import.name.span == definition) {
+            let module = &ast[program.imports(scope.unit).get(&import.name.text).copied()??].name;
+            let line = format!("import {} as {};", sources.text(import.path.span()), import.name.text);
+            return Some((line, introduction(&sources[module.span.file].text)));
+        }
+        let mut generics = program.units_of(scope.unit).into_iter().flat_map(|unit| ast.tree(unit).generics.iter());
+        if let Some((generic, _)) = generics.find(|(_, generic)| generic.name.span == definition) {
+            return Some((self.generic(generic), String::new()));
         }
         let (variable, _) = program
             .units_of(scope.unit)
@@ -199,7 +217,12 @@ impl Analysis<'_> {
         Some(match program.local_function(variable) {
             Some(function) => (self.function_signature(function, sources), String::new()),
             None => (
-                format!("{}: {}", sources.text(definition), self.show(program.type_of_pattern(variable))),
+                format!(
+                    "{}{}: {}",
+                    if ast[variable].is_var { "var " } else { "" },
+                    sources.text(definition),
+                    self.show(program.type_of_pattern(variable))
+                ),
                 String::new(),
             ),
         })

@@ -1,7 +1,6 @@
 //! Answers what an editor asks about a TedLang file.
 
 use super::*;
-use crate::driver::{Cache, Key};
 use crate::frontend::ted::editor::{self, Occurrence, Symbol, SymbolKind};
 use crate::source::{FileId, Span};
 
@@ -17,6 +16,7 @@ impl Server {
             "initialize" => Some(self.initialize(parameters)),
             "textDocument/hover" => self.ask(&named?, |it, sources, _| hover(it, sources, position)),
             "textDocument/definition" => self.ask(&named?, |it, sources, all| definition(it, sources, all, position)),
+            "textDocument/implementation" => self.implementations(&named?, position),
             "textDocument/references" => self.references(&named?, parameters),
             "textDocument/rename" => {
                 Some(self.rename(&named?, parameters).map_err(|why| (ErrorCode::RequestFailed, why))?)
@@ -45,21 +45,12 @@ impl Server {
 
 pub fn name_at(analysis: &Analysis, sources: &Sources, position: &Value) -> Option<Occurrence> {
     let offset = places::offset(&sources[analysis.file()].text, position) as u32;
-    analysis.occurrences().into_iter().rfind(|it| (it.at.start..=it.at.end).contains(&offset))
+    analysis.occurrences(sources).into_iter().rfind(|it| (it.at.start..=it.at.end).contains(&offset))
 }
 
 fn definition(analysis: &Analysis, sources: &Sources, documents: &Documents, position: &Value) -> Option<Value> {
     let definition = name_at(analysis, sources, position)?.definition;
-    let mut location = documents.location(definition, sources);
-    if analysis.is_library(definition.file) {
-        // The library is inside the compiler, so the editor is given a copy.
-        let source = &sources[definition.file];
-        let name = source.path.file_name()?.to_string_lossy();
-        let copy = Cache::open()
-            .file(Key::new("library").with(source.text.as_bytes()), &name, || Ok(source.text.as_bytes().into()));
-        location["uri"] = places::uri(&copy.ok()?).into();
-    }
-    Some(location)
+    documents.readable_location(definition, analysis.is_library(definition.file), sources)
 }
 
 fn hover(analysis: &Analysis, sources: &Sources, position: &Value) -> Option<Value> {

@@ -51,21 +51,15 @@ impl Analysis<'_> {
         self.program.types.show(ty, &self.program.ast)
     }
 
+    /// A type parameter with its bounds.
+    pub(super) fn generic(&self, id: GenericId) -> String {
+        let bounds: Vec<String> = self.program.bounds(id).iter().map(|&bound| self.show(bound)).collect();
+        format!("{}{}{}", self.program.ast[id].name.text, if bounds.is_empty() { "" } else { ": " }, bounds.join(" + "))
+    }
+
     fn generics(&self, generics: &[GenericId]) -> String {
-        let generic = |&id: &GenericId| {
-            let bounds: Vec<String> = self.program.bounds(id).iter().map(|&bound| self.show(bound)).collect();
-            format!(
-                "{}{}{}",
-                self.program.ast[id].name.text,
-                if bounds.is_empty() { "" } else { ": " },
-                bounds.join(" + ")
-            )
-        };
-        if generics.is_empty() {
-            String::new()
-        } else {
-            format!("<{}>", generics.iter().map(generic).collect::<Vec<_>>().join(", "))
-        }
+        let shown: Vec<String> = generics.iter().map(|&id| self.generic(id)).collect();
+        if shown.is_empty() { String::new() } else { format!("<{}>", shown.join(", ")) }
     }
 
     pub(super) fn function_signature(&self, id: FunctionId, sources: &Sources) -> String {
