@@ -90,7 +90,7 @@ function indent(event) {
   const lineStart = value.slice(0, start).lastIndexOf('\n') + 1;
   if (event.key === 'Enter' && !event.ctrlKey && !event.metaKey && !event.isComposing) {
     const line = value.slice(lineStart, start);
-    type(`\n${line.match(/^[ \t]*/)?.[0]}${/(:|\b(then|else|with|as))$/.test(line) ? INDENT : ''}`);
+    type(`\n${line.match(/^[ \t]*/)?.[0]}${/(:|=>|\b(as|do|else|then|with))$/.test(line) ? INDENT : ''}`);
   } else if (event.key !== 'Tab' || leavesOnTab) {
     leavesOnTab = event.key === 'Escape' || (leavesOnTab && event.key === 'Shift');
     return;

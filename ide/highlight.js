@@ -3,10 +3,11 @@
 /** @type {Record<string, {keywords: string, comment: string, string: string}>} */
 const LANGUAGES = {
   ted: {
-    keywords: 'and as case class const else endclass endenum endfun endmatch endmod enum extends extern false fun if ' +
-      'import in let match mod not null or super then this true type with',
+    keywords: 'and as break case class const continue do else endclass endenum endextend endfor endfun endif ' +
+      'endinterface endmatch endmod endwhile enum extend extends extern false for fun if implements import in ' +
+      'interface let match mod not null or return super then this true type var while with',
     comment: '//.*|^#!.*',
-    string: String.raw`'(?:[^'\\]|\\[^])*'?|"(?:\$\{[^}\n]*\}|[^"\\]|\\[^])*"?`,
+    string: String.raw`r'[^']*'?|r"[^"]*"?|'(?:[^'\\]|\\[^])*'?|"(?:\$\{[^}\n]*\}|[^"\\]|\\[^])*"?`,
   },
   mat: { keywords: 'def else graph if include let print read set', comment: '//.*', string: '"[^"\\n]*"?' },
   flp: {
@@ -40,7 +41,7 @@ export function pieces(text, extension) {
     const end = index + piece.length;
     let kind = Object.keys(groups).find((name) => groups[name] !== undefined) ?? '';
     if (kind === 'word') {
-      const isKeyword = keywords.has(piece.toLowerCase()) && text[index - 1] !== '.';
+      const isKeyword = keywords.has(piece.toLowerCase()) && (text[index - 1] !== '.' || text[index - 2] === '.');
       kind = isKeyword ? 'keyword' : /^\p{Lu}/u.test(piece) ? 'type' : text[end] === '(' ? 'call' : '';
     }
     return { start: index, end, kind };
