@@ -8,7 +8,7 @@ import { Refusal, ask } from './server.js';
 
 /** @type {Record<string, string>} */
 const STARTERS = {
-  ted: "// Press Ctrl+Enter to run.\n\nfun greet(name: str) str:\n    \"Hello, ${name}!\"\nendfun\n\n['VM', 'JVM', 'BEAM'].map(greet).each(print)\n",
+  ted: "// Press Ctrl+Enter to run.\n\nfun greet(name: str) str:\n    \"Hello, ${name}!\"\nendfun\n\nfor host in ['VM', 'JVM', 'BEAM'] do print(greet(host)) endfor\n",
   mat: "def wave(x) = sin(3 * x) / x\ngraph wave(x)\ngraph wave(x)'\n",
   flp: '% The value of the expression is printed.\nlet side = 12 in (side * side)\n',
   ulan: 'Module Main\n\nprintln("Hello")\n',

@@ -8,8 +8,15 @@ use std::path::PathBuf;
 const FILES: &[(&str, &str)] = &[
     ("ted.toml", "# This file marks the root of a project: imports are also looked for in the src/ beside it.\n"),
     (".gitignore", "build/\n"),
-    ("src/main.ted", "import Greeting;\n\nprint(Greeting.greet(args().first().unwrap_or('world')))\n"),
-    ("src/Greeting.ted", "/// A friendly line for someone.\nfun greet(name: str) str: \"Hello, ${name}!\" endfun\n"),
+    (
+        "src/main.ted",
+        "import Greeting;\n\nif args().is_empty() do print(Greeting.greet()) endif\n\
+         for name in args() do print(Greeting.greet(name)) endfor\n",
+    ),
+    (
+        "src/Greeting.ted",
+        "/// A friendly line for someone.\nfun greet(name: str = 'world') str: \"Hello, ${name}!\" endfun\n",
+    ),
     (
         "tests/greeting_test.ted",
         "import Greeting;\n\nfun test_greets_by_name(): assert_eq(Greeting.greet('you'), 'Hello, you!') endfun\n",
