@@ -48,3 +48,4 @@ bench: setup build ## Time each target beside Java, Erlang, Lua and Python (need
 	benches/compiler --ted $(TED)
 	benches/ulan/run --ted $(TED)
 	benches/library/run --ted $(TED)
+	for target in vm jvm beam; do echo $$target && $(TED) run -t $$target benches/forms.ted || exit; done
