@@ -11,6 +11,7 @@ mod cli {
     mod diff;
     mod file_forms;
     mod files;
+    mod formatter;
     mod host_code;
     mod host_names;
     mod http;

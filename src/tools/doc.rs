@@ -49,6 +49,12 @@ fn first_sentence(text: &str) -> String {
     paragraph.split(". ").next().unwrap_or_default().trim_end_matches('.').into()
 }
 
+/// A default may hold backticks, so the span opens with more of them than any run inside.
+fn code_span(code: &str) -> String {
+    let longest_run = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    format!("{0}{code}{0}", "`".repeat(longest_run + 1))
+}
+
 fn list(symbols: &[Symbol], depth: usize, page: &mut String) {
     let indent = "  ".repeat(depth);
     for symbol in symbols.iter().filter(|symbol| !symbol.name.starts_with('_')) {
@@ -57,7 +63,7 @@ fn list(symbols: &[Symbol], depth: usize, page: &mut String) {
         } else {
             &symbol.signature
         };
-        *page += &format!("{indent}- `{signature}`{}\n", if symbol.doc.is_empty() { "" } else { "\\" });
+        *page += &format!("{indent}- {}{}\n", code_span(signature), if symbol.doc.is_empty() { "" } else { "\\" });
         for line in symbol.doc.lines() {
             *page += &format!("{}\n", format!("{indent}  {line}").trim_end());
         }

@@ -198,6 +198,58 @@ fn the_latest_meaning_of_a_name_counts() {
 }
 
 #[test]
+fn a_var_is_assigned_by_later_entries_and_a_loop_may_span_lines() {
+    let entries = [
+        ("var total = 0", "total = 0 : int"),
+        ("for i in 0..4 do\n  total += i\nendfor\nlet before = () => total", "before = <fun> : fun() int"),
+        ("while TRUE do\n  total *= 2;\n  if total > 20 do\n    break\n  endif\nendwhile", ""),
+        ("if total == 24 do\n  print((before(), total))\nelse\n  print('no')\nendif", "(6, 24)"),
+        ("var rows = Array.make(2, {'a': 1}) in NULL", ""),
+        ("rows[1]['a'] += 1; 'x'.to_int()?\nrows[0]['b'] = '2'.to_int()?", ""),
+        ("rows", "Array[{'a': 1, 'b': 2}, {'a': 1}] : Array<Dict<str, int>>"),
+        ("import Math as M with gcd\ngcd(4, M.isqrt(36)) * 0.25d", "0.5 : Decimal"),
+    ];
+    assert_replies("ted", &entries).assert_says(0, "error: unwrap of None");
+}
+
+#[test]
+fn an_interface_value_is_kept_and_meets_later_implementations() {
+    let entries = [
+        ("Interface Sized as\n  fun size() int\n  var fun grow() void: NULL endfun\nendinterface", ""),
+        (
+            "Class Box implements Sized as let n = 1 in fun size(): this.n endfun fun grow(): this.n += 1 endfun endclass",
+            "",
+        ),
+        ("var box: Sized = Box()", "box = Box(n = 1) : Sized"),
+        (
+            "let sizes = (all: List<Sized>) => all.sort().map(it => it.size())",
+            "sizes = <fun> : fun(List<Sized>) List<int>",
+        ),
+        ("Extend int implements Sized as\n  fun size() int: this endfun\nendextend", ""),
+        ("Enum Ant implements Sized as Worker fun size() int: 6 endfun endenum", ""),
+        ("Class Crate extends Box as fun size() int: 99 endfun endclass", ""),
+        ("box.grow()\nsizes([42, Crate(), box, Worker])", "[6, 2, 99, 42] : List<int>"),
+        ("match box with case it: Box then it.n case _ then 0 endmatch", "2 : int"),
+    ];
+    assert_eq!(assert_replies("ted", &entries).errors, "");
+}
+
+#[test]
+fn a_type_gets_no_new_order_while_a_set_has_the_old() {
+    let reverse = "Extend P implements Ordered as fun compare(other: P) int: other.x - this.x endfun endextend";
+    let entries = [
+        ("Class P as let x: int in endclass\nInterface Any as endinterface\nExtend P implements Any as endextend", ""),
+        ("let all: Set<Any> = Set.from([P(1), P(2), P(3)]) in let one = P(1) in NULL", ""),
+        (reverse, ""),
+        ("(all.has(P(3)), one < P(2))", "(TRUE, TRUE) : (bool, bool)"),
+        ("let all = 0", "all = 0 : int"),
+        (reverse, ""),
+        ("one < P(2)", "FALSE : bool"),
+    ];
+    assert_replies("ted", &entries).assert_says(0, "`P` cannot get a new order while `all` is kept");
+}
+
+#[test]
 fn imports_come_from_the_project_too() {
     let folder = Folder::with("");
     folder.write("ted.toml", "");

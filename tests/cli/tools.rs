@@ -60,6 +60,26 @@ fn doc_lists_what_is_public() {
 }
 
 #[test]
+fn doc_shows_interfaces_bounds_and_defaults() {
+    let folder = Folder::with(
+        "Interface Sized extends Show as\n/// Adds some.\nvar fun grow(by: int = 1) void\n\
+         fun twin(other: Self) bool: TRUE endfun\nendinterface\n\
+         /// Lists too.\nExtend List<T: Sized> implements Sized as fun grow(by: int): NULL endfun endextend\n\
+         fun pad<T: Show + Add>(x: T, fill: str = '`', width: int = [1,\n2].sum()): x endfun",
+    );
+    let page = "# main\n\n- `Interface Sized extends Show`\n  - `var fun grow(by: int = 1) void`\\\n    Adds some.\n  \
+                - `fun twin(other: Self) bool: …`\n- `Extend List<T: Sized> implements Sized`\\\n  Lists too.\n  \
+                - `fun grow(by: int) void`\n- ``pad<T: Show + Add>(x: T, fill: str = '`', width: int = …) T``\n";
+    assert_eq!(folder.ted("doc main.ted").finish(), ended(0, page, ""));
+}
+
+#[test]
+fn the_benchmark_of_forms_gets_the_same_results_from_both_sides() {
+    let folder = Folder::with(include_str!("../../benches/forms.ted"));
+    folder.ted("run main.ted 0").finish().assert_says(0, "| a method under a bound | a direct call |");
+}
+
+#[test]
 fn the_library_reference_is_current() {
     let pages = |docs: &Path| {
         let modules = fs::read_dir(docs.join("library")).expect("it is there").flatten().map(|entry| entry.path());

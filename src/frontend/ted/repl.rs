@@ -1,8 +1,9 @@
 //! TedLang in the REPL. Each entry is a scope inside the one before it, so a new definition hides an old one.
 
 use super::ast::*;
+use super::library::LibraryType;
 use super::types::{Head, Type};
-use super::typing::Declarations;
+use super::typing::{Declarations, Implementation};
 use super::{Checked, Workspace, analyse, lower};
 use crate::frontend::repl::{Compiled, CompiledEntry, Entries, Language, Probe, ends_too_soon};
 use crate::source::{Diagnostic, Sources};
@@ -58,13 +59,16 @@ fn compile(entries: &Entries, sources: &mut Sources) -> Compiled<CompiledEntry> 
     }) {
         history.outdated = earlier;
     }
-    if !earlier.is_empty() && checked.own_data().any(|class| checked.ast[class].parent.is_some()) {
+    let has_subclasses = checked.own_data().any(|class| checked.ast[class].parent.is_some());
+    let reordered = newly_ordered(checked, last);
+    if !earlier.is_empty() && (has_subclasses || !reordered.is_empty()) {
         let mut past = Workspace::default();
         past.check_entries(&entries.files[..earlier.len()], entries.request, sources);
-        if past.program.own_data().count() < history.classes.len() {
+        if has_subclasses && past.program.own_data().count() < history.classes.len() {
             history.outdated = earlier;
             diagnostics.extend(cannot_start_changing(checked, &changes, &past.program));
         }
+        diagnostics.extend(reordered.into_iter().filter_map(|it| cannot_be_reordered(checked, it, &past.program)));
     }
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(diagnostics);
@@ -91,28 +95,62 @@ fn classes_by_age(checked: &Checked) -> Vec<DataId> {
     classes
 }
 
+/// The heads of all the types that a value of this type may have inside it.
+fn held_heads(checked: &Checked, ty: Type) -> Vec<Head> {
+    let (mut pending, mut seen, mut heads) = (vec![ty], BTreeSet::new(), Vec::new());
+    while let Some(ty) = pending.pop() {
+        for head in checked.types.all_heads(ty) {
+            heads.push(head);
+            let Head::Data(data) = head else { continue };
+            let family = checked.own_data().filter(|&it| checked.root_class(it) == checked.root_class(data));
+            for member in family.filter(|&it| seen.insert(it)) {
+                let fields = checked.ast.tree(member.unit).fields.iter().filter(|(_, field)| field.data == member);
+                pending.extend(fields.map(|(field, _)| checked.field_type(field)));
+            }
+            if checked.ast[data].is_interface() {
+                let implementers = implementations(checked).filter(|it| checked.types.head(it.interface) == head);
+                pending.extend(implementers.map(|it| it.ty).filter(|&it| !heads.contains(&checked.types.head(it))));
+            }
+        }
+    }
+    heads
+}
+
+fn implementations(checked: &Checked) -> impl Iterator<Item = &Implementation> {
+    checked.files.iter().flat_map(|&unit| &checked.signatures(unit).implementations)
+}
+
+/// The first variable that the past entries keep, among those whose values hold such types.
+fn kept_variable(past: &Checked, holds: impl Fn(&[Head]) -> bool) -> Option<PatternId> {
+    past.ast.variables_left_by(scopes(past).last().copied()).into_iter().find(|&it| match past.local_function(it) {
+        Some(_) => holds(&[Head::Function]),
+        None => holds(&held_heads(past, past.type_of_pattern(it))),
+    })
+}
+
+/// The extensions by which an entry gives a type an order.
+fn newly_ordered(checked: &Checked, entry: ScopeId) -> Vec<Implementation> {
+    let is_new_order = |it: &Implementation| {
+        let Data { kind, scope, .. } = checked.ast[it.holder];
+        (kind == DataKind::Extension && checked.ast.enclosing(scope).any(|outer| outer == entry))
+            && checked.is_library_type(checked.types.head(it.interface), LibraryType::Ordered)
+    };
+    implementations(checked).copied().filter(is_new_order).collect()
+}
+
+/// A set or a dict that was built in the old order would no longer find its keys.
+fn cannot_be_reordered(checked: &Checked, order: Implementation, past: &Checked) -> Option<Diagnostic> {
+    let (name, ordered) = (&checked.ast[order.holder].name, checked.types.head(order.ty));
+    let is_sorted = |head| [LibraryType::Set, LibraryType::Dict].into_iter().any(|it| past.is_library_type(head, it));
+    let holder = kept_variable(past, |heads| heads.contains(&ordered) && heads.iter().copied().any(is_sorted))?;
+    let message = format!("`{}` cannot get a new order while `{}` is kept", name.text, past.ast.bound_name(holder)?);
+    let help = "it has a set or a dict that was built in the old order; bind the name to something else first";
+    Some(Diagnostic::error(message).at(name.span).help(help))
+}
+
 /// A function value was compiled for methods that give no object back, and cannot be compiled again.
 fn cannot_start_changing(checked: &Checked, changes: &analyse::Changes, past: &Checked) -> Option<Diagnostic> {
-    let holds_function = |ty| {
-        let (mut pending, mut seen) = (vec![ty], BTreeSet::new());
-        std::iter::from_fn(|| {
-            pending.pop().inspect(|&ty| {
-                let data = past
-                    .types
-                    .all_heads(ty)
-                    .filter_map(|head| if let Head::Data(data) = head { Some(data) } else { None });
-                let family = data
-                    .flat_map(|data| past.own_data().filter(move |&it| past.root_class(it) == past.root_class(data)));
-                let fields = family.filter(|&data| seen.insert(data)).flat_map(|data| {
-                    past.ast.tree(data.unit).fields.iter().filter(move |(_, field)| field.data == data)
-                });
-                pending.extend(fields.map(|(field, _)| past.field_type(field)));
-            })
-        })
-        .any(|ty| past.types.all_heads(ty).any(|head| head == Head::Function))
-    };
-    let mut kept = past.ast.variables_left_by(scopes(past).last().copied()).into_iter();
-    let holder = kept.find(|&it| past.local_function(it).is_some() || holds_function(past.type_of_pattern(it)))?;
+    let holder = kept_variable(past, |heads| heads.contains(&Head::Function))?;
     let (before, old) = (analyse::Changes::of(past), past.own_data().collect::<BTreeSet<_>>());
     let (method, _) = checked.overrides().find(|&(_, parent)| {
         let is_old = matches!(checked.ast[parent].owner, Owner::Data(class) if old.contains(&class));

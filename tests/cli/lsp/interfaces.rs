@@ -178,7 +178,7 @@ fn hover_and_symbols_know_the_new_forms() {
     let mut editor = Editor::in_shop();
     for (file, excerpt, line, doc) in [
         ("main.ted", "Atlas().|price", "fun price() int", "\n\nBefore tax."),
-        ("main.ted", "|gross", "fun gross(rate: int = 21) int", ""),
+        ("main.ted", "|gross", "fun gross(rate: int = 21) int: …", ""),
         ("main.ted", "|sum +=", "var sum: int", ""),
         ("main.ted", "|item in", "item: Priced", ""),
         ("main.ted", "|P.total", "import Prices as P;", "\n\nWhat things cost."),

@@ -65,19 +65,23 @@ impl Analysis<'_> {
     pub(super) fn function_signature(&self, id: FunctionId, sources: &Sources) -> String {
         let (program, ast) = (self.program, &self.program.ast);
         let parameter = |(it, ty): (&Parameter, Type)| {
-            let default = it.default.map_or(String::new(), |default| format!(" = {}", sources.text(ast[default].span)));
+            let written = it.default.map(|default| sources.text(ast[default].span).trim());
+            let default =
+                written.map_or(String::new(), |it| format!(" = {}", if it.contains('\n') { "…" } else { it }));
             format!("{}: {}{default}", ast.bound_name(it.pattern).map_or("_", |name| name), self.show(ty))
         };
         let Function { name, generics, parameters, this, .. } = &ast[id];
         let parameters: Vec<String> =
             parameters.iter().zip(program.parameter_types(id).split_off(this.iter().len())).map(parameter).collect();
         format!(
-            "{}fun {}{}({}) {}",
+            "{}fun {}{}({}) {}{}",
             if ast[id].is_var { "var " } else { "" },
             name.text,
             self.generics(generics),
             parameters.join(", "),
-            self.show(program.result_type(id))
+            self.show(program.result_type(id)),
+            // So that a default can be told from a method that has to be written.
+            if ast.interface_of(id).is_some() && ast[id].body.is_some() { ": …" } else { "" }
         )
     }
 
