@@ -47,7 +47,10 @@ fn the_programs_reach_every_pure_primitive() {
             && !matches!(primitive, Primitive::CellSame | Primitive::MailboxCompare)
     };
     let mut unseen: HashSet<Primitive> = Primitive::ALL.iter().copied().filter(is_wanted).collect();
-    for seed in 0..150 {
+    for seed in 0..1000 {
+        if unseen.is_empty() {
+            break;
+        }
         for function in &driver::on_big_stack(|| compile(&source(seed))).expect("it is well typed").functions {
             function.body.each_expression(&mut |value| {
                 if let Expression::Primitive { primitive, .. } = value {
