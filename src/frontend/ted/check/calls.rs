@@ -181,11 +181,20 @@ impl<'a> Checker<'a> {
         for &&(argument, position) in plain.iter().filter(|_| !type_arguments.is_empty()) {
             self.gather(parameters[position], self.typing.of(argument), true, self.is_literal(argument), &mut bounds);
         }
-        for (position, (var, bound)) in bounds.into_iter().enumerate() {
-            if let (Head::Var(_), Some(bound)) = (self.head(var), bound) {
-                let generic = self.types.data_of(bound).and_then(|_| self.generics_of(callee).get(position).copied());
-                self.unify(var, generic.map_or(bound, |generic| self.as_implementer(generic, bound)));
+        // What a type implements is fixed, whereas an argument can still be widened. So `S: Sink<T>` decides `T`.
+        let generics = self.generics_of(callee);
+        let decides_others = |position: usize| {
+            generics.get(position).is_some_and(|&it| self.bounds(it).iter().any(|&it| !self.arguments(it).is_empty()))
+        };
+        let (first, later): (Vec<_>, Vec<_>) = bounds.into_iter().enumerate().partition(|it| decides_others(it.0));
+        for stage in [first, later].into_iter().filter(|stage| !stage.is_empty()) {
+            for (position, (var, bound)) in stage {
+                if let (Head::Var(_), Some(bound)) = (self.head(var), bound) {
+                    let generic = self.types.data_of(bound).and(generics.get(position).copied());
+                    self.unify(var, generic.map_or(bound, |generic| self.as_implementer(generic, bound)));
+                }
             }
+            self.run_woken();
         }
         self.run_woken();
         plain.iter().for_each(|&&(argument, position)| {
