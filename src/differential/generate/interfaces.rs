@@ -112,7 +112,8 @@ impl Generator {
         let body = self.with_methods(&generic, methods, |this| this.function_body(&mut signature, None, "".into()));
         self.palette.pop();
         for ty in types {
-            let name = if self.chance(30) { format!("{name}<{ty}>") } else { name.clone() };
+            // Given a type that implements the interface, `T` would be that type.
+            let name = if ty == bound || self.chance(30) { format!("{name}<{ty}>") } else { name.clone() };
             self.functions.push(Signature { name, ..signature.with("T", ty) });
         }
         group![heading, body]
