@@ -25,11 +25,22 @@ not_finite(Site) ->
 
 -spec attempt(fun(() -> Value), fun((binary()) -> Value)) -> Value.
 attempt(Action, Recover) ->
+    Open = get(ted_open_files),
     try
         Action()
     catch
-        error:{ted_error, Message, _} -> Recover(Message);
-        error:badarith -> Recover(?NOT_FINITE)
+        error:{ted_error, Message, _} -> close_all_but(Open), Recover(Message);
+        error:badarith -> close_all_but(Open), Recover(?NOT_FINITE)
+    end.
+
+%% Nothing holds the files that a failed action was reading, but the BEAM would keep them open until the process ends.
+-spec close_all_but([file:io_device()] | undefined) -> ok.
+close_all_but(undefined) ->
+    close_all_but([]);
+close_all_but(Kept) ->
+    case get(ted_open_files) of
+        undefined -> ok;
+        Open -> put(ted_open_files, Kept), lists:foreach(fun file:close/1, Open -- Kept)
     end.
 
 %% The message and the place of whatever ended a process.

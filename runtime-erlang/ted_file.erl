@@ -42,11 +42,17 @@ read_on(File, Size, Earlier, Site) ->
         {Outcome, _} -> read_on(File, ?PIECE, [checked(Outcome, Site) | Earlier], Site)
     end.
 
-%% The BEAM closes a raw file that no term holds.
+%% The process lists its open files, for `ted_error:attempt/2`.
 -spec open(binary(), ted_error:site()) -> file:io_device().
 open(Path, Site) ->
     ted_output:flush(),
-    checked(file:open(Path, [read, raw, binary]), Site).
+    File = checked(file:open(Path, [read, raw, binary]), Site),
+    put(ted_open_files, [File | open_files()]),
+    File.
+
+-spec open_files() -> [file:io_device()].
+open_files() ->
+    case get(ted_open_files) of undefined -> []; Files -> Files end.
 
 -spec read_next(file:io_device(), ted_error:site()) -> binary().
 read_next(File, Site) ->
@@ -57,6 +63,7 @@ read_next(File, Site) ->
 
 -spec close(file:io_device()) -> nil.
 close(File) ->
+    put(ted_open_files, lists:delete(File, open_files())),
     _ = file:close(File),
     nil.
 

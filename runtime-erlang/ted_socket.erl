@@ -55,7 +55,8 @@ start(Kind, Socket) ->
     {ok, #{port := Port}} = socket:sockname(Socket),
     case Kind of
         listener ->
-            #handle{socket = Socket, port = Port, reader = ted_turns:start(fun next_connection/3, Socket), writer = none};
+            Acceptor = ted_turns:start(fun next_connection/3, Socket),
+            #handle{socket = Socket, port = Port, reader = Acceptor, writer = none};
         connection ->
             %% Without these a socket is only slower.
             _ = socket:setopt(Socket, {tcp, nodelay}, true),

@@ -35,8 +35,8 @@ pub enum Type {
     Cell(TypeId),
     /// A queue of messages that belongs to one process.
     Mailbox(TypeId),
-    /// A file that is being read. It never leaves the process that opened it, and the host closes it once nothing
-    /// holds it.
+    /// A file that is being read. It never leaves the process that opened it. One that an error has left open is
+    /// closed for it: at once on the VM and the BEAM, and by the JVM's collector.
     OpenFile,
     Function {
         parameters: Vec<TypeId>,

@@ -206,3 +206,23 @@ fn lines_are_folded_in_less_memory_than_the_file_takes() {
     let run = folder.command("java").args(["-Xmx16m", "-jar", "main.jar", "count large"]).finish();
     assert_eq!(run, ended(0, "59940000\n", ""));
 }
+
+/// The JVM leaves it to its collector.
+#[test]
+#[cfg(target_os = "linux")]
+fn an_error_in_a_fold_closes_its_own_file_only_and_keeps_its_place() {
+    let folder = Folder::with(
+        "import File; import Folder;
+        let broken = () => File.fold_lines('lines', 0, (_, line) => 1 / line.length()) in
+        let open_files = () => Folder.list('/proc/self/fd').unwrap().length() in
+        let before = open_files() in
+        print(File.fold_lines('lines', 0, (failures, _) => failures + (if attempt(broken).is_err() then 1 else 0)));
+        print(open_files() - before < 10);
+        broken()",
+    );
+    folder.write("lines", "\n".repeat(100));
+    for target in ["vm", "beam"] {
+        let expected = ended(1, "Ok(100)\nTRUE\n", "error: division by zero\n  at main.ted:2\n");
+        assert_eq!(folder.run(target).finish(), expected, "{target}");
+    }
+}
