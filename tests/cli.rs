@@ -18,6 +18,8 @@ mod cli {
     mod ide;
     mod jvm;
     mod lsp;
+    mod patterns;
+    mod references;
     mod repl;
     mod running;
     mod signals;

@@ -14,6 +14,7 @@ mod repl;
 mod resolve;
 mod shapes;
 mod syntax;
+mod tables;
 mod types;
 mod typing;
 mod workspace;

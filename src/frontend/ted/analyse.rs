@@ -6,6 +6,7 @@ mod changes;
 mod constants;
 mod coverage;
 mod growth;
+mod pattern_syntax;
 mod unread;
 
 pub use changes::Changes;
@@ -20,7 +21,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 
 pub struct Summary {
-    coverage: Vec<Diagnostic>,
+    /// What coverage and literal patterns have to say.
+    diagnostics: Vec<Diagnostic>,
     changes: changes::Facts,
     flows: growth::Flows,
     /// What was last found about changes, with those of the methods it calls that changed their object then.
@@ -30,7 +32,9 @@ pub struct Summary {
 impl Summary {
     pub fn of(program: &Checked, unit: UnitId) -> Self {
         let (changes, flows) = (changes::Facts::of(program, unit), growth::Flows::of(program, unit));
-        Self { coverage: coverage::check(program, unit), changes, flows, findings: RefCell::default() }
+        let diagnostics =
+            coverage::check(program, unit).into_iter().chain(pattern_syntax::check(program, unit)).collect();
+        Self { diagnostics, changes, flows, findings: RefCell::default() }
     }
 }
 
@@ -52,7 +56,7 @@ pub fn analyse(program: &Checked, diagnostics: &mut Vec<Diagnostic>) -> Changes 
     growth::check(program, diagnostics);
     let mut findings = Vec::new();
     for &unit in &program.files {
-        diagnostics.extend_from_slice(&program.summary(unit).coverage);
+        diagnostics.extend_from_slice(&program.summary(unit).diagnostics);
         findings.extend(findings_about_changes(program, &changes, unit));
     }
     // A faulty program's warnings of lost work would be guesses.
@@ -85,7 +89,7 @@ pub fn library_module(program: &Checked, module: UnitId) -> Vec<Diagnostic> {
     let (changes, mut found) = (Changes::default(), program.definitions(module).diagnostics.clone());
     for unit in program.units_of(module) {
         found.extend(program.diagnostics(unit).chain(&program.typing(unit).unknown_type).cloned());
-        found.extend(program.summary(unit).coverage.iter().cloned().chain(changes.refuse_hidden(program, unit)));
+        found.extend(program.summary(unit).diagnostics.iter().cloned().chain(changes.refuse_hidden(program, unit)));
         let (tree, signatures) = (program.ast.tree(unit), program.signatures(unit));
         if !(signatures.open.is_empty() && signatures.parents.is_empty()) {
             let refusal = Diagnostic::error("a definition of the library has a whole type, and extends no class");

@@ -7,7 +7,7 @@ use super::library::{self, Kind, LibraryFunction, LibraryType};
 use super::names::{Definition, Definitions, Imports, Names, Role};
 use super::resolve::{self, Meaning, Resolution};
 use super::types::{Head, Type, Types};
-use super::typing::{Declarations, Signatures, Typing, Use};
+use super::typing::{Callee, Declarations, Signatures, Typing, Use};
 use super::{check, syntax};
 use crate::source::{Diagnostic, Sources};
 use index_vec::IndexVec;
@@ -264,6 +264,14 @@ impl Checked {
             Some(Definition::Function(function)) => function,
             _ => unreachable!("the library defines `{module}.{name}`"),
         }
+    }
+
+    /// The string literal that is the one argument, if this is a call of that function.
+    pub fn literal_given_to(&self, wanted: LibraryFunction, used: &Use) -> Option<(ExprId, &str)> {
+        let (Callee::Function(id), &[(argument, _)]) = (used.callee, &used.arguments[..]) else { return None };
+        let ExprKind::Literal(Literal::Str(text)) = &self.ast[argument].kind else { return None };
+        let ((module, name), function) = (wanted.path(), &self.ast[id]);
+        (*function.name.text == *name && self.library_scope(module) == Some(function.scope)).then_some((argument, text))
     }
 
     pub fn is_library_type(&self, head: Head, wanted: LibraryType) -> bool {

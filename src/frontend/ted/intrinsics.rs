@@ -1,5 +1,6 @@
 //! The functions that the compiler provides. All but `debug` are the library's alone, as `Primitive.NAME`.
 
+use super::tables::Table;
 use crate::ir::{Effect, Primitive, Shape, Signature};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +19,7 @@ pub enum Intrinsic {
     Truncate,
     /// The `double` nearest to any kind of number.
     ToDouble,
+    Table(Table),
     Debug,
 }
 
@@ -31,6 +33,7 @@ impl Intrinsic {
             "sort_prefix" => Self::SortPrefix,
             "to_double" => Self::ToDouble,
             "truncate" => Self::Truncate,
+            _ if let Some(table) = Table::named(name) => Self::Table(table),
             _ => Self::Primitive(Primitive::named(name)?),
         })
     }
@@ -45,6 +48,7 @@ impl Intrinsic {
             Self::Compare => (&[T, T], Int, Effect::Fails),
             Self::SortPrefix | Self::Truncate => (&[T], Int, Effect::Pure),
             Self::ToDouble => (&[T], Double, Effect::Fails),
+            Self::Table(_) => (&[], Str, Effect::Pure),
             Self::Debug => (&[], Void, Effect::World),
         };
         Signature { parameters, result, effect }

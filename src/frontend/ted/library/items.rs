@@ -68,6 +68,7 @@ table!(LibraryFunction {
     ListRange = List.range,
     ListReverse = List.reverse,
     OptionUnwrap = Option.unwrap,
+    RegexCompile = Regex.compile,
     ResultOrFail = Result._or_fail,
     SetFrom = Set.from,
     SetToList = Set.to_list,
@@ -78,4 +79,6 @@ table!(LibraryFunction {
     TestOk = Prelude._test_ok,
     TestSome = Prelude._test_some,
     TestTrue = Prelude._test_true,
+    ZoneLiteral = Zone._literal,
+    ZoneNamed = Zone.named,
 });

@@ -1,6 +1,7 @@
 //! Lowers calls, and the functions and constructors that are used as values.
 
 use super::*;
+use crate::frontend::ted::tables::zones;
 use crate::frontend::ted::typing::Use;
 use crate::ir::{Call, Expression};
 
@@ -78,6 +79,10 @@ impl Body<'_, '_> {
 
     fn prepare(&mut self, expr: ExprId, ty: Type) -> Prepared {
         let used = &self.program.typing(expr.unit).uses[&expr];
+        if let Some((_, name)) = self.program.literal_given_to(LibraryFunction::ZoneNamed, used) {
+            let arguments = vec![Operand::str(name), Operand::str(&zones::rules_of(name).unwrap_or_default())];
+            return Prepared::Done(self.call_library(LibraryFunction::ZoneLiteral, &[], arguments, None));
+        }
         let closure =
             if let Callee::Value(callee) = used.callee { Some(self.value(callee)) } else { self.kept_closure(used) };
         let (type_arguments, given, at) = (self.type_arguments(used), self.arguments(expr, used), self.at_expr(expr));
@@ -211,6 +216,7 @@ impl Body<'_, '_> {
             Intrinsic::Compare => self.compare(arguments.remove(0), arguments.remove(0), any, None),
             Intrinsic::SortPrefix => self.sort_prefix(arguments.remove(0), any),
             Intrinsic::Truncate | Intrinsic::ToDouble => self.convert(arguments.remove(0), any, result, None),
+            Intrinsic::Table(table) => Operand::str(table.text()),
             Intrinsic::Debug => self.code.primitive(ty, Primitive::Debug, [Operand::str("debug")]),
         }
     }
