@@ -132,7 +132,7 @@ impl Generator {
             (
                 "Add".into(),
                 format!("add(other: {ty})"),
-                format!("⟨(‹A› + ‹A›)¦twice(‹A›)¦(var it = ‹A› in it += ‹A›; it)⟩"),
+                "⟨(‹A› + ‹A›)¦twice(‹A›)¦(var it = ‹A› in it += ‹A›; it)⟩".into(),
             ),
             ("Subtract".into(), format!("subtract(other: {ty})"), "(‹A› - ‹A›)".into()),
             ("Negate".into(), "negate()".into(), "(-‹A›)".into()),
