@@ -122,6 +122,14 @@ impl Generator {
     /// A class that implements some of the prelude's interfaces. Its methods see its fields, and not the whole object,
     /// so none calls itself.
     pub(super) fn class_with_operators(&mut self) -> Node {
+        self.scoped(|this| {
+            // A constant that calls a method under a bound counts as using every implementation, so none may use it.
+            this.variables.clear();
+            this.operator_class()
+        })
+    }
+
+    fn operator_class(&mut self) -> Node {
         let ty = Type::new(&self.name("N"), []);
         let fields: Vec<(String, Type)> =
             (0..self.rng.usize(1..3)).map(|_| (self.name("a"), self.any_type())).collect();
