@@ -46,6 +46,7 @@ lint: ## Run every language's linter and type checker, with warnings as errors
 bench: setup build ## Time each target beside Java, Erlang, Lua and Python (needs python3 and lua5.4)
 	benches/run --ted $(TED)
 	benches/compiler --ted $(TED)
+	benches/project --ted $(TED)
 	benches/ulan/run --ted $(TED)
 	benches/library/run --ted $(TED)
 	for target in vm jvm beam; do echo $$target && $(TED) run -t $$target benches/forms.ted || exit; done
