@@ -13,6 +13,7 @@ mod names;
 mod repl;
 mod resolve;
 mod shapes;
+mod structure;
 mod syntax;
 mod tables;
 mod types;

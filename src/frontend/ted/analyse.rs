@@ -5,11 +5,13 @@
 mod changes;
 mod constants;
 mod coverage;
+mod derivations;
 mod growth;
 mod pattern_syntax;
 mod unread;
 
 pub use changes::Changes;
+pub use derivations::all_requests;
 
 use super::ast::*;
 use super::checked::Checked;
@@ -25,6 +27,7 @@ pub struct Summary {
     diagnostics: Vec<Diagnostic>,
     changes: changes::Facts,
     flows: growth::Flows,
+    derivations: Vec<derivations::Request>,
     /// What was last found about changes, with those of the methods it calls that changed their object then.
     findings: RefCell<Option<(Vec<FunctionId>, Vec<Diagnostic>)>>,
 }
@@ -34,7 +37,8 @@ impl Summary {
         let (changes, flows) = (changes::Facts::of(program, unit), growth::Flows::of(program, unit));
         let diagnostics =
             coverage::check(program, unit).into_iter().chain(pattern_syntax::check(program, unit)).collect();
-        Self { diagnostics, changes, flows, findings: RefCell::default() }
+        let derivations = derivations::requests(program, unit);
+        Self { diagnostics, changes, flows, derivations, findings: RefCell::default() }
     }
 }
 
@@ -54,6 +58,10 @@ pub fn analyse(program: &Checked, diagnostics: &mut Vec<Diagnostic>) -> Changes 
     let changes = Changes::of(program);
     constants::check(program, diagnostics);
     growth::check(program, diagnostics);
+    // A type that grows without end has no last part to look at.
+    if !has_error(diagnostics) {
+        derivations::check(program, diagnostics);
+    }
     let mut findings = Vec::new();
     for &unit in &program.files {
         diagnostics.extend_from_slice(&program.summary(unit).diagnostics);

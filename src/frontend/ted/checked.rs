@@ -133,6 +133,10 @@ impl Checked {
         self.library_parts.get(&file).map_or(vec![file], |parts| parts.iter().map(|part| part.2).collect())
     }
 
+    pub fn library_parts(&self, module: UnitId) -> &[(Kind, &'static str, UnitId)] {
+        &self.library_parts[&module]
+    }
+
     pub fn definitions(&self, file: UnitId) -> &Definitions {
         self.answers[file].definitions.get_or_init(|| match self.library_parts.get(&file) {
             Some(parts) => Definitions::of_library_module(&self.ast, file.first(), parts).into(),
@@ -198,6 +202,17 @@ impl Checked {
 
     pub fn variant_at(&self, pattern: PatternId) -> Option<VariantId> {
         self.typing(pattern.unit).variants.get(&pattern).copied()
+    }
+
+    /// The type parameters that the type arguments of a use are for.
+    pub fn generics_of(&self, callee: Callee) -> Vec<GenericId> {
+        match callee {
+            Callee::Function(function) | Callee::Method(function) => self.ast.all_generics(function),
+            Callee::Local(name) => self.local_function(name).map_or(Vec::new(), |it| self.ast.all_generics(it)),
+            Callee::Variant(variant) => self.ast[self.ast[variant].data].generics.clone(),
+            Callee::Class(class) => self.ast[class].generics.clone(),
+            Callee::Intrinsic(_) | Callee::Value(_) => Vec::new(),
+        }
     }
 
     pub fn local_function(&self, variable: PatternId) -> Option<FunctionId> {

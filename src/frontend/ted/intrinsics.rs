@@ -20,12 +20,15 @@ pub enum Intrinsic {
     /// The `double` nearest to any kind of number.
     ToDouble,
     Table(Table),
+    /// The atom of this name.
+    Atom,
     Debug,
 }
 
 impl Intrinsic {
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
+            "atom" => Self::Atom,
             "fail" => Self::Fail,
             "text" => Self::Text,
             "show" => Self::Show,
@@ -49,6 +52,7 @@ impl Intrinsic {
             Self::SortPrefix | Self::Truncate => (&[T], Int, Effect::Pure),
             Self::ToDouble => (&[T], Double, Effect::Fails),
             Self::Table(_) => (&[], Str, Effect::Pure),
+            Self::Atom => (&[Str], T, Effect::Pure),
             Self::Debug => (&[], Void, Effect::World),
         };
         Signature { parameters, result, effect }

@@ -6,6 +6,7 @@
 mod body;
 mod calls;
 mod closures;
+mod codecs;
 mod control;
 mod defaults;
 mod derive;
@@ -58,6 +59,8 @@ enum Job {
     Implementation(FunctionId, Vec<Type>),
     /// Takes some of a function's arguments, and works out the others.
     Defaults(defaults::Partial),
+    /// What a format makes of the description of a record.
+    Plan(super::structure::Format, Type),
     Replace(places::Replacement),
     /// Whether an interface holds a value of this type, or for a class of one below it.
     Holds(Type),
@@ -90,11 +93,13 @@ struct Lowerer<'a> {
     /// Functions that list the variants of a type that grows, with how many it had. Each is redone if more turn up.
     provisional: Vec<(ir::FunctionId, Job, usize)>,
     closures: IndexVec<ClosureId, Rc<Closure>>,
-    globals: FxHashMap<ConstantId, ir::GlobalId>,
+    globals: FxHashMap<ir::FunctionId, ir::GlobalId>,
     files: FxHashMap<FileId, ir::FileIndex>,
     has_overrides: FxHashSet<FunctionId>,
     /// In the REPL, a later entry may override any method.
     may_gain_subclasses: bool,
+    /// The user's type parameters that lead to a derived reader, once that has been asked.
+    read_generics: Option<FxHashSet<GenericId>>,
 }
 
 pub fn program(program: &Checked, changes: &Changes, sources: &Sources, entry: ScopeId) -> ir::Program {
@@ -129,6 +134,7 @@ impl<'a> Lowerer<'a> {
             files,
             has_overrides,
             may_gain_subclasses: false,
+            read_generics: None,
         }
     }
 
@@ -174,7 +180,9 @@ impl<'a> Lowerer<'a> {
                 body.give(Operand::VOID)
             }
             Job::Tests(tests) => self.test_runner(&tests),
-            Job::Function(function, arguments) => self.function(function, arguments),
+            Job::Function(id, arguments) => {
+                self.derived_codec(id, &arguments).unwrap_or_else(|| self.function(id, arguments))
+            }
             Job::Closure(closure, arguments) => self.closure(closure, arguments),
             Job::Constant(id) => {
                 let Constant { name, scope, value, .. } = &ast[id];
@@ -194,6 +202,7 @@ impl<'a> Lowerer<'a> {
             Job::Dispatch(method, arguments) => self.dispatcher(method, arguments),
             Job::Implementation(method, arguments) => self.implementation(method, &arguments),
             Job::Defaults(partial) => self.with_defaults(partial),
+            Job::Plan(format, ty) => self.describe_record(format, ty),
             Job::Replace(replacement) => self.replacement(replacement),
             Job::Holds(ty) => self.box_test(ty),
             Job::BoxedText => self.boxed_text(),
@@ -260,13 +269,12 @@ impl<'a> Lowerer<'a> {
         body.code.finish()
     }
 
-    fn global(&mut self, constant: ConstantId, ty: TypeId) -> ir::GlobalId {
-        let initializer = self.request(Job::Constant(constant));
-        let name = || self.program.ast[constant].name.text.to_string();
+    fn global(&mut self, initializer: Job, name: &str, ty: TypeId) -> ir::GlobalId {
+        let initializer = self.request(initializer);
         *self
             .globals
-            .entry(constant)
-            .or_insert_with(|| self.output.globals.push(ir::Global { name: name(), ty, initializer }))
+            .entry(initializer)
+            .or_insert_with(|| self.output.globals.push(ir::Global { name: name.into(), ty, initializer }))
     }
 
     /// The library's code has no place of its own.

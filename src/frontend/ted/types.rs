@@ -190,6 +190,22 @@ impl Types {
         self.rewrite(ty, !generics.is_empty(), &argument, &mut FxHashMap::default())
     }
 
+    /// The arguments for `generics` with which `general` is `ty`.
+    pub fn instance_of(&self, general: Type, generics: &[GenericId], ty: Type) -> Option<Vec<Type>> {
+        let (mut found, mut pending) = (vec![None; generics.len()], vec![(general, ty)]);
+        while let Some((general, ty)) = pending.pop() {
+            let (wanted, given) = (self.arguments(general), self.arguments(ty));
+            match generics.iter().position(|&generic| Head::Generic(generic) == self.head(general)) {
+                Some(position) => (*found[position].get_or_insert(ty) == ty).then_some(())?,
+                None if self.head(general) == self.head(ty) && wanted.len() == given.len() => {
+                    pending.extend(wanted.iter().copied().zip(given.iter().copied()))
+                }
+                None => return None,
+            }
+        }
+        found.into_iter().collect()
+    }
+
     /// The type as it outlives the check. `done` remembers what earlier calls found.
     pub fn without_vars(&self, ty: Type, done: &mut FxHashMap<Type, Type>) -> Type {
         self.rewrite(ty, false, &|head| matches!(head, Head::Var(_)).then_some(Type::UNDECIDED), done)

@@ -43,9 +43,10 @@ struct Module {
     version: usize,
 }
 
+type VersionedImport = (Arc<str>, Option<(ScopeId, usize)>);
+
 struct Inputs {
-    /// Each import with its version.
-    imports: Vec<(Arc<str>, Option<(ScopeId, usize)>)>,
+    imports: Vec<VersionedImport>,
     /// The other files that its diagnostics point into.
     quoted: Vec<(FileId, Arc<str>)>,
 }

@@ -46,14 +46,7 @@ impl Flows {
             return flows;
         }
         for (expr, used) in tree.exprs.ids().filter_map(|expr| Some((expr, program.use_at(expr)?))) {
-            let generics = match used.callee {
-                Callee::Function(function) | Callee::Method(function) => ast.all_generics(function),
-                Callee::Local(name) => program.local_function(name).map_or(Vec::new(), |it| ast.all_generics(it)),
-                Callee::Variant(variant) => ast[ast[variant].data].generics.clone(),
-                Callee::Class(class) => ast[class].generics.clone(),
-                Callee::Intrinsic(_) | Callee::Value(_) => continue,
-            };
-            flows.pass(program, &used.type_arguments, &generics, ast[expr].span);
+            flows.pass(program, &used.type_arguments, &program.generics_of(used.callee), ast[expr].span);
         }
         let fields = tree.fields.iter().map(|(id, field)| (program.field_type(id), field.name.span));
         let parents = tree.data.iter().filter_map(|(id, class)| Some((program.parent(id)?, class.name.span)));

@@ -182,7 +182,7 @@ impl<'a> Checker<'a> {
             self.gather(parameters[position], self.typing.of(argument), true, self.is_literal(argument), &mut bounds);
         }
         // What a type implements is fixed, whereas an argument can still be widened. So `S: Sink<T>` decides `T`.
-        let generics = self.generics_of(callee);
+        let generics = self.program.generics_of(callee);
         let decides_others = |position: usize| {
             generics.get(position).is_some_and(|&it| self.bounds(it).iter().any(|&it| !self.arguments(it).is_empty()))
         };
@@ -213,17 +213,12 @@ impl<'a> Checker<'a> {
         Some(result)
     }
 
-    fn generics_of(&self, callee: Callee) -> Vec<GenericId> {
-        let of_data = || self.fields_of(callee).map(|(data, _)| self.ast[data].generics.clone());
-        self.function_of(callee).map(|function| self.ast.all_generics(function)).or_else(of_data).unwrap_or_default()
-    }
-
     /// Those that are written are a function's own, not its class's.
     fn take_type_arguments(&mut self, title: &str, callee: Callee, given: &[TypeName], variables: &[Type]) {
         let [first, ..] = given else { return };
         let own = self
             .function_of(callee)
-            .map_or_else(|| self.generics_of(callee).len(), |function| self.ast[function].generics.len());
+            .map_or_else(|| self.program.generics_of(callee).len(), |function| self.ast[function].generics.len());
         if own != given.len() {
             let message = format!("{title} takes {}, but is given {}", counted(own, "type argument"), given.len());
             return self.diagnostics.push(Diagnostic::error(message).at(first.span.to(given[given.len() - 1].span)));

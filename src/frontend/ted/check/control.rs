@@ -92,13 +92,8 @@ impl<'a> Checker<'a> {
         self.condition(condition);
         self.infer(body, None);
         let is_endless = matches!(self.ast[condition].kind, ExprKind::Literal(Literal::Bool(true)));
-        // A loop that only `return` leaves may be the last thing in a function with any result.
-        let returns = || self.ast.descendants(body).any(|inner| matches!(self.ast[inner].kind, ExprKind::Return(_)));
-        if is_endless && !self.program.resolution(expr.unit).broken.contains(&expr) && returns() {
-            self.fresh()
-        } else {
-            Type::VOID
-        }
+        // A loop that never ends by itself may be the last thing in a function with any result.
+        if is_endless && !self.program.resolution(expr.unit).broken.contains(&expr) { self.fresh() } else { Type::VOID }
     }
 
     /// The body does not wait for the type of the items, since the `return`s in it may be what decides that.

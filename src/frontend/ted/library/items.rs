@@ -24,6 +24,7 @@ macro_rules! table {
 table!(LibraryType {
     Add = Prelude.Add,
     Divide = Prelude.Divide,
+    Encoded = Prelude.Encoded,
     Multiply = Prelude.Multiply,
     Negate = Prelude.Negate,
     Number = Prelude.Number,
@@ -76,6 +77,9 @@ table!(LibraryFunction {
     StrAt = Str._at,
     StrChars = Str.chars,
     StrQuote = Str._quote,
+    StructurePlan = Structure.plan,
+    StructureRead = Structure.read,
+    StructureWrite = Structure.write,
     TestOk = Prelude._test_ok,
     TestSome = Prelude._test_some,
     TestTrue = Prelude._test_true,

@@ -4,7 +4,7 @@ use super::*;
 use crate::frontend::ted::resolve::Meaning;
 use crate::ir::{Expression, FunctionBuilder};
 
-/// The erased types that the type parameters in scope stand for.
+/// The types that the type parameters in scope stand for. They are erased, unless they lead to a derived reader.
 #[derive(Clone, Default)]
 pub struct Instance {
     pub generics: Vec<GenericId>,
@@ -218,7 +218,10 @@ impl<'l, 'a> Body<'l, 'a> {
                     Some(Meaning::Local(variable)) => self.current(variable),
                     Some(Meaning::Defined(Definition::Constant(id))) => match &ast[ast[id].value].kind {
                         ExprKind::Literal(literal) if program.widened(ast[id].value).is_none() => self.literal(literal),
-                        _ => self.code.bind(ty, Expression::Global(self.lowerer.global(id, ty))),
+                        _ => self.code.bind(
+                            ty,
+                            Expression::Global(self.lowerer.global(Job::Constant(id), &ast[id].name.text, ty)),
+                        ),
                     },
                     _ => unreachable!("every other name has a use, or was refused"),
                 }

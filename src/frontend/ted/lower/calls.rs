@@ -1,6 +1,8 @@
 //! Lowers calls, and the functions and constructors that are used as values.
 
 use super::*;
+use crate::frontend::ted::analyse::all_requests;
+use crate::frontend::ted::structure::Format;
 use crate::frontend::ted::tables::zones;
 use crate::frontend::ted::typing::Use;
 use crate::ir::{Call, Expression};
@@ -64,7 +66,29 @@ impl Body<'_, '_> {
     }
 
     fn type_arguments(&mut self, used: &Use) -> Vec<Type> {
-        used.type_arguments.iter().map(|&argument| self.erase(argument)).collect()
+        let (program, types) = (self.program, self.lowerer.types);
+        let erased: Vec<Type> = used.type_arguments.iter().map(|&argument| self.erase(argument)).collect();
+        let Callee::Function(function) = used.callee else { return erased };
+        // A reader of a subclass must not give its relatives.
+        let exact = |&argument: &Type| types.substitute(argument, &self.instance.generics, &self.instance.arguments);
+        let exact: Vec<Type> = used.type_arguments.iter().map(exact).collect();
+        let has_subclass = |&ty: &Type| {
+            types.all_heads(ty).any(|head| matches!(head, Head::Data(data) if program.parent(data).is_some()))
+        };
+        if exact == erased || program.ast[function].owner != Owner::Scope || !exact.iter().any(has_subclass) {
+            return erased;
+        }
+        let reading = || {
+            all_requests(program).1.into_iter().filter(|(_, format)| format.reads).map(|(generic, _)| generic).collect()
+        };
+        let reading = self.lowerer.read_generics.get_or_insert_with(reading);
+        if Format::passes_types_on(program, function)
+            || program.ast[function].generics.iter().any(|it| reading.contains(it))
+        {
+            exact
+        } else {
+            erased
+        }
     }
 
     /// Evaluates arguments as they are written, and gives them in the order of their parameters.
@@ -192,7 +216,16 @@ impl Body<'_, '_> {
         arguments: Vec<Operand>,
         at: Option<ir::Location>,
     ) -> Operand {
-        let function = self.program.library_function(function);
+        self.call_function(self.program.library_function(function), types, arguments, at)
+    }
+
+    pub fn call_function(
+        &mut self,
+        function: FunctionId,
+        types: &[Type],
+        arguments: Vec<Operand>,
+        at: Option<ir::Location>,
+    ) -> Operand {
         let outcome = self
             .lowerer
             .outcome_of(function, &mut Instance::new(self.program.ast.all_generics(function), types.to_vec()));
@@ -211,6 +244,7 @@ impl Body<'_, '_> {
                 self.code.end(Terminator::Fail { message: arguments.remove(0), site: Operand::site(None) });
                 self.unreachable(ty)
             }
+            Intrinsic::Atom => arguments.remove(0),
             Intrinsic::Text => self.text(arguments.remove(0), any, None),
             Intrinsic::Show => self.show(arguments.remove(0), any, arguments.remove(0), None),
             Intrinsic::Compare => self.compare(arguments.remove(0), arguments.remove(0), any, None),

@@ -33,7 +33,7 @@ impl Lowerer<'_> {
         }
         let erased = match self.types.head(ty) {
             Head::Undecided | Head::Var(_) | Head::Error => Type::VOID,
-            Head::Generic(generic) => instance.argument(generic),
+            Head::Generic(generic) => self.erase(instance.argument(generic), &mut Instance::default()),
             Head::Data(data) if self.program.ast[data].is_interface() => self.boxed(),
             Head::Data(class) if self.program.parent(class).is_some() => {
                 let root = self.program.root_class(class);

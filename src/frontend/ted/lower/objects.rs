@@ -11,31 +11,30 @@ impl Body<'_, '_> {
         mut given: Vec<Option<Operand>>,
         at: Option<ir::Location>,
     ) -> Operand {
-        let (program, ast) = (self.program, &self.program.ast);
         let ty = self.lowerer.types.make(Head::Data(class), arguments);
-        let variant = self.lowerer.class_variant(ty);
-        let layout = self.lowerer.layouts.variants[&variant].clone();
-        given.resize(layout.fields.len(), None);
-        let fields = program.all_fields(class).into_iter().zip(given).zip(&layout.fields).map(
-            |((field, given), &(_, field_type))| {
-                given.unwrap_or_else(|| match ast[field].default.map(|default| (default, &ast[default].kind)) {
-                    Some((default, ExprKind::Literal(literal))) if program.widened(default).is_none() => {
-                        self.literal(literal)
-                    }
-                    _ => {
-                        let owner = self.lowerer.as_ancestor(ty, ast[field].data);
-                        self.invoke(
-                            Job::Default(field, self.lowerer.types.arguments(owner).to_vec()),
-                            Vec::new(),
-                            field_type,
-                            at,
-                        )
-                    }
-                })
-            },
-        );
-        let fields = fields.collect();
-        self.construct(variant, fields)
+        let (variant, fields) = (self.lowerer.class_variant(ty), self.program.all_fields(class));
+        given.resize(fields.len(), None);
+        let values = fields
+            .into_iter()
+            .zip(given)
+            .map(|(field, given)| given.unwrap_or_else(|| self.field_default(field, ty, at)))
+            .collect();
+        self.construct(variant, values)
+    }
+
+    /// The default of a field, in an object of this class.
+    pub fn field_default(&mut self, field: FieldId, class: Type, at: Option<ir::Location>) -> Operand {
+        let (program, ast) = (self.program, &self.program.ast);
+        if let Some(default) = ast[field].default.filter(|&it| program.widened(it).is_none())
+            && let ExprKind::Literal(literal) = &ast[default].kind
+        {
+            return self.literal(literal);
+        }
+        let owner = self.lowerer.as_ancestor(class, ast[field].data);
+        let mut instance =
+            Instance::new(ast[ast[field].data].generics.clone(), self.lowerer.types.arguments(owner).to_vec());
+        let ty = self.lowerer.erase(program.field_type(field), &mut instance);
+        self.invoke(Job::Default(field, instance.arguments), Vec::new(), ty, at)
     }
 
     /// The class that declares the field which `access` reads, and the field's place in it.
