@@ -8,6 +8,7 @@ mod cli {
     mod building;
     mod bytes;
     mod cache;
+    mod codecs;
     mod diff;
     mod file_forms;
     mod files;

@@ -12,7 +12,7 @@ const STRAYS: &str = "=+/-_ \n\0gGAa0ñ🧸";
 /// The bytes at which UTF-8 changes its rules.
 const EDGES: [u8; 14] = [0, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc1, 0xc2, 0xe0, 0xed, 0xf0, 0xf4];
 
-fn hex(bytes: &[u8]) -> String {
+pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().fold(String::new(), |text, byte| text + &format!("{byte:02x}"))
 }
 
@@ -20,7 +20,7 @@ fn noise(length: usize, rng: &mut Rng) -> Vec<u8> {
     (0..length).map(|_| rng.u8(..)).collect()
 }
 
-fn drawn(alphabet: &str, length: usize, rng: &mut Rng) -> String {
+pub fn drawn(alphabet: &str, length: usize, rng: &mut Rng) -> String {
     let alphabet: Vec<char> = alphabet.chars().collect();
     (0..length).filter_map(|_| rng.choice(&alphabet)).collect()
 }
