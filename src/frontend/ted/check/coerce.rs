@@ -51,7 +51,15 @@ impl Checker<'_> {
     pub(super) fn join(&mut self, exprs: &[ExprId], things: &str) -> Type {
         let Some((&first, others)) = exprs.split_first() else { return self.fresh() };
         let mut joined = self.typing.of(first);
+        // Two classes may have nothing in common but an interface that a later expression has.
+        let mut unrelated = Vec::new();
         for &expr in others {
+            match self.common(joined, self.typing.of(expr)) {
+                Some(common) => joined = common,
+                None => unrelated.push(expr),
+            }
+        }
+        for expr in unrelated {
             let found = self.typing.of(expr);
             joined =
                 self.common(joined, found).unwrap_or_else(|| self.mismatch(expr, found, joined, Why::Alike(things)));
