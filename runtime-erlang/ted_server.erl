@@ -47,13 +47,43 @@ load([]) ->
 load([_Name, Core | Others]) ->
     {ok, Tokens, _} = core_scan:string(binary_to_list(Core)),
     {ok, Tree} = core_parse:parse(Tokens),
-    case compile:noenv_forms(Tree, [from_core, clint, no_spawn_compiler_process, return_errors]) of
+    case compile(Tree) of
         {ok, Module, Code} ->
             Loaded = load(Others),
             {module, Module} = code:load_binary(Module, "", Code),
             [Module | Loaded];
         Refusal ->
             throw({refused, Refusal})
+    end.
+
+%% Tries again without type analysis, for the reason that `erlc.rs` gives. The compiler prints its own crash.
+-spec compile(cerl:c_module()) -> term().
+compile(Tree) ->
+    Options = [from_core, clint, no_spawn_compiler_process, return_errors],
+    case silently(fun() -> compile:noenv_forms(Tree, Options) end) of
+        {ok, _, _} = Compiled -> Compiled;
+        _ -> compile:noenv_forms(Tree, [no_type_opt | Options])
+    end.
+
+-spec silently(fun(() -> T)) -> T.
+silently(Work) ->
+    {Leader, Sink} = {group_leader(), spawn(fun discard_output/0)},
+    group_leader(Sink, self()),
+    try
+        Work()
+    after
+        group_leader(Leader, self()),
+        Sink ! stop
+    end.
+
+-spec discard_output() -> ok.
+discard_output() ->
+    receive
+        {io_request, From, Reply, _} ->
+            From ! {io_reply, Reply, ok},
+            discard_output();
+        stop ->
+            ok
     end.
 
 -spec forget(module()) -> ok.

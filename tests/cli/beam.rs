@@ -235,3 +235,9 @@ fn the_crash_of_a_linked_erlang_process_is_an_error() {
     let output = format!("(Err('{message}'), Err('{message}'))\nErr('{message}')\n");
     assert_eq!(with_erlang(functions, source), ended(1, &output, &format!("error: {message}\n").repeat(2)));
 }
+
+#[test]
+fn a_program_on_which_erlc_crashes_is_compiled_without_type_analysis() {
+    let folder = Folder::with(include_str!("../programs/found/impossible_case.ted"));
+    assert_eq!(folder.run("beam").finish(), ended(0, "None\n", ""));
+}

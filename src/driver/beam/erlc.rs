@@ -73,9 +73,15 @@ fn run(erlc: &Found, options: &[&str], sources: &[Source], folder: &Path) -> Res
     for (name, text) in sources {
         fs::write(folder.join(name), text).map_err(Error::io("write in", folder))?;
     }
-    let mut command = erlc.command();
-    command.env_remove("ERL_COMPILER_OPTIONS").env("ERL_ZFLAGS", COMPILER_FLAGS);
-    command.args(["-W0", "+deterministic"]).args(options).args(cfg!(debug_assertions).then_some("+clint"));
-    Found::run(command.arg("-o").arg(folder).args(sources.iter().map(|(name, _)| folder.join(name))))?;
+    let invoke = |fallback: Option<&str>| {
+        let mut command = erlc.command();
+        command.env_remove("ERL_COMPILER_OPTIONS").env("ERL_ZFLAGS", COMPILER_FLAGS);
+        command.args(["-W0", "+deterministic"]).args(options).args(fallback);
+        command.args(cfg!(debug_assertions).then_some("+clint"));
+        Found::run(command.arg("-o").arg(folder).args(sources.iter().map(|(name, _)| folder.join(name))))
+    };
+    // A `case` has no clause for what cannot happen. erlc crashes if it infers that, in dead code, none matches.
+    let has_crashed = |error: &Error| error.to_string().contains("Internal compiler error");
+    invoke(None).or_else(|error| if has_crashed(&error) { invoke(Some("+no_type_opt")) } else { Err(error) })?;
     sources.iter().try_for_each(|(name, _)| fs::remove_file(folder.join(name))).map_err(Error::io("write in", folder))
 }
