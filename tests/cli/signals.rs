@@ -20,19 +20,16 @@ fn signal(folder: &Folder, name: &str, process: &str) -> bool {
 
 #[test]
 fn the_hosts_end_with_ted() {
-    for (words, name, number) in [("test -t jvm", "TERM", 15), ("diff --files", "HUP", 1)] {
+    for words in ["test -t jvm", "diff --files"] {
         let folder = Folder::with("fun test_nothing(): NULL endfun");
         let mut ted = folder.ted(&format!("{words} main.ted"));
         fs::create_dir(folder.path("temporary")).unwrap();
         ted.env("TMPDIR", folder.path("temporary"));
         let (ted, java) = with_stalled_tool(&folder, "java", ted);
-        assert!(signal(&folder, name, &ted.id().to_string()));
+        // The other signals may be inherited as ignored, from `nohup` or a job in the background.
+        assert!(signal(&folder, "TERM", &ted.id().to_string()));
         let ended = ted.wait_with_output().unwrap();
-        assert_eq!(
-            (ended.status.signal(), &*ended.stdout, &*ended.stderr),
-            (Some(number), &[][..], &[][..]),
-            "{words}"
-        );
+        assert_eq!((ended.status.signal(), &*ended.stdout, &*ended.stderr), (Some(15), &[][..], &[][..]), "{words}");
         assert!(!signal(&folder, "0", &java), "{words}");
         assert_eq!(fs::read_dir(folder.path("temporary")).unwrap().count(), 0, "{words}");
     }
