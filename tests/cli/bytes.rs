@@ -25,15 +25,20 @@ pub fn drawn(alphabet: &str, length: usize, rng: &mut Rng) -> String {
     (0..length).filter_map(|_| rng.choice(&alphabet)).collect()
 }
 
+/// Each edit cuts up to `longest_cut` characters, and may put one of `strays` in their place.
+pub fn edited(text: &str, edits: usize, longest_cut: usize, strays: &str, rng: &mut Rng) -> String {
+    let mut characters: Vec<char> = text.chars().collect();
+    for _ in 0..edits {
+        let start = rng.usize(..=characters.len());
+        let end = characters.len().min(start + rng.usize(..=longest_cut));
+        characters.splice(start..end, drawn(strays, rng.usize(..2), rng).chars());
+    }
+    String::from_iter(characters)
+}
+
 /// Half of the texts stay whole. The others lose, gain or change a character or two.
 fn mangled(text: &str, rng: &mut Rng) -> Vec<u8> {
-    let mut characters: Vec<char> = text.chars().collect();
-    for _ in 0..rng.usize(..4).saturating_sub(1) {
-        let start = rng.usize(..=characters.len());
-        let end = characters.len().min(start + rng.usize(..2));
-        characters.splice(start..end, drawn(STRAYS, rng.usize(..2), rng).chars());
-    }
-    String::from_iter(characters).into_bytes()
+    edited(text, rng.usize(..4).saturating_sub(1), 1, STRAYS, rng).into_bytes()
 }
 
 /// Every length up to two blocks of a hash comes once, so every case of padding does.

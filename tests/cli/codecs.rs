@@ -1,6 +1,6 @@
 //! Gives `Json` and `Csv` seeded texts, whole and mangled. `serde_json` is the judge of what is JSON.
 
-use crate::cli::bytes::{drawn, hex};
+use crate::cli::bytes::{drawn, edited, hex};
 use crate::*;
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -11,13 +11,7 @@ const TEXT: &str = "ab 7,;\"\\/\n\r\t\u{1}ñ🧸";
 const STRAYS: &str = "{}[]\",:;\\ \n\r-+.0e1utn\0ñ";
 
 fn mangled(text: &str, rng: &mut Rng) -> String {
-    let mut characters: Vec<char> = text.chars().collect();
-    for _ in 0..rng.usize(1..3) {
-        let start = rng.usize(..=characters.len());
-        let end = characters.len().min(start + rng.usize(..3));
-        characters.splice(start..end, drawn(STRAYS, rng.usize(..2), rng).chars());
-    }
-    String::from_iter(characters)
+    edited(text, rng.usize(1..3), 2, STRAYS, rng)
 }
 
 fn any_value(depth: u32, rng: &mut Rng) -> Value {
