@@ -1,7 +1,7 @@
 %% Strings, which are binaries of well-formed UTF-8. Lengths and positions count characters.
 -module(ted_text).
 
--export([concat/2, join/2, prefix/1, length/1, slice/3, find/2, split/2, to_codes/1, from_codes/1]).
+-export([concat/2, join/2, length/1, slice/3, find/2, split/2, to_codes/1, from_codes/1]).
 -export([pattern/1, is_utf8/1, after_utf8/1, lenient/1, from_host/1]).
 -compile({no_auto_import, [length/1]}).
 
@@ -29,14 +29,6 @@ join([First | Rest], Separator) -> iolist_to_binary([First | separated(Rest, Sep
 -spec separated([binary()], binary()) -> [binary()].
 separated([], _) -> [];
 separated([Piece | Rest], Separator) -> [Separator, Piece | separated(Rest, Separator)].
-
--spec prefix(binary()) -> non_neg_integer().
-prefix(<<Seven:56, _/binary>>) ->
-    Seven;
-prefix(Text) ->
-    Bits = bit_size(Text),
-    <<All:Bits>> = Text,
-    All bsl (56 - Bits).
 
 -spec length(binary()) -> non_neg_integer().
 length(Text) when byte_size(Text) < ?LONG ->

@@ -16,6 +16,8 @@ mod tail_loops;
 #[cfg(test)]
 mod tests;
 mod unbox;
+mod variants;
+mod wrappers;
 
 use crate::ir::{self, Limits, Program};
 
@@ -32,6 +34,10 @@ pub fn run(program: Program, level: Level, limits: Limits) -> Program {
     let program = match level {
         Level::Plain => pass(program, "tail_loops", tail_loops::run),
         Level::Optimised => {
+            let program = pass(program, "variants and wrappers", |program| {
+                let built = variants::run(program);
+                wrappers::run(program, &built);
+            });
             pass(pass(program, "optimise", |program| optimise::run(program, limits)), "reach", reach::run)
         }
     };

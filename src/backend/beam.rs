@@ -13,6 +13,7 @@ mod primitives;
 mod recursion;
 mod roots;
 mod syntax;
+mod tables;
 
 pub use header::{module_name, renamed};
 

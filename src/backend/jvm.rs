@@ -19,6 +19,7 @@ mod ownership;
 mod primitives;
 mod runtime;
 mod stack;
+mod tables;
 mod variables;
 
 use super::{Backend, Refusal, Unit};

@@ -31,8 +31,8 @@ macro_rules! sources {
 
 const SOURCES: &[(&str, &str)] = sources! {
     Actor Bytes Cell ClassBinding Closure CommandLine Connection Deadline Disk DoubleList Doubles Externs FileTree
-    Functions Hashes HostTerm HostType IntList Ints Launcher Library LineReader Listener Mailbox Net OpenFile Output
-    RefList Run Scheduler Server Stack StandardInput Stopped Store TedError Terms Text Thunk Trace Utf8 Value Vector World
+    Functions Hashes HostTerm HostType IntList Ints Keys Launcher Library LineReader Listener Mailbox Net OpenFile Output
+    Patch RefList Run Scheduler Server Stack StandardInput Stopped Store Table TedError Terms Text Thunk Trace Utf8 Value Vector World
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.

@@ -6,7 +6,7 @@
 
 use super::{Type, TypeId, Types};
 
-/// A type in a signature. `T` is the signature's one type parameter.
+/// A type in a signature. `T` and `Key` are the signature's type parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Void,
@@ -20,6 +20,9 @@ pub enum Shape {
     Site,
     HostTerm,
     T,
+    Key,
+    /// From `Key` to `T`.
+    Table,
     List(&'static Shape),
     Array(&'static Shape),
     Cell(&'static Shape),
@@ -131,7 +134,7 @@ primitives! {
     StrEqual "str_equal" (Str, Str) -> Bool, Pure;
     /// -1, 0 or 1, by scalar values.
     StrCompare "str_compare" (Str, Str) -> Int, Pure;
-    /// The first seven bytes of UTF-8 as one number, filled up with zeros. It never falls as the string rises.
+    /// The first seven bytes of UTF-8 as one number, filled up with zeros. Only stored bytecode has it.
     StrPrefix "str_lead" (Str) -> Int, Pure;
     /// Lengths and positions count scalar values.
     StrLength "str_length" (Str) -> Int, Pure;
@@ -207,13 +210,27 @@ primitives! {
     ArraySet "array_set" (Array(&T), Int, T) -> Array(&T), Pure;
     ArrayPush "array_push" (Array(&T), T) -> Array(&T), Pure;
 
+    /// Needs keys that are equal just when they have the same structure: no doubles, arrays, tables, cells or functions.
+    TableEmpty "table_empty" () -> Table, Pure;
+    TableSize "table_size" (Table) -> Int, Pure;
+    /// The key's position, which is negative if the key is missing. It means nothing more, except to the next three.
+    TableFind "table_find" (Table, Key) -> Int, Pure;
+    /// These need the position of this key in this very table. This one needs a key that is there.
+    TableValue "table_value" (Table, Key, Int) -> T, Pure;
+    /// Put and remove are at worst logarithmic, on old versions too.
+    TablePut "table_put" (Table, Key, Int, T) -> Table, Pure;
+    TableRemove "table_remove" (Table, Key, Int) -> Table, Pure;
+    /// In an order that may differ from run to run.
+    TableKeys "table_keys" (Table) -> List(&Key), Pure;
+    /// Needs keys that are ints or strings.
+    TableSortedKeys "table_sorted_keys" (Table) -> List(&Key), Pure;
+
     CellNew "cell_new" (T) -> Cell(&T), Ordered;
     CellGet "cell_get" (Cell(&T)) -> T, Ordered;
     CellSet "cell_set" (Cell(&T), T) -> Void, Ordered;
     CellSame "cell_same" (Cell(&T), Cell(&T)) -> Bool, Pure;
 
-    /// Whether looking for a key in a tree costs far less than recursing to it, so that the library may pick between
-    /// two ways to the same result. It is false unless the optimiser answers it.
+    /// False. Only stored bytecode has it.
     SearchIsCheap "search_is_cheap" () -> Bool, Pure;
 
     /// Calls the first function; if that fails, calls the second with the message instead.
@@ -349,16 +366,25 @@ impl Primitive {
         Self::ALL.iter().copied().find(|primitive| primitive.name() == name)
     }
 
+    /// Whether it can make its result from its first operand in place, if that has one owner.
+    pub fn changes_in_place(self) -> bool {
+        matches!(self, Self::ArraySet | Self::ArrayPush | Self::TablePut | Self::TableRemove | Self::StrConcat)
+    }
+
     pub fn takes_site(self) -> bool {
         self.signature().parameters.last() == Some(&Shape::Site)
     }
 }
 
 impl Shape {
-    /// Whether `ty` has this shape. The first `T` that is met sets `parameter`.
-    pub fn accepts(self, ty: TypeId, parameter: &mut Option<TypeId>, types: &Types) -> bool {
+    /// Whether `ty` has this shape. The first `T` and the first `Key` that are met set `parameter`.
+    pub fn accepts(self, ty: TypeId, parameter: &mut [Option<TypeId>; 2], types: &Types) -> bool {
         match (self, &types[ty]) {
-            (Self::T, _) => *parameter.get_or_insert(ty) == ty,
+            (Self::T, _) => *parameter[0].get_or_insert(ty) == ty,
+            (Self::Key, _) => *parameter[1].get_or_insert(ty) == ty,
+            (Self::Table, Type::Table(key, value)) => {
+                Self::Key.accepts(*key, parameter, types) && Self::T.accepts(*value, parameter, types)
+            }
             (Self::Void, Type::Void)
             | (Self::Bool, Type::Bool)
             | (Self::Int, Type::Int)

@@ -19,6 +19,7 @@ impl Types {
             Type::OpenFile => "OpenFile".into(),
             Type::List(inner) => format!("List<{}>", self.describe(*inner)),
             Type::Array(inner) => format!("Array<{}>", self.describe(*inner)),
+            Type::Table(key, value) => format!("Table<{}, {}>", self.describe(*key), self.describe(*value)),
             Type::HostTerm => "HostTerm".into(),
             Type::Cell(inner) => format!("Cell<{}>", self.describe(*inner)),
             Type::Mailbox(inner) => format!("Mailbox<{}>", self.describe(*inner)),

@@ -31,6 +31,8 @@ pub enum Type {
     Bytes,
     List(TypeId),
     Array(TypeId),
+    /// A persistent hash table, by its keys and its values.
+    Table(TypeId, TypeId),
     /// The one mutable thing. A cell never leaves the process that made it.
     Cell(TypeId),
     /// A queue of messages that belongs to one process.
@@ -46,6 +48,19 @@ pub enum Type {
     /// A value on its way to or from host code: a scalar, a list of terms or a function of terms. A variant is the list
     /// of its tag and its fields. Only the `Host…` primitives look inside.
     HostTerm,
+}
+
+impl Type {
+    /// The types that this one is written with. A data type stands by its name, and so has none.
+    pub fn parts_mut(&mut self, visit: &mut impl FnMut(&mut TypeId)) {
+        match self {
+            Self::List(part) | Self::Array(part) | Self::Cell(part) | Self::Mailbox(part) => visit(part),
+            Self::Table(key, value) => [key, value].into_iter().for_each(visit),
+            Self::Function { parameters, result } => parameters.iter_mut().chain([result]).for_each(visit),
+            Self::Void | Self::Bool | Self::Int | Self::Double | Self::Str | Self::Bytes => {}
+            Self::OpenFile | Self::Data(_) | Self::HostTerm => {}
+        }
+    }
 }
 
 /// A tuple, an enum or a whole class hierarchy: every value is exactly one of the variants.
@@ -109,6 +124,17 @@ impl Types {
     pub fn redefine(&mut self, id: TypeId, ty: Type) {
         self.interned.remove(&std::mem::replace(&mut self.types[id], ty.clone()));
         self.interned.insert(ty, id);
+    }
+
+    /// Changes the type of every field. Two tuple types may then have the same fields; `tuple` gives the first.
+    pub fn change_fields(&mut self, change: impl Fn(TypeId) -> TypeId) {
+        self.tuples.clear();
+        for (id, variant) in self.variants.iter_mut_enumerated() {
+            variant.fields.iter_mut().for_each(|field| *field = change(*field));
+            if self.data[variant.data].is_tuple {
+                self.tuples.entry(variant.fields.clone()).or_insert(id);
+            }
+        }
     }
 
     /// Adds a data type without variants, so that its variants can mention it.

@@ -174,7 +174,7 @@ impl<'a> Verifier<'a> {
         match value {
             Expression::Primitive { primitive, arguments } => {
                 let signature = primitive.signature();
-                let mut parameter = None;
+                let mut parameter = [None; 2];
                 let mut fits = arguments.len() == signature.parameters.len();
                 for (argument, shape) in arguments.iter().zip(signature.parameters) {
                     fits &= shape.accepts(self.type_of(argument)?, &mut parameter, types);

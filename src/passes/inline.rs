@@ -6,6 +6,8 @@ use rustc_hash::FxHashMap;
 
 /// A callee of this size costs no more than the call.
 const TINY: usize = 4;
+/// The same for an eager one, whose caller also learns what it does with a collection.
+const TINY_EAGER: usize = 12;
 const SMALL: usize = 40;
 /// For a callee that is named only once, so that inlining copies nothing.
 const LARGE: usize = 160;
@@ -33,7 +35,8 @@ pub fn run(id: FunctionId, function: &mut Function, optimiser: &mut Optimiser) -
             (Inlining::BySize, Some(1)) => (&mut room, LARGE),
             (Inlining::BySize, _) => (&mut room, SMALL),
         };
-        if summary.size > TINY {
+        let is_eager = optimiser.program.functions[callee].inlining == Inlining::Eager && summary.can_return;
+        if summary.size > if is_eager { TINY_EAGER } else { TINY } {
             *room = room.checked_sub(summary.size).filter(|_| summary.size <= most)?;
         }
         Some(&optimiser.program.functions[callee])

@@ -25,6 +25,7 @@ enum Computation {
 enum Key {
     Var(Var),
     Int(i64),
+    Str(std::sync::Arc<str>),
 }
 
 #[derive(Clone, Copy)]
@@ -361,9 +362,6 @@ impl<'a> Simplifier<'a> {
 
     fn known(&self, value: &Expression) -> Option<Operand> {
         match value {
-            Expression::Primitive { primitive: Primitive::SearchIsCheap, .. } => {
-                Some(Operand::bool(self.optimiser.limits.is_interpreted))
-            }
             Expression::Primitive { primitive, arguments } => fold::constants(*primitive, arguments)
                 .or_else(|| fold::undone(*primitive, self.definition(arguments.first()?)?)),
             Expression::Field { value, variant, index } => match self.definition(value)? {
@@ -392,6 +390,7 @@ fn computation(value: &Expression, ty: TypeId) -> Option<Computation> {
     let key = |operand: &Operand| match operand {
         Operand::Var(var) => Some(Key::Var(*var)),
         Operand::Constant(Constant::Int(number)) => i64::try_from(number).ok().map(Key::Int),
+        Operand::Constant(Constant::Str(text)) => Some(Key::Str(text.clone())),
         Operand::Constant(_) => None,
     };
     match value {

@@ -23,6 +23,8 @@ public final class Text {
     /** The first eight bytes, which settle most comparisons without a look at the array. */
     private final long head;
     private boolean roomClaimed;
+    /** 0 until {@link Keys} has worked it out. */
+    int hash;
     /** Where every {@link #STRIDE}th scalar value starts; made when a position far from both ends is needed. */
     private volatile int[] strideOffsets;
 
@@ -49,10 +51,6 @@ public final class Text {
 
     public static long length(Text text) {
         return text.length;
-    }
-
-    public static long prefix(Text text) {
-        return text.head >>> 8;
     }
 
     public static boolean equal(Text a, Text b) {

@@ -71,6 +71,7 @@ fn of_type(ty: TypeId, types: &Types, known: &mut FxHashMap<TypeId, u64>) -> u64
         | Type::HostTerm => (&*types.describe(ty), vec![]),
         Type::List(item) => ("List", vec![*item]),
         Type::Array(item) => ("Array", vec![*item]),
+        Type::Table(key, value) => ("Table", vec![*key, *value]),
         Type::Cell(item) => ("Cell", vec![*item]),
         Type::Mailbox(item) => ("Mailbox", vec![*item]),
         Type::Function { parameters, result } => ("fun", [parameters, &[*result][..]].concat()),

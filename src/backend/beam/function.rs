@@ -38,6 +38,8 @@ pub struct Emitter<'a> {
     pub emptiness: FxHashMap<Var, Var>,
     /// For the result of a conversion to a double, the name of the number to convert.
     pub convertibles: FxHashMap<Var, String>,
+    /// The positions in tables that have their value bound beside them.
+    pub needed_positions: FxHashSet<Var>,
     pub exits: FxHashMap<Label, Exit<'a>>,
     /// How many values the expression being written must give, unless it is in tail position.
     pub wanted_values: Option<usize>,
@@ -56,6 +58,7 @@ impl<'a> Emitter<'a> {
             aliases: index_vec![None; function.variables.len()],
             emptiness: FxHashMap::default(),
             convertibles: FxHashMap::default(),
+            needed_positions: super::tables::needed_positions(function),
             exits: FxHashMap::default(),
             wanted_values: None,
             live_roots: context.cells.live_roots(id, function, &context.program.types),

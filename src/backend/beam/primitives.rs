@@ -13,7 +13,6 @@ impl Emitter<'_> {
     pub fn primitive(&mut self, target: Var, primitive: Primitive, arguments: &[Operand]) -> String {
         use Primitive::*;
         let (module, function) = match primitive {
-            SearchIsCheap => return "'false'".into(),
             BoolNot => ("erlang", "not"),
             BoolEqual | IntEqual | StrEqual | BytesEqual | CellSame => ("erlang", "=:="),
 
@@ -51,7 +50,6 @@ impl Emitter<'_> {
             StrConcat | BytesConcat => ("ted_text", "concat"),
             StrJoin => ("ted_text", "join"),
             StrCompare | BytesCompare => return self.compare(arguments),
-            StrPrefix => ("ted_text", "prefix"),
             StrLength => ("ted_text", "length"),
             StrSlice => ("ted_text", "slice"),
             StrFind => ("ted_text", "find"),
@@ -99,6 +97,15 @@ impl Emitter<'_> {
             ArraySet if is_scalar(self.function.type_of(&arguments[2])) => ("ted_array", "set_scalar"),
             ArraySet => ("ted_array", "set"),
             ArrayPush => ("ted_array", "push"),
+
+            TableEmpty => return "~{}~".into(),
+            TableSize => ("erlang", "map_size"),
+            TableFind => return self.table_find(target, arguments),
+            TableValue => return self.table_value(arguments),
+            TablePut => return self.table_put(arguments),
+            TableRemove => return self.table_remove(arguments),
+            TableKeys => ("maps", "keys"),
+            TableSortedKeys => return call("lists", "sort", [call("maps", "keys", self.values(arguments))]),
 
             CellNew => return call("ted_cell", "new", [self.value(&arguments[0]), self.roots(Some(target), &[])]),
             CellGet => return erlang("get", [self.cell_key(&arguments[0])]),
@@ -153,7 +160,9 @@ impl Emitter<'_> {
             Watch => ("ted_mailbox", "watch"),
 
             NetListen => ("ted_net", "listen"),
-            NetConnect | NetAccept | NetReadLine => unreachable!("only stored bytecode has {primitive:?}"),
+            StrPrefix | SearchIsCheap | NetConnect | NetAccept | NetReadLine => {
+                unreachable!("only stored bytecode has {primitive:?}")
+            }
             NetConnectWithin => ("ted_net", "connect"),
             NetAcceptWithin => ("ted_net", "accept"),
             NetPort => ("ted_net", "port"),

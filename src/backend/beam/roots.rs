@@ -72,7 +72,7 @@ impl Cells {
             Type::Void | Type::Bool | Type::Int | Type::Double | Type::Str | Type::Bytes => false,
             Type::Mailbox(_) | Type::OpenFile => false,
             Type::Cell(_) | Type::HostTerm | Type::Function { .. } => true,
-            Type::List(item) | Type::Array(item) => self.can_hold(*item, types),
+            Type::List(item) | Type::Array(item) | Type::Table(_, item) => self.can_hold(*item, types),
             Type::Data(data) => self.types_with_cells.contains(data),
         }
     }

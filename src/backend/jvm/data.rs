@@ -104,6 +104,9 @@ impl Layout<'_> {
         if self.has_maker(variant) {
             maker(class, &fields, &root);
         }
+        if self.hashed.contains(&types[variant].data) {
+            self.key_methods(class, variant);
+        }
         if is_copied {
             // The object itself if it is not shared. Else a copy, which shares its parts with it.
             class.method("own", &[], Some(&root), |code| {

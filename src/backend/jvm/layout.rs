@@ -9,7 +9,7 @@ use super::runtime::*;
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use ristretto_classfile::attributes::Instruction::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
 /// The IR in one class. A unit of it needs at most 10 of the 65,535 constants, and 9 of the 65,535 bytes of code
@@ -38,6 +38,8 @@ pub struct Layout<'a> {
     pub program: &'a Program,
     pub calls: Calls,
     pub ownership: Ownership,
+    /// The types whose classes have `hashCode` and `equals`.
+    pub hashed: FxHashSet<DataId>,
     pub ranges: FxHashMap<FunctionId, ranges::Ranges>,
     pub data: IndexVec<DataId, DataLayout>,
     /// The class of each variant's objects. Only a variant that adds fields has its own.
@@ -78,7 +80,9 @@ impl<'a> Layout<'a> {
         let module_of = index_vec![0; program.functions.len()];
         let ownership = Ownership::of(program, &calls);
         let ranges = ranges::analyse(program, LENGTHS).into_iter().collect();
-        let mut layout = Self { program, calls, ownership, ranges, data, variants, modules: Vec::new(), module_of };
+        let hashed = super::tables::hashed_data(program);
+        let mut layout =
+            Self { program, hashed, calls, ownership, ranges, data, variants, modules: Vec::new(), module_of };
         layout.fill_modules();
         layout
     }
@@ -163,6 +167,7 @@ impl<'a> Layout<'a> {
             Type::OpenFile => Slot::object(OPEN_FILE),
             Type::List(element) => Slot::object(list_class(*element)),
             Type::Array(_) => Slot::object(VECTOR),
+            Type::Table(..) => Slot::object(TABLE),
             Type::Cell(_) => Slot::object(CELL),
             Type::HostTerm => Slot::object(HOST_TERM),
             Type::Mailbox(_) => Slot::object(MAILBOX),

@@ -77,7 +77,7 @@ fn with_holders(types: &Types, changed: Vec<TypeId>) -> FxHashSet<TypeId> {
     let mut holders: IndexVec<TypeId, Vec<TypeId>> = index_vec![Vec::new(); types.ids().count()];
     for ty in types.ids() {
         match &types[ty] {
-            Type::List(element) | Type::Array(element) => holders[*element].push(ty),
+            Type::List(element) | Type::Array(element) | Type::Table(_, element) => holders[*element].push(ty),
             Type::Data(data) => {
                 let fields = types[*data].variants.iter().flat_map(|&variant| &types[variant].fields);
                 fields.for_each(|&field| holders[field].push(ty));

@@ -22,7 +22,7 @@ enum Lowering {
     Cons,
     Head,
     Tail,
-    False,
+    Table,
 }
 
 fn lowering(primitive: Primitive) -> Lowering {
@@ -59,7 +59,6 @@ fn lowering(primitive: Primitive) -> Lowering {
         StrJoin => Static(TEXT, "join"),
         StrEqual => Static(TEXT, "equal"),
         StrCompare => Static(TEXT, "compare"),
-        StrPrefix => Static(TEXT, "prefix"),
         StrLength => Static(TEXT, "length"),
         StrSlice => Static(TEXT, "slice"),
         StrFind => Static(TEXT, "find"),
@@ -97,11 +96,13 @@ fn lowering(primitive: Primitive) -> Lowering {
         ArrayGet => Lowering::Vector("get"),
         ArraySet => Lowering::Vector("set"),
         ArrayPush => Lowering::Vector("push"),
+        TableEmpty => Static(TABLE, "empty"),
+        TableSize => Static(TABLE, "size"),
+        TableFind | TableValue | TablePut | TableRemove | TableKeys | TableSortedKeys => Lowering::Table,
         CellNew => Static(CELL, "make"),
         CellGet => Static(CELL, "get"),
         CellSet => Static(CELL, "set"),
         CellSame => Static(CELL, "same"),
-        SearchIsCheap => Lowering::False,
         Attempt => Static(CLOSURE, "attempt"),
         Write => Static(WORLD, "write"),
         WriteLine => Static(WORLD, "writeLine"),
@@ -142,7 +143,9 @@ fn lowering(primitive: Primitive) -> Lowering {
         Sleep => Static(MAILBOX, "sleep"),
         Watch => Static(MAILBOX, "watch"),
         NetListen => Static(NET, "listen"),
-        NetConnect | NetAccept | NetReadLine => unreachable!("only stored bytecode has {primitive:?}"),
+        StrPrefix | SearchIsCheap | NetConnect | NetAccept | NetReadLine => {
+            unreachable!("only stored bytecode has {primitive:?}")
+        }
         NetConnectWithin => Static(NET, "connect"),
         NetAcceptWithin => Static(NET, "accept"),
         NetPort => Static(NET, "port"),
@@ -261,7 +264,7 @@ impl Method<'_, '_> {
                     self.code.field(Getfield, list_class(ty), name, &slot);
                 }
             }
-            Lowering::False => self.push(&Operand::bool(false)),
+            Lowering::Table => self.table_primitive(target, primitive, arguments),
             Lowering::Tail => {
                 let class = list_class(self.element(ty));
                 self.push(&arguments[0]);
@@ -270,7 +273,7 @@ impl Method<'_, '_> {
         }
     }
 
-    fn element(&self, collection: TypeId) -> TypeId {
+    pub fn element(&self, collection: TypeId) -> TypeId {
         match &self.layout.program.types[collection] {
             Type::List(element) | Type::Array(element) => *element,
             other => panic!("{other:?} has no elements"),

@@ -16,8 +16,8 @@ pub fn growth(instruction: &Instruction, descriptor: &str) -> i16 {
         Dload_0 | Dload_1 | Dload_2 | Dload_3 | Dload(_) | Dload_w(_) => 2,
         Iload_0 | Iload_1 | Iload_2 | Iload_3 | Iload(_) | Iload_w(_) | Bipush(_) | Sipush(_) | Ldc_w(_) => 1,
         Aload_0 | Aload_1 | Aload_2 | Aload_3 | Aload(_) | Aload_w(_) | Aconst_null | New(_) | Dup => 1,
-        Iconst_0 | Iconst_1 | Iconst_2 | Iconst_3 | Iconst_4 | Iconst_5 => 1,
-        Nop | Iinc(..) | Dneg | L2d | Checkcast(_) | Anewarray(_) => 0,
+        Iconst_0 | Iconst_1 | Iconst_2 | Iconst_3 | Iconst_4 | Iconst_5 | I2l => 1,
+        Nop | Iinc(..) | Dneg | L2d | Checkcast(_) | Instanceof(_) | Anewarray(_) => 0,
         // What follows these is a label, which sets the depth.
         Goto(_) | Lookupswitch(_) | Athrow | Return | Ireturn | Lreturn | Dreturn | Areturn => 0,
         Istore_0 | Istore_1 | Istore_2 | Istore_3 | Istore(_) | Istore_w(_) | Lshl | Lshr | Lushr | L2i => -1,

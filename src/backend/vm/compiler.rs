@@ -11,7 +11,6 @@ mod last_uses;
 mod moves;
 mod operations;
 mod rebuild;
-mod search;
 mod select;
 mod sink;
 mod steps;
@@ -104,13 +103,8 @@ impl Compiler {
         let assembler = &mut self.assembler;
         let bases = Bases { function: assembler.module.functions.len() as u32, globals: &globals };
         assembler.module.code.extend((bases.function == 0).then_some(Instruction::Halt));
-        for (id, function) in program.functions.iter_enumerated() {
-            let change = search::change(&program.types, id, function);
-            let mut sunk = sink::sink_fields(&program.types, function);
-            vacate::vacate_slots(&mut sunk, |function, var| {
-                select::is_counted(program, has_fields, function.variables[var].ty)
-            });
-            let body = select::function(program, bases, has_fields, &sunk, change);
+        for function in &program.functions {
+            let body = select::function(program, bases, has_fields, &sink::sink_fields(&program.types, function));
             add(assembler, body, &function.name, program.site_text(function.origin));
         }
         for (id, global) in program.globals.iter_enumerated() {

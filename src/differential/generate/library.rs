@@ -49,7 +49,7 @@ Bytes ⟨(‹Bytes› + ‹Bytes›.take(40))¦Bytes.join([‹Bytes›, ‹Bytes
 Bytes (let old = ‹Bytes› + ‹Bytes›.take(70) in let new = old + ‹Bytes›.take(9) in print((old + 'x'.to_bytes(), new)); new.drop(1))
 Bytes ⟨Hash.⟨md5¦sha1¦sha256⟩(‹Bytes›)¦Bytes.from_int(‹int› % 32768, 2)¦Bytes.from_base64(‹Bytes›.to_base64()).unwrap()⟩
 Bytes (let data = ‹Bytes› in print((data == ‹Bytes›, data < ‹Bytes›, data.starts_with(‹Bytes›.take(1), ‹small›), data.index_of(‹Bytes›.take(2), ‹small›), data.to_text().map(Bytes.from_hex))); data)
-Bytes (let data = ‹Bytes› in print((data.get(⟨‹small›¦‹literal›¦‹int›⟩), data.scan(Bytes.flags(byte => byte > ‹small› * 50), ‹small›), data.to_int(signed = TRUE), Hash.crc32(Hash.md5(Hash.sha1(Hash.sha256(data)))))); data)
+Bytes (let data = ‹Bytes› in let level = ‹small› in print((data.get(⟨‹small›¦‹literal›¦‹int›⟩), data.scan(Bytes.flags(byte => byte > level * 50), ‹small›), data.to_int(signed = TRUE), Hash.crc32(Hash.md5(Hash.sha1(Hash.sha256(data)))))); data)
 str ⟨twice(‹str›)¦order(‹str›, ‹str›)¦order(‹int›, ‹int›)¦order([‹A›], [‹A›])⟩.take(30)
 void ⟨print(‹A›)¦assert(‹bool›)¦assert_eq(‹A›, ‹A›)¦‹List<A>›.each(⟨print¦write⟩)⟩
 List<A> ⟨(‹List<A>› + ‹List<A>›)¦‹List<B>›.flat_map(‹fun<B,List<A>>›)⟩.take(7)
@@ -63,6 +63,8 @@ Array<A> ‹Array<A>›.⟨push(‹A›)¦set(0, ‹A›)¦push(‹A›).set(‹
 Array<A> ‹Array<A>›.⟨push(‹A›)¦set(0, ‹A›)¦set(1, ‹A›)⟩
 Array<A> ⟨Array.make(⟨‹small›¦3¦17¦33⟩, ‹A›)¦Array.make(2, ‹A›)¦Array.init(‹small›, ‹fun<int,A>›)¦Array.from(‹List<A>›)⟩
 Dict<A,B> ‹Dict<A,B>›.⟨put(‹A›, ‹B›)¦remove(‹A›)¦update(‹A›, ‹B›, ‹fun<B,B>›)⟩
+Dict<A,B> ⟨‹Dict<A,B>›.merge(‹Dict<A,B>›)¦‹Dict<A,A>›.map_values(‹fun<A,B>›)¦Dict.from(‹List<A>›.zip(‹List<B>›))⟩
+Option<A> ⟨‹Set<A>›.⟨first¦last⟩()¦‹Dict<B,A>›.⟨floor¦ceiling⟩(‹B›).map(entry => match entry with case (_, it) then it endmatch)⟩
 Set<A> ‹Set<A>›.⟨add(‹A›)¦remove(‹A›)¦⟨union¦intersection¦difference⟩(‹Set<A>›)⟩
 Option<A> ⟨‹List<A>›.⟨first()¦last()¦min()¦get(‹small›)¦find(‹fun<A,bool>›)⟩¦‹Dict<B,A>›.get(‹B›)¦‹Option<B>›.map(‹fun<B,A>›)¦‹Array<A>›.get(‹small›)⟩
 Result<A,str> ‹Option<A>›.ok_or(‹str›)

@@ -13,6 +13,9 @@ const DEFINITIONS: &[&str] = &[
     "Enum Tree as Tip Fork(left: Tree, dot: Dot, right: Tree) endenum\n",
     "Mod Kept as let dots: List<Dot> = [Dot(1), Tag(2, [3])] in let row: Array<Dot> = Array.make(2, Dot(4)) in endmod\n",
     "fun up(dot: Dot) Dot: dot.bump(); dot endfun\n",
+    // Too large to be copied at each change, once a first copy has used up its credit.
+    "fun wide(n: int) Dict<int, Dot>: let all = Dict.from((0..50).map(k => (k, Dot(n)))) in\n    \
+     let copy = all.put(2, Dot(0)) in if hide(all).size() > 0 then copy else all endfun\n",
     "fun cut(tree: Tree, depth: int) Tree: match tree with\n    \
      case Fork(l, d, r) if depth > 0 then Fork(cut(r, depth - 1), up(d), cut(l, depth - 1)) case _ then Tip endmatch endfun\n",
     "fun lowest(tree: Tree, above: Dot) Dot:\n    \
@@ -29,7 +32,8 @@ const TYPES: &[(&str, &str)] = &[
     ("Array<Array<Dot>>", "⟨Array.from([‹Array<Dot>›, ‹Array<Dot>›])¦Array.make(2, ‹Array<Dot>›)⟩"),
     ("Bag", "Bag(‹Dot›, ‹List<Dot>›, ‹Array<Dot>›)"),
     ("Tree", "Fork(Fork(Tip, ‹Dot›, Tip), ‹Dot›, Fork(Tip, Dot(#), Tip))"),
-    ("Dict<int,Dot>", "{0: ‹Dot›, 1: ‹Dot›, 2: Dot(#)}"),
+    ("Dict<int,Dot>", "⟨{0: ‹Dot›, 1: ‹Dot›, 2: Dot(#)}¦{0: ‹Dot›, 1: ‹Dot›}¦wide(#).put(0, ‹Dot›)⟩"),
+    ("Dict<str,Dict<int,Dot>>", "{'0': ‹Dict<int,Dot>›, '1': ‹Dict<int,Dot>›}"),
 ];
 
 /// As the forms of the library. `A` is the result's type and `B` any type; `#` is a new number and `@` an index.
@@ -45,6 +49,10 @@ Array<Array<Dot>> ⟨‹Array<Array<Dot>>›.set(@, ‹Array<Dot>›)¦(let g = 
 Bag (let o = ‹Bag› in ⟨o.dot = ‹Dot›¦o.dot = up(o.dot)¦o.dots = [o.dot, ..o.dots]¦o.row = o.row.update(@, up)¦o.turn()⟩; o)
 Tree ⟨Fork(⟨‹Tree›¦Tip⟩, ‹Dot›, ⟨‹Tree›¦Tip⟩)¦cut(‹Tree›, 3)⟩
 Dict<int,Dot> ‹Dict<int,Dot>›.⟨put(# % 6, ‹Dot›)¦remove(@)¦update(@, ‹Dot›, up)¦map_values(up)⟩
+Dict<int,Dot> (let d = ‹A› in let k = @ in let old = d.get_or(k, ‹Dot›) in ⟨d¦d¦d.remove(k)¦d.remove(@)⟩.put(⟨k¦k¦@⟩, up(old)))
+Dict<int,Dot> ⟨‹Dict<str,Dict<int,Dot>>›[str(@)]¦‹A›.merge(‹A›)¦(let d = ‹A› in match d.get(0) with case Some(o) then d.put(0, up(o)) case None then d endmatch)⟩
+Dict<str,Dict<int,Dot>> (let g = ‹A› in let k = str(@) in g.put(⟨k¦k¦str(@)⟩, g[k].⟨put(@, ‹Dot›)¦update(@, ‹Dot›, up)⟩))
+Dict<str,Dict<int,Dot>> (let it = ‹A› in var ‹+A› = it in ⟨‹^›[str(@)][@] = ‹Dot›¦‹^›['0'] = ‹Dict<int,Dot>›¦‹^›['1'] = ‹^›['0'].remove(@)⟩; ‹^›)
 Array<Dot> (let it = ‹A› in var ‹+A› = it in ⟨‹^›[@] = ‹Dot›¦‹^›[@].n += #¦‹^›[@] = up(‹^›[@])¦‹^›[@].n = ‹Dot›.n⟩; ‹^›)
 Array<Dot> (let it = ‹A› in var ‹+A› = it in let items = ⟨‹^›¦‹List<Dot>›.take(2)⟩ in for ‹+Dot› in items do ‹^›[@] = ‹Dot› endfor ‹^›)
 Array<Array<Dot>> (let it = ‹A› in var ‹+A› = it in ⟨‹^›[@][@] = ‹Dot›¦‹^›[@][@].n += ‹Dot›.n¦‹^›[@] = ‹Array<Dot>›⟩; ‹^›)

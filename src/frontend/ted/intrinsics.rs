@@ -13,8 +13,10 @@ pub enum Intrinsic {
     Show,
     /// -1, 0 or 1.
     Compare,
-    /// A number that never falls as the value rises, so that most comparisons of keys are those of two numbers.
-    SortPrefix,
+    /// An empty `Entries`, of the kind that suits the program.
+    EmptyEntries,
+    /// The keys of a hash table, sorted.
+    KeysInOrder,
     /// The whole part of any kind of number.
     Truncate,
     /// The `double` nearest to any kind of number.
@@ -33,7 +35,8 @@ impl Intrinsic {
             "text" => Self::Text,
             "show" => Self::Show,
             "compare" => Self::Compare,
-            "sort_prefix" => Self::SortPrefix,
+            "empty_entries" => Self::EmptyEntries,
+            "keys_in_order" => Self::KeysInOrder,
             "to_double" => Self::ToDouble,
             "truncate" => Self::Truncate,
             _ if let Some(table) = Table::named(name) => Self::Table(table),
@@ -49,7 +52,9 @@ impl Intrinsic {
             Self::Text => (&[T], Str, Effect::Pure),
             Self::Show => (&[T, List(&Str)], List(&Str), Effect::Pure),
             Self::Compare => (&[T, T], Int, Effect::Fails),
-            Self::SortPrefix | Self::Truncate => (&[T], Int, Effect::Pure),
+            Self::EmptyEntries => (&[], T, Effect::Pure),
+            Self::KeysInOrder => (&[Shape::Table], List(&Key), Effect::Pure),
+            Self::Truncate => (&[T], Int, Effect::Pure),
             Self::ToDouble => (&[T], Double, Effect::Fails),
             Self::Table(_) => (&[], Str, Effect::Pure),
             Self::Atom => (&[Str], T, Effect::Pure),

@@ -21,6 +21,7 @@ mod objects;
 mod operators;
 mod places;
 mod repl_entry;
+mod tables;
 mod test_runner;
 
 pub use repl_entry::{History, repl_entry};
@@ -62,6 +63,8 @@ enum Job {
     /// What a format makes of the description of a record.
     Plan(super::structure::Format, Type),
     Replace(places::Replacement),
+    /// The empty `Entries` of this type.
+    EmptyEntries(Type),
     /// Whether an interface holds a value of this type, or for a class of one below it.
     Holds(Type),
     /// `str` of what an interface holds.
@@ -204,6 +207,7 @@ impl<'a> Lowerer<'a> {
             Job::Defaults(partial) => self.with_defaults(partial),
             Job::Plan(format, ty) => self.describe_record(format, ty),
             Job::Replace(replacement) => self.replacement(replacement),
+            Job::EmptyEntries(ty) => self.empty_entries(ty),
             Job::Holds(ty) => self.box_test(ty),
             Job::BoxedText => self.boxed_text(),
             Job::IsA(class) => self.class_test(class),

@@ -50,6 +50,7 @@ pub enum Head {
     Function,
     List,
     Array,
+    Table,
     Cell,
     Mailbox,
     OpenFile,
@@ -307,9 +308,13 @@ impl Types {
             Head::Error | Head::Undecided | Head::Var(_) => text.push('_'),
             Head::Data(data) => text.push_str(&ast[data].name.text),
             Head::Generic(generic) => text.push_str(&ast[generic].name.text),
-            head @ (Head::Bytes | Head::List | Head::Array | Head::Cell | Head::Mailbox | Head::OpenFile) => {
-                _ = write!(text, "{head:?}")
-            }
+            head @ (Head::Bytes
+            | Head::List
+            | Head::Array
+            | Head::Table
+            | Head::Cell
+            | Head::Mailbox
+            | Head::OpenFile) => _ = write!(text, "{head:?}"),
             scalar => text.push_str(&format!("{scalar:?}").to_lowercase()),
         }
         if !arguments.is_empty() {

@@ -221,9 +221,9 @@ impl<'a> Walk<'a> {
             (ListCons, [_, sized]) | (ArrayPush, [sized, _]) => self.range(sized).combine(IntAdd, one),
             (StrCompare | BytesCompare | MailboxCompare, _) => Range::new(-1, 1),
             (StrFind | BytesFind, _) => self.lengths.combine(IntSubtract, one),
-            (IntBitLength | BytesLength | BytesWellFormed | BytesScan, _) => self.lengths,
+            (IntBitLength | TableSize | BytesLength | BytesWellFormed | BytesScan, _) => self.lengths,
             (BytesAt, _) => Range::new(-1, 255),
-            (StrPrefix, _) => Range::new(0, (1 << 56) - 1),
+            (TableFind, _) => Range::new(-(1 << 40), 1 << 40),
             (StrToInt, _) => Range::only(0).above(0),
             (DoubleHighWord | DoubleLowWord | HashCrc32, _) => Range::new(0, u32::MAX.into()),
             (_, [a, b]) if primitive.signature().parameters == [Shape::Int, Shape::Int] => {

@@ -184,6 +184,17 @@ fn uses_by<'a>(primitive: Primitive, arguments: &'a [Operand], visit: &mut Visit
             // No element has a field's number, so none is replaced.
             report(&arguments[..1], Use::Change(HEAD), visit);
         }
+        TableSize | TableKeys | TableSortedKeys => report(arguments, Use::Look, visit),
+        TableFind | TableValue => {
+            report(&arguments[1..2], Use::Read, visit);
+            report(&arguments[..1], Use::Look, visit);
+        }
+        TablePut | TableRemove => {
+            report(&arguments[3..], Use::Take, visit);
+            // A patch keeps even a key that is removed.
+            report(&arguments[1..2], Use::Share, visit);
+            report(&arguments[..1], Use::Change(Step::Element(&arguments[1])), visit);
+        }
         _ => report(arguments, Use::Share, visit),
     }
 }
@@ -195,10 +206,11 @@ fn origin(value: &Expression) -> Origin<'_> {
         Expression::Primitive { primitive, arguments } => match primitive {
             ListHead => part(&arguments[0], HEAD),
             ListTail => part(&arguments[0], TAIL),
-            ArrayGet => part(&arguments[0], Step::Element(&arguments[1])),
+            ArrayGet | TableValue => part(&arguments[0], Step::Element(&arguments[1])),
             ListCons | ArrayMake | ArrayFromList | ArraySet | ArrayPush | StrSplit | StrToCodes | Attempt => {
                 Origin::New
             }
+            TableEmpty | TablePut | TableRemove | TableKeys | TableSortedKeys => Origin::New,
             _ => Origin::Foreign,
         },
         Expression::Field { value, index, .. } => part(value, Step::Field(*index)),

@@ -232,6 +232,8 @@ instructions! {
     101 AddMoveAndLoop(sum: Target, left: Use, right: Immediate, to: Target, from: Source, by: Back);
     102 DoubleSubtractAndAdd(to: Target, left: Register, right: Register, addend: Register, site: Source);
 
+    /// Only stored bytecode has these three.
+    ///
     /// Goes down a binary search tree toward a key. The low three bytes of `fields` say where a node has its own key,
     /// the lower keys and the higher ones. It may stop anywhere on the way, since the program's own loop follows it.
     103 Descend(to: Target, tree: Use, key: Register, fields: Number);
@@ -242,6 +244,13 @@ instructions! {
 
     106 BytesLength(to: Target, bytes: Use);
     107 BytesAt(to: Target, bytes: Use, position: Source);
+
+    120 TableFind(to: Target, table: Use, key: Source);
+    121 TableValue(to: Target, table: Use, key: Source, position: Use);
+    122 TablePut(to: Target, table: Use, key: Source, position: Use, value: Source);
+    123 TableRemove(to: Target, table: Use, key: Source, position: Use);
+    /// Lets go of the element of an array or the value of a table, if that has one owner and such a position.
+    124 Vacate(collection: Register, position: Source);
 }
 
 impl Opcode {

@@ -18,6 +18,7 @@ impl Selector<'_> {
         }
         let opcode = match primitive {
             Attempt => return self.attempt(target, arguments[0].clone(), arguments[1].clone()),
+            TableEmpty => return self.construct(to, 0, arguments),
             ListCons => return self.construct(to, 0, arguments),
             ListHead | ListTail => {
                 arguments.push(Argument::Number(u32::from(primitive == ListTail)));
@@ -167,6 +168,10 @@ fn plain(primitive: Primitive) -> Option<Opcode> {
         Primitive::ArrayGet => Opcode::ArrayGet,
         Primitive::ArraySet => Opcode::ArraySet,
         Primitive::ArrayPush => Opcode::ArrayPush,
+        Primitive::TableFind => Opcode::TableFind,
+        Primitive::TableValue => Opcode::TableValue,
+        Primitive::TablePut => Opcode::TablePut,
+        Primitive::TableRemove => Opcode::TableRemove,
         _ => return None,
     })
 }

@@ -3,19 +3,19 @@
 //! `void`, `bool`, the empty list, a variant without fields and a closure without captures all become small integers.
 
 use super::Bases;
-use super::search::{self, Search};
 use super::steps::{Argument, Body, Mark, Section, Step};
+use super::vacate::{self, Vacancies};
 use crate::backend::vm::bytecode::{Constant, Opcode, Role};
 use crate::ir::{self, Block, Callee, Expression, Operand, Program, Statement, Terminator, Type, Var};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 /// Whether a value of this type may be on the heap, and so has owners.
-pub(super) fn is_counted(program: &Program, has_fields: &IndexVec<ir::DataId, bool>, ty: ir::TypeId) -> bool {
+fn is_counted(program: &Program, has_fields: &IndexVec<ir::DataId, bool>, ty: ir::TypeId) -> bool {
     match program.types[ty] {
         Type::Void | Type::Bool | Type::Int | Type::Double | Type::HostTerm => false,
         Type::Str | Type::Bytes | Type::List(_) | Type::Array(_) | Type::Function { .. } => true,
-        Type::Cell(_) | Type::Mailbox(_) | Type::OpenFile => true,
+        Type::Table(..) | Type::Cell(_) | Type::Mailbox(_) | Type::OpenFile => true,
         Type::Data(data) => has_fields[data],
     }
 }
@@ -25,7 +25,6 @@ pub(super) fn function(
     bases: Bases,
     has_fields: &IndexVec<ir::DataId, bool>,
     function: &ir::Function,
-    change: Option<Search>,
 ) -> Body {
     let counted = function.variables.iter().map(|variable| is_counted(program, has_fields, variable.ty));
     let mut body = Body { counted: counted.collect(), ..Body::default() };
@@ -33,9 +32,8 @@ pub(super) fn function(
     function.body.each_operand(&mut |operand| operand.as_var().into_iter().for_each(|var| uses[var] += 1));
     let current = body.sections.push(Section { parameters: function.parameters.clone(), ..Section::default() });
     body.order.push(current);
-    let labels = FxHashMap::default();
-    let mut selector = Selector { program, bases, body, current, uses, labels, cold: vec![], gap: None };
-    selector.gap = change.map(|search| selector.detach(&search));
+    let (labels, vacancies) = (FxHashMap::default(), vacate::find(function, |var| body.counted[var]));
+    let mut selector = Selector { program, bases, body, current, uses, labels, cold: vec![], vacancies };
     selector.block(&function.body);
     for (mark, block) in std::mem::take(&mut selector.cold) {
         selector.start(mark);
@@ -70,29 +68,10 @@ pub struct Selector<'a> {
     labels: FxHashMap<ir::Label, Mark>,
     /// Blocks that only fail. They go last, out of the way.
     cold: Vec<(Mark, &'a Block)>,
-    /// Where the result goes, if the function works on a subtree of what it was given.
-    gap: Option<Var>,
+    vacancies: Vacancies,
 }
 
 impl<'a> Selector<'a> {
-    /// Makes the function's tree a subtree of its argument, and gives the gap that this leaves.
-    fn detach(&mut self, search: &Search) -> Var {
-        let [whole, pair, gap] = [(); 3].map(|()| self.temporary(true));
-        let parameters = self.body.sections[self.current].parameters.iter_mut();
-        parameters.filter(|var| **var == search.tree).for_each(|var| *var = whole);
-        self.emit_search(Opcode::Detach, pair, Argument::of(whole), search);
-        for (index, var) in (0..).zip([gap, search.tree]) {
-            self.emit(Opcode::Field, [Argument::Define(var), Argument::of(pair), Argument::Number(index)]);
-        }
-        gap
-    }
-
-    fn emit_search(&mut self, opcode: Opcode, to: Var, tree: Argument, search: &Search) {
-        let [own_key, lower, higher] = search.fields;
-        let fields = Argument::Number(u32::from_le_bytes([own_key, lower, higher, 0]));
-        self.emit(opcode, [Argument::Define(to), tree, self.operand(search.key), fields]);
-    }
-
     fn block(&mut self, block: &'a Block) {
         block.statements.iter().for_each(|statement| self.statement(statement));
         self.terminator(&block.end);
@@ -100,7 +79,12 @@ impl<'a> Selector<'a> {
 
     fn statement(&mut self, statement: &'a Statement) {
         match statement {
-            Statement::Let { target, value } => self.expression(*target, value),
+            Statement::Let { target, value } => {
+                for (collection, position) in self.vacancies.remove(target).into_iter().flatten() {
+                    self.emit(Opcode::Vacate, [Argument::of(collection), self.operand(&position)]);
+                }
+                self.expression(*target, value);
+            }
             Statement::If { condition, when, then } => {
                 let (condition, other) = (self.operand(condition), self.section(&[]));
                 let is_straight = then.statements.iter().all(|statement| matches!(statement, Statement::Let { .. }));
@@ -125,15 +109,7 @@ impl<'a> Selector<'a> {
 
     fn terminator(&mut self, terminator: &'a Terminator) {
         match terminator {
-            Terminator::Return(value) => {
-                let mut result = self.operand(value);
-                if let Some(gap) = self.gap {
-                    let whole = self.temporary(true);
-                    let subtree = std::mem::replace(&mut result, Argument::of(whole));
-                    self.emit(Opcode::Graft, [Argument::Define(whole), Argument::of(gap), subtree]);
-                }
-                self.emit(Opcode::Return, [result]);
-            }
+            Terminator::Return(value) => self.emit(Opcode::Return, [self.operand(value)]),
             Terminator::TailCall(call) => {
                 let passed = self.operands(&call.arguments);
                 match &call.callee {
@@ -151,13 +127,7 @@ impl<'a> Selector<'a> {
                 let top = self.section(parameters);
                 self.body.sections[top].is_loop = true;
                 self.labels.insert(*label, top);
-                let mut initial = self.operands(initial);
-                if let Some(search) = search::lookup(&self.program.types, *label, parameters, body) {
-                    let subtree = self.temporary(true);
-                    let tree = std::mem::replace(&mut initial[0], Argument::of(subtree));
-                    self.emit_search(Opcode::Descend, subtree, tree, &search);
-                }
-                self.jump(top, initial);
+                self.jump(top, self.operands(initial));
                 self.start(top);
                 self.block(body);
             }

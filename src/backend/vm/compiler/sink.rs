@@ -96,9 +96,8 @@ impl Sinker<'_> {
 }
 
 fn is_harmless(expression: &Expression) -> bool {
-    use Primitive::{ArrayPush, ArraySet, Attempt};
     match expression {
-        Expression::Primitive { primitive, .. } => !matches!(primitive, ArraySet | ArrayPush | Attempt),
+        Expression::Primitive { primitive, .. } => !primitive.changes_in_place() && *primitive != Primitive::Attempt,
         Expression::Field { .. } | Expression::Global(_) => true,
         // Reading all at once just before a record is rebuilt frees its block for the new one.
         Expression::Construct { .. }

@@ -1,73 +1,148 @@
-//! Empties the slot of an array while its element is being changed, as in `a.set(i, f(a[i]))`. The array would
-//! otherwise be a second owner of the element, which could then not be changed in place.
+//! Finds where to empty the slot of an array or a table while its element is being changed, as in
+//! `a.set(i, f(a[i]))`. The collection would otherwise be a second owner of the element, which could then not be
+//! changed in place.
 //!
-//! Only the final write sees the emptied array, so the meaning is the same whoever else holds the original.
+//! A slot is emptied only where nothing more is done with the collection than to overwrite that slot, and only if the
+//! collection turns out to have one owner. So nobody can see it empty.
 
-use crate::ir::{Block, Expression, Function, Operand, Primitive, Statement, Var};
+use crate::ir::{Block, Expression, Function, Operand, Primitive, Statement, Terminator, Var, liveness};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub fn vacate_slots(function: &mut Function, is_counted: impl Fn(&Function, Var) -> bool) {
-    let mut body = std::mem::take(&mut function.body);
-    visit(&mut body, function, &is_counted, &mut Vec::new());
-    function.body = body;
+/// A collection, and the index or position in it.
+pub type Slot = (Var, Operand);
+
+/// The slots to empty before the statement that defines each variable.
+pub type Vacancies = FxHashMap<Var, Vec<Slot>>;
+
+pub fn find(function: &Function, is_counted: impl Fn(Var) -> bool) -> Vacancies {
+    let (mut read, mut written) = (FxHashSet::default(), FxHashSet::default());
+    function.body.each_definition(&mut |target, value| {
+        read.extend(slot_read_by(value).filter(|_| is_counted(target)).map(|slot| slot.0));
+        written.extend(slot_written_by(value).map(|slot| slot.0));
+    });
+    let mut search = Search { collections: &read & &written, vacancies: Vacancies::default() };
+    if !search.collections.is_empty() {
+        liveness::walk(function, &mut search);
+        keep_useful(&function.body, &mut search.vacancies, &mut Vec::new());
+    }
+    search.vacancies
 }
 
-/// Bounds the work for each write.
-const REACH: usize = 32;
+fn slot_read_by(value: &Expression) -> Option<(Var, &Operand)> {
+    let Expression::Primitive { primitive, arguments } = value else { return None };
+    match (primitive, &arguments[..]) {
+        (Primitive::ArrayGet, [Operand::Var(collection), place])
+        | (Primitive::TableValue, [Operand::Var(collection), _, place]) => Some((*collection, place)),
+        _ => None,
+    }
+}
 
-/// `read` holds each array and index whose element was read on the way here, and so is within bounds.
-fn visit(
-    block: &mut Block,
-    function: &mut Function,
-    is_counted: &impl Fn(&Function, Var) -> bool,
-    read: &mut Vec<Vec<Operand>>,
-) {
-    let (outer, mut done) = (read.len(), Vec::with_capacity(block.statements.len()));
-    for mut statement in std::mem::take(&mut block.statements) {
-        statement.children_mut(&mut |inner| visit(inner, function, is_counted, read));
-        if let Statement::Let { target, value: Expression::Primitive { primitive, arguments } } = &mut statement {
-            if *primitive == Primitive::ArrayGet && is_counted(function, *target) {
-                read.push(arguments.clone());
-            } else if *primitive == Primitive::ArraySet
-                && read.iter().rev().take(REACH).any(|slot| *slot == arguments[..2])
-                && let Some(position) = arguments[0].as_var().and_then(|array| place_to_vacate(&done, array))
-            {
-                let vacated = function.new_var(function.variables[*target].ty);
-                let original = std::mem::replace(&mut arguments[0], vacated.into());
-                let arguments = vec![original, arguments[1].clone(), Operand::VOID];
-                done.insert(
-                    position,
-                    Statement::Let {
-                        target: vacated,
-                        value: Expression::Primitive { primitive: Primitive::ArraySet, arguments },
-                    },
-                );
+fn slot_written_by(value: &Expression) -> Option<(Var, &Operand)> {
+    let Expression::Primitive { primitive, arguments } = value else { return None };
+    match (primitive, &arguments[..]) {
+        (Primitive::ArraySet, [Operand::Var(collection), place, _])
+        | (Primitive::TablePut | Primitive::TableRemove, [Operand::Var(collection), _, place, ..]) => {
+            Some((*collection, place))
+        }
+        _ => None,
+    }
+}
+
+/// Whether it may gain from being the only owner of an operand.
+fn may_change(value: &Expression) -> bool {
+    match value {
+        Expression::Primitive { primitive, .. } => primitive.changes_in_place(),
+        Expression::Call(_) | Expression::WithField { .. } | Expression::Field { .. } => true,
+        Expression::Closure { .. } | Expression::Construct { .. } | Expression::Global(_) => false,
+    }
+}
+
+/// For each collection that is still needed, the one slot that is not.
+type Live<'a> = FxHashMap<Var, Option<&'a Operand>>;
+
+struct Search {
+    collections: FxHashSet<Var>,
+    vacancies: Vacancies,
+}
+
+impl Search {
+    fn need<'a>(&self, collection: Option<Var>, but: Option<&'a Operand>, live: &mut Live<'a>) {
+        if let Some(collection) = collection.filter(|it| self.collections.contains(it)) {
+            live.entry(collection).and_modify(|known| *known = known.filter(|_| *known == but)).or_insert(but);
+        }
+    }
+}
+
+impl<'a> liveness::Analysis<'a> for Search {
+    type Live = Live<'a>;
+
+    fn merge(&self, live: &mut Live<'a>, other: &Live<'a>) {
+        other.iter().for_each(|(&collection, &but)| self.need(Some(collection), but, live));
+    }
+
+    fn remove(&self, variables: &[Var], live: &mut Live<'a>) {
+        live.retain(|collection, but| {
+            but.take_if(|place| place.as_var().is_some_and(|place| variables.contains(&place)));
+            !variables.contains(collection)
+        });
+    }
+
+    fn expression(&mut self, target: Var, value: &'a Expression, live: &mut Live<'a>) {
+        use Primitive::{ArrayLength, TableFind, TableSize};
+        let written = slot_written_by(value);
+        let reads_no_element =
+            matches!(value, Expression::Primitive { primitive: ArrayLength | TableFind | TableSize, .. });
+        let mut skipped = usize::from(written.is_some() || reads_no_element);
+        value.operands(&mut |operand| match std::mem::take(&mut skipped) {
+            0 => self.need(operand.as_var(), None, live),
+            _ => self.need(written.map(|slot| slot.0), written.map(|slot| slot.1), live),
+        });
+        let others = live.iter().filter(|(collection, _)| written.is_none_or(|slot| slot.0 != **collection));
+        let mut slots: Vec<Slot> = others.filter_map(|(&collection, &but)| Some((collection, but?.clone()))).collect();
+        if may_change(value) && !slots.is_empty() {
+            slots.sort_by_key(|slot| slot.0);
+            self.vacancies.insert(target, slots);
+        }
+    }
+
+    fn condition(&mut self, _: &'a Operand, _: &mut Live<'a>) {}
+
+    fn terminator(&mut self, end: &'a Terminator, live: &mut Live<'a>) {
+        end.operands(&mut |operand| self.need(operand.as_var(), None, live));
+    }
+
+    fn used_in(&self, body: &'a Block) -> Live<'a> {
+        let mut live = Live::default();
+        body.each_operand(&mut |operand| self.need(operand.as_var(), None, &mut live));
+        live
+    }
+}
+
+/// Keeps the first vacancy after an element was read. `held` has the slots whose elements may be in variables.
+fn keep_useful(block: &Block, vacancies: &mut Vacancies, held: &mut Vec<Slot>) {
+    let branch = |inner: &Block, vacancies: &mut Vacancies, held: &mut Vec<Slot>| {
+        let mut own = held.clone();
+        keep_useful(inner, vacancies, &mut own);
+        if matches!(inner.end, Terminator::Jump { .. } | Terminator::Switch { .. } | Terminator::Loop { .. }) {
+            own.retain(|slot| !held.contains(slot));
+            held.extend(own);
+        }
+    };
+    for statement in &block.statements {
+        if let Statement::Let { target, value } = statement {
+            if let Some(slots) = vacancies.get_mut(target) {
+                slots.retain(|slot| held.contains(slot));
+                held.retain(|slot| !slots.contains(slot));
+            }
+            if let Some((collection, place)) = slot_read_by(value) {
+                held.drain(..held.len().saturating_sub(MOST_HELD));
+                held.push((collection, place.clone()));
             }
         }
-        done.push(statement);
+        statement.children(&mut |inner| branch(inner, vacancies, held));
     }
-    block.statements = done;
-    block.end.children_mut(&mut |inner| visit(inner, function, is_counted, read));
-    read.truncate(outer);
+    block.end.children(&mut |inner| branch(inner, vacancies, held));
 }
 
-/// Before the first statement since the array's last use that may change something in place.
-fn place_to_vacate(statements: &[Statement], array: Var) -> Option<usize> {
-    let uses_array = |statement: &Statement| {
-        let mut is_used = false;
-        let mut note = |operand: &Operand| is_used |= operand.as_var() == Some(array);
-        statement.operands(&mut note);
-        statement.children(&mut |inner| inner.each_operand(&mut note));
-        is_used
-    };
-    let may_change = |statement: &Statement| match statement {
-        Statement::Let { value: Expression::Primitive { primitive, .. }, .. } => {
-            matches!(primitive, Primitive::ArraySet | Primitive::ArrayPush | Primitive::StrConcat)
-        }
-        Statement::Let { value, .. } => {
-            matches!(value, Expression::Call(_) | Expression::WithField { .. } | Expression::Field { .. })
-        }
-        Statement::If { .. } | Statement::Join { .. } => false,
-    };
-    let since = statements.iter().enumerate().rev().take(REACH).take_while(|(_, statement)| !uses_array(statement));
-    since.filter(|(_, statement)| may_change(statement)).last().map(|(position, _)| position)
-}
+/// Bounds the work for each statement.
+const MOST_HELD: usize = 32;

@@ -7,9 +7,11 @@ mod array;
 mod bytes;
 mod copy;
 mod integer;
+mod keys;
 mod list;
 mod mailbox;
 mod search;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -53,6 +55,7 @@ enum Object {
     Bytes(Vec<u8>),
     Flat(Vec<Value>),
     Tree(array::Tree),
+    Table(table::Table),
     Mailbox(Arc<Mailbox>),
     /// `None` once it is closed.
     File(Option<Arc<File>>),
@@ -65,6 +68,7 @@ impl Object {
             Self::Text(buffer) => buffer.text.len(),
             Self::Bytes(buffer) => buffer.len(),
             Self::Flat(elements) => size_of_val(&elements[..]),
+            Self::Table(table) => table.size(),
             Self::Vacant | Self::Tree(_) | Self::Mailbox(_) | Self::File(_) => 0,
         }
     }
@@ -152,20 +156,21 @@ impl Heap {
     #[inline(never)]
     fn destroy_object(&mut self, value: Value) {
         let object = self.remove(value);
-        let parts = match &object {
-            Object::Flat(elements) => &elements[..],
-            Object::Tree(tree) => std::slice::from_ref(&tree.root),
+        let mut release = |part: Value| {
+            if part.is_counted() && self.drop_owner(part) {
+                self.dead.push(part);
+            }
+        };
+        match &object {
+            Object::Flat(elements) => elements.iter().copied().for_each(release),
+            Object::Tree(tree) => release(tree.root),
+            Object::Table(table) => table.parts().for_each(release),
             Object::Vacant
             | Object::Big(_)
             | Object::Text(_)
             | Object::Bytes(_)
             | Object::Mailbox(_)
-            | Object::File(_) => &[],
-        };
-        for &part in parts {
-            if part.is_counted() && self.drop_owner(part) {
-                self.dead.push(part);
-            }
+            | Object::File(_) => {}
         }
     }
 

@@ -418,6 +418,29 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
                 put!(to, check!(process.heap.push(array, element)));
             }
 
+            TableFind(to, table, key) => {
+                let position = check!(process.heap.find_key(frame.peek(table), frame.peek(key)));
+                frame.finish(table, &mut process.heap);
+                frame.finish(key, &mut process.heap);
+                put!(to, Value::int(position));
+            }
+            TableValue(to, table, key, position) => {
+                let value = check!(process.heap.table_value(frame.peek(table), frame.peek(key), frame.peek(position)));
+                process.heap.share(value);
+                frame.finish(table, &mut process.heap);
+                frame.finish(key, &mut process.heap);
+                put!(to, value);
+            }
+            TablePut(to, table, key, position, value) => {
+                let (table, key, position, value) = (take!(table), take!(key), frame.peek(position), take!(value));
+                put!(to, check!(process.heap.with_value(table, key, position, value)));
+            }
+            TableRemove(to, table, key, position) => {
+                let (table, key, position) = (take!(table), take!(key), frame.peek(position));
+                put!(to, check!(process.heap.change_table(table, key, position, None)));
+            }
+            Vacate(collection, position) => check!(process.heap.vacate(frame.peek(collection), frame.peek(position))),
+
             MoveAndCall(to, from, window, function, _) => {
                 put!(to, take!(from));
                 descend!(window);

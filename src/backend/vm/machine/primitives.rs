@@ -127,6 +127,10 @@ fn evaluate(
             Ok(heap.new_array(elements))
         }
 
+        TableSize => heap.table_size(a),
+        TableKeys => heap.table_keys(a),
+        TableSortedKeys => heap.sorted_keys(a),
+
         CellNew => {
             heap.share(a);
             Ok(heap.record(0, &[a]))
@@ -219,8 +223,9 @@ fn evaluate(
         | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
         | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
-        | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush | Attempt | SpawnOn | HostWrap
-        | HostUnwrap | HostFind | HostApply | HostExport | HostReject => Err(Stop::Damaged),
+        | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush | TableEmpty | TableFind
+        | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind | HostApply
+        | HostExport | HostReject => Err(Stop::Damaged),
     }
 }
 

@@ -72,9 +72,11 @@ impl<'a> Checker<'a> {
             }
         } else if let Callee::Intrinsic(intrinsic) = callee {
             let (signature, any) = (intrinsic.signature(), self.fresh());
+            let has_key = signature.parameters.iter().chain([&signature.result]).any(|&shape| shape == Shape::Table);
+            let generics = [any, if has_key { self.fresh() } else { any }];
             let parameters = signature.parameters.iter().filter(|&&shape| shape != Shape::Site);
-            let parameters = parameters.map(|&shape| self.shaped(shape, any)).collect();
-            Instance { parameters, result: self.shaped(signature.result, any), type_arguments: vec![any] }
+            let parameters = parameters.map(|&shape| self.shaped(shape, generics)).collect();
+            Instance { parameters, result: self.shaped(signature.result, generics), type_arguments: vec![any] }
         } else {
             let Callee::Value(expr) = callee else { unreachable!("the other callees are definitions") };
             let mut parameters = self.arguments(self.typing.of(expr)).to_vec();
@@ -82,9 +84,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn shaped(&mut self, shape: Shape, any: Type) -> Type {
+    fn shaped(&mut self, shape: Shape, generics @ [any, key]: [Type; 2]) -> Type {
         let (head, parts) = match shape {
             Shape::T => return any,
+            Shape::Key => return key,
+            Shape::Table => (Head::Table, vec![Shape::Key, Shape::T]),
             Shape::Void => (Head::Void, Vec::new()),
             Shape::Bool => (Head::Bool, Vec::new()),
             Shape::Int => (Head::Int, Vec::new()),
@@ -99,7 +103,7 @@ impl<'a> Checker<'a> {
             Shape::Mailbox(inner) => (Head::Mailbox, vec![*inner]),
             Shape::Function(parameters, result) => (Head::Function, [parameters, &[*result]].concat()),
         };
-        let parts: Vec<Type> = parts.into_iter().map(|part| self.shaped(part, any)).collect();
+        let parts: Vec<Type> = parts.into_iter().map(|part| self.shaped(part, generics)).collect();
         self.make(head, &parts)
     }
 

@@ -4,7 +4,8 @@ use super::*;
 use crate::frontend::faults::counted;
 use crate::frontend::ted::types::BUILT_IN;
 
-const LIBRARY_ONLY: &[(&str, Head, usize)] = &[("Cell", Head::Cell, 1), ("Mailbox", Head::Mailbox, 1)];
+const LIBRARY_ONLY: &[(&str, Head, usize)] =
+    &[("Table", Head::Table, 2), ("Cell", Head::Cell, 1), ("Mailbox", Head::Mailbox, 1)];
 
 /// What a name stands for, before its arguments are given.
 enum Constructor {

@@ -69,24 +69,6 @@ impl Body<'_, '_> {
         }
     }
 
-    /// See [`Intrinsic::SortPrefix`](crate::frontend::ted::intrinsics::Intrinsic::SortPrefix). It is 0 for most types.
-    pub fn sort_prefix(&mut self, value: Operand, ty: Type) -> Operand {
-        match self.lowerer.types.head(ty) {
-            Head::Int => value,
-            Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrPrefix, [value]),
-            Head::Tuple => {
-                let (variant, parts) = (self.lowerer.variants_of(ty)[0].0, self.lowerer.types.arguments(ty));
-                let first = self.field(&value, variant, 0);
-                if !parts.starts_with(&[Type::INT, Type::INT]) {
-                    return self.sort_prefix(first, parts[0]);
-                }
-                let second = self.field(&value, variant, 1);
-                self.call_library(LibraryFunction::DictPairPrefix, &[], vec![first, second], None)
-            }
-            _ => Operand::int(0),
-        }
-    }
-
     /// `str(value)`.
     pub fn text(&mut self, value: Operand, ty: Type, at: At) -> Operand {
         match self.lowerer.types.head(ty) {

@@ -58,6 +58,7 @@ impl Lowerer<'_> {
             | Head::Boxed
             | Head::Undecided
             | Head::Var(_)
+            | Head::Table
             | Head::Cell
             | Head::Mailbox
             | Head::OpenFile

@@ -35,7 +35,7 @@ impl Lowerer<'_> {
     }
 
     /// How an erased type implements an interface, if it meets the bounds of the extension that says so.
-    fn conformance(&mut self, ty: Type, interface: DataId) -> Option<Conformance> {
+    pub(super) fn conformance(&mut self, ty: Type, interface: DataId) -> Option<Conformance> {
         let (program, found) = (self.program, self.program.conformance(ty, interface)?);
         let generics = found.holder.map_or(&[][..], |holder| &program.ast[holder].generics);
         for (&generic, &argument) in generics.iter().zip(&*self.types.arguments(found.ty)) {

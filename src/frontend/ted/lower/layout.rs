@@ -88,6 +88,7 @@ impl Lowerer<'_> {
             Head::OpenFile => ir::Type::OpenFile,
             Head::List => ir::Type::List(parts[0]),
             Head::Array => ir::Type::Array(parts[0]),
+            Head::Table => ir::Type::Table(parts[0], parts[1]),
             Head::Cell => ir::Type::Cell(parts[0]),
             Head::Mailbox => ir::Type::Mailbox(parts[0]),
             Head::HostTerm => ir::Type::HostTerm,

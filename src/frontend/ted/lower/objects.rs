@@ -60,6 +60,8 @@ impl Lowerer<'_> {
             Job::Implementation(_, arguments) => arguments[0],
             Job::Equal(ty) | Job::Compare(ty) | Job::Rank(ty) | Job::Show(ty) => *ty,
             Job::Holds(_) | Job::BoxedText => self.boxed(),
+            // It lists none, but is redone in the same way if it turns out to need a tree.
+            Job::EmptyEntries(ty) => return (!self.may_gain_subclasses).then(|| self.needs_tree(*ty).into()),
             _ => return None,
         };
         if ty == self.boxed() {

@@ -4,7 +4,7 @@
 //! later change copies only a path. A tree that has been changed in place for long enough becomes flat again.
 
 use super::{Heap, Object};
-use crate::backend::vm::machine::value::{OBJECT, Stop, Value};
+use crate::backend::vm::machine::value::{INT, OBJECT, Stop, Value};
 
 const BITS: usize = 4;
 const WIDTH: usize = 1 << BITS;
@@ -80,6 +80,18 @@ impl Heap {
             return Ok(array);
         }
         self.store(array, index, element)
+    }
+
+    /// Lets go of an element of an array or a table that is about to be replaced, if nobody else can see it.
+    #[inline(always)]
+    pub fn vacate(&mut self, collection: Value, position: Value) -> Result<(), Stop> {
+        match self.array_length(collection) {
+            Ok(length) if self.is_unique(collection) && position.tag == INT && position.bits < length as u64 => {
+                self.with_element(collection, position.bits as usize, Value::ZERO)?;
+            }
+            _ => self.vacate_value(collection, position),
+        }
+        Ok(())
     }
 
     /// Takes the array and the element.

@@ -94,6 +94,7 @@ impl<'a> Copier<'a> {
             Object::File(file) => self.to.add(Object::File(file.clone())),
             Object::Flat(elements) => self.to.add(Object::Flat(elements.clone())),
             Object::Tree(tree) => self.to.add(Object::Tree(*tree)),
+            Object::Table(table) => self.to.add(Object::Table(table.clone())),
             Object::Mailbox(mailbox) => self.to.new_mailbox(mailbox.clone()),
         };
         self.unfilled.push((value, copy));
@@ -115,6 +116,7 @@ impl<'a> Copier<'a> {
         match &mut object {
             Object::Flat(elements) => elements.iter_mut().for_each(|element| *element = self.shallow_copy(*element)),
             Object::Tree(tree) => tree.root = self.shallow_copy(tree.root),
+            Object::Table(table) => table.parts_mut().for_each(|part| *part = self.shallow_copy(*part)),
             Object::Vacant
             | Object::Big(_)
             | Object::Text(_)

@@ -1,4 +1,4 @@
-//! Walks down a binary search tree without counting an owner at each step.
+//! Walks down a binary search tree without counting an owner at each step. Only stored bytecode asks for it.
 
 use super::Heap;
 use crate::backend::vm::machine::value::{INT, SHORT, Stop, Value};
