@@ -4,12 +4,14 @@
 %% trace. Library code, whose place is its caller's, leaves that under `ted_site` and has the file `(library)`.
 -module(ted_error).
 
--export([fail/2, not_finite/1, attempt/2, explain/2, explain_exit/1, report/1, report/3]).
+-export([fail/2, not_finite/1, attempt/2]).
+-ifndef(TED_LIBRARY).
+-export([explain/2, explain_exit/1, report/1, report/3]).
+-endif.
 -export_type([site/0]).
 
 %% `FILE:LINE`, or empty.
 -type site() :: binary().
--type stack() :: [tuple()].
 
 -define(NOT_FINITE, <<"result is not a finite number">>).
 -define(LIBRARY, "(library)").
@@ -42,6 +44,9 @@ close_all_but(Kept) ->
         undefined -> ok;
         Open -> put(ted_open_files, Kept), lists:foreach(fun file:close/1, Open -- Kept)
     end.
+
+-ifndef(TED_LIBRARY).
+-type stack() :: [tuple()].
 
 %% The message and the place of whatever ended a process.
 -spec explain(term(), stack()) -> {binary(), site()}.
@@ -96,3 +101,4 @@ frames(Stack) ->
 -spec place(string(), integer()) -> site().
 place(File, Line) ->
     <<(ted_text:from_codes(File))/binary, $:, (integer_to_binary(Line))/binary>>.
+-endif.

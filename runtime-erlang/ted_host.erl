@@ -61,8 +61,7 @@ is_bound(Argument) ->
 -spec call_host(foreign(), [term()], binary()) -> term().
 call_host({Title, Function, {function, _, Parts}, Types}, Terms, Site) ->
     Arguments = all_to_erlang(lists:droplast(Parts), Terms, Types),
-    %% A library's functions run in the host's own processes.
-    _ = is_map(get(ted_run)) andalso ted_process:before_erlang_call(),
+    before_erlang_call(),
     try apply(Function, Arguments) of
         Result ->
             try
@@ -74,6 +73,17 @@ call_host({Title, Function, {function, _, Parts}, Types}, Terms, Site) ->
         error:{ted_error, Message} when is_binary(Message) -> fail("~ts", [Message], Site);
         Class:Reason -> fail("~ts raised ~p:~0tP", [Title, Class, Reason, 12], Site)
     end.
+
+-spec before_erlang_call() -> ok.
+-ifdef(TED_LIBRARY).
+before_erlang_call() ->
+    ok.
+-else.
+%% Erlang code may call back from a process of its own.
+before_erlang_call() ->
+    _ = is_map(get(ted_run)) andalso ted_process:before_erlang_call(),
+    ok.
+-endif.
 
 -spec fail(string(), [term()], binary()) -> no_return().
 fail(Format, Values, Site) ->

@@ -61,8 +61,8 @@ spawn_on(Name, Body, Site) ->
         Supervisor = erpc:call(node(Root), ?MODULE, supervisor_on, [Node, Run]),
         erpc:call(Node, ted_process, spawn_under, [Supervisor, Run, Body])
     catch
-        throw:{cannot_load, Module} ->
-            unreachable(Name, <<": it cannot load the module ", (atom_to_binary(Module))/binary>>, Site);
+        throw:{cannot_load, Why} ->
+            unreachable(Name, iolist_to_binary([": ", Why]), Site);
         error:_ ->
             unreachable(Name, <<>>, Site)
     end.
@@ -89,20 +89,43 @@ supervisor_on(Node, #{root := Root} = Run) ->
 found_or_new([Supervisor], _, _) ->
     Supervisor;
 found_or_new([], Node, #{root := Root, program := Program} = Run) ->
-    lists:foreach(fun(Module) -> load_on(Module, Node) end, [Program | ?RUNTIME]),
+    lists:foreach(fun(Module) -> load_on(Module, Node, Module =:= Program) end, [Program | ?RUNTIME]),
     Supervisor = spawn(Node, ted_supervisor, remote, [Run]),
     {ok, ok} = ted_run:call(Root, {add_remote, Supervisor}),
     Supervisor.
 
--spec load_on(module(), node()) -> ok.
-load_on(Module, Node) ->
+-spec load_on(module(), node(), boolean()) -> ok.
+load_on(Module, Node, IsProgram) ->
     Call = fun(Function, Arguments) -> erpc:call(Node, code, Function, Arguments) end,
-    {Module, Code, File} = code:get_object_code(Module),
-    IsThere = Call(is_loaded, [Module]) =/= false
-        andalso erpc:call(Node, Module, module_info, [md5]) =:= Module:module_info(md5),
-    %% A plain purge would end the processes of another program that still run an older version.
-    case IsThere orelse (Call(soft_purge, [Module]) andalso Call(load_binary, [Module, File, Code])) of
+    {Module, Code, _} = code:get_object_code(Module),
+    Label = "ted:" ++ binary_to_list(binary:encode_hex(Module:module_info(md5))),
+    Load = fun(Beam) -> Call(load_binary, [Module, Label, Beam]) =:= {module, Module} end,
+    IsThere = case Call(is_loaded, [Module]) of
+        false -> false;
+        {file, File} -> File =:= Label orelse erpc:call(Node, Module, module_info, [md5]) =:= Module:module_info(md5)
+    end,
+    %% A plain purge would end the processes of another program that still run an older version. The program's own module
+    %% is never compiled again, as a function value means something only to the very same code.
+    case IsThere orelse (Call(soft_purge, [Module])
+                         andalso (Load(Code) orelse (not IsProgram andalso lists:any(Load, compiled_on(Node, Code))))) of
         true -> ok;
-        {module, Module} -> ok;
-        _ -> throw({cannot_load, Module})
+        false -> throw({cannot_load, refusal(Module, Node)})
+    end.
+
+%% A later release may lack some instructions of this one.
+-spec compiled_on(node(), binary()) -> [binary()].
+compiled_on(Node, Code) ->
+    try
+        {ok, {_, [{abstract_code, {_, Forms}}]}} = beam_lib:chunks(Code, [abstract_code]),
+        {ok, _, Beam} = erpc:call(Node, compile, noenv_forms, [Forms, [return_errors]]),
+        [Beam]
+    catch
+        error:_ -> []
+    end.
+
+-spec refusal(module(), node()) -> iodata().
+refusal(Module, Node) ->
+    case [erpc:call(Each, erlang, system_info, [otp_release]) || Each <- [Node, node()]] of
+        [Same, Same] -> ["it cannot load the module ", atom_to_binary(Module)];
+        [Theirs, Ours] -> ["its OTP ", Theirs, " cannot load this code from OTP ", Ours, "; run both nodes on one release"]
     end.

@@ -1,8 +1,16 @@
 %% Clocks, the environment, and the constants that processes share.
 -module(ted_world).
 
--export([arguments/0, env/1, now/0, monotonic/0, shared/2]).
+-export([now/0]).
+-ifndef(TED_LIBRARY).
+-export([arguments/0, env/1, monotonic/0, shared/2]).
+-endif.
 
+-spec now() -> integer().
+now() ->
+    os:system_time(millisecond).
+
+-ifndef(TED_LIBRARY).
 -spec arguments() -> [binary()].
 arguments() ->
     ted_run:request(arguments).
@@ -13,10 +21,6 @@ env(Name) ->
         false -> [];
         Value -> [ted_text:from_host(Value)]
     end.
-
--spec now() -> integer().
-now() ->
-    os:system_time(millisecond).
 
 %% Erlang's system time, which nodes can compare, does not go back on a node started with `+C no_time_warp`.
 -spec monotonic() -> integer().
@@ -34,3 +38,4 @@ shared(Name, Compute) ->
         Value ->
             Value
     end.
+-endif.

@@ -1,5 +1,6 @@
 //! The `ted` command: one file a subcommand. Each turns its options into calls of the driver, and prints.
 
+mod add;
 mod build;
 mod check;
 mod diff;
@@ -9,13 +10,18 @@ mod emit;
 mod fmt;
 mod fuzz;
 mod ide;
+mod inputs;
+mod junit;
 mod new;
 mod options;
 mod output;
 mod parallel;
+mod progress;
 mod repl;
 mod run;
 mod test;
+mod update;
+mod watch;
 
 use crate::driver;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -58,15 +64,23 @@ enum Command {
     Test(test::Test),
     /// Rewrite TedLang files in the one style
     Fmt(fmt::Fmt),
-    /// Write Markdown from `///` comments
+    /// Write Markdown or a web site from `///` comments
     Doc(doc::Doc),
     /// Make a small project
     New(new::New),
+    /// Add a dependency to ted.toml
+    Add(add::Add),
+    /// Move git dependencies to the commits that their branches and tags have now
+    Update(update::Update),
+    /// List the files that a build reads, for another build tool
+    Inputs(inputs::Inputs),
     /// Serve an editor, by the Language Server Protocol
     Lsp {
         /// Accepted because some editors pass it; there is no other channel
         #[arg(long, hide = true)]
         stdio: bool,
+        #[command(flatten)]
+        host_code: driver::HostCode,
     },
     /// Write a script that completes `ted` commands in a shell
     Completions { shell: clap_complete::Shell },
@@ -88,6 +102,11 @@ impl From<driver::Error> for Failure {
     }
 }
 
+/// For a failure that one sentence explains.
+fn refusal(message: impl Into<String>) -> Failure {
+    driver::Error::Other(message.into()).into()
+}
+
 /// The exit status of a command that did its work.
 type Outcome = Result<u8, Failure>;
 
@@ -97,13 +116,19 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let reporter = Reporter::new(cli.message_format);
     let outcome = driver::on_big_stack(|| execute(cli.command, &reporter));
+    progress::stop();
     ExitCode::from(outcome.unwrap_or_else(|failure| reporter.failure(failure)))
 }
 
 fn execute(command: Command, reporter: &Reporter) -> Outcome {
-    // `run` decides by its target, and `ide` ends in its own way. No other command starts a host.
-    if matches!(command, Command::Build(_) | Command::Diff(_) | Command::Fuzz(_) | Command::Test(_) | Command::Doctor) {
+    // `run` and `check` decide by what they start, and `ide` ends in its own way.
+    use Command::{Add, Build, Diff, Doctor, Fuzz, Test, Update};
+    if matches!(command, Add(_) | Build(_) | Diff(_) | Doctor | Fuzz(_) | Test(_) | Update(_)) {
         driver::clean_up_on_signals()?;
+    }
+    // The others have a count of their own, or are in conversation with the user.
+    if !matches!(command, Diff(_) | Fuzz(_) | Command::Ide(_) | Command::Lsp { .. } | Command::Repl(_)) {
+        reporter.show_progress();
     }
     match command {
         Command::Run(command) => command.execute(reporter),
@@ -118,7 +143,10 @@ fn execute(command: Command, reporter: &Reporter) -> Outcome {
         Command::Fmt(command) => command.execute(reporter),
         Command::Doc(command) => command.execute(reporter),
         Command::New(command) => command.execute(),
-        Command::Lsp { .. } => Ok(crate::tools::lsp::serve()?),
+        Command::Add(command) => command.execute(reporter),
+        Command::Update(command) => command.execute(reporter),
+        Command::Inputs(command) => command.execute(reporter),
+        Command::Lsp { host_code, .. } => Ok(crate::tools::lsp::serve(host_code)?),
         Command::Completions { shell } => completions(shell),
         Command::Doctor => doctor::execute(),
     }

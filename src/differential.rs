@@ -10,7 +10,7 @@ mod tree;
 pub use compare::Difference;
 pub use observe::{Ending, observe};
 
-use crate::driver::{Cache, Error, HostCode, Target};
+use crate::driver::{self, Cache, Error, HostCode, Target};
 use crate::ir::Program;
 use crate::passes::Level;
 use observe::Observation;
@@ -41,8 +41,11 @@ pub fn judge(
     cache: &Cache,
 ) -> Result<Vec<(Target, Verdict)>, Error> {
     let observe = |target: Target, level| -> Result<Observation, Error> {
-        let units = host_code.emit_unchecked(program.clone(), target, level)?;
-        observe::observe(target.host().command(&units, &conditions.arguments, cache)?, conditions)
+        let units = driver::emit(program.clone(), target, level)?;
+        observe::observe(
+            target.host().command(&units, &host_code.paths(program, target)?, &conditions.arguments, cache)?,
+            conditions,
+        )
     };
     let reference = observe(Target::Vm, Level::Plain)?;
     if !reference.ending.is_own() {

@@ -8,28 +8,33 @@ mod disk;
 mod error;
 mod externs;
 mod host;
+mod host_code;
+mod inputs;
 mod jvm;
 mod library;
 mod server;
+mod steps;
 mod toolchain;
 pub mod vm;
 
 pub use cache::{Cache, Key};
 pub use cleanup::{Child, TemporaryFolder, clean_up, clean_up_on_signals, uninterrupted};
-pub use disk::{Disk, is_tedlang, programs_in, readable_programs, save, tedlang_files, write_artifacts};
+pub use disk::{Disk, is_tedlang, programs_in, readable_programs, save, tedlang_files, write_artifacts, write_listed};
 pub use error::Error;
-pub use externs::HostCode;
-pub use host::{Artifact, Host, Target, shell_word};
-pub use library::{Naming, build_library, library_host};
+pub use host::{Artifact, Host, Packing, Target, shell_word};
+pub use host_code::{Emitted, HostCode, HostPaths, without_wildcard};
+pub use inputs::{Inputs, Recorder};
+pub use jvm::require_java_package;
+pub use library::{Api, BuiltLibrary, JavaInt, Naming, Release, build_library, library_host};
 pub use server::{Answer, Server};
+pub use steps::Step;
 pub use toolchain::{Found, Tool};
 
 use crate::backend::{Refusal, Unit};
-use crate::frontend::{self, Request, Settings};
-use crate::ir::{HostLimits, Program};
+use crate::frontend::{self, Request};
+use crate::ir::Program;
 use crate::passes::{self, Level};
 use crate::source::{Diagnostic, Sources};
-use std::path::{Path, PathBuf};
 
 /// Enough for the deepest nesting that a front end accepts. Only the pages in use cost memory.
 const COMPILER_STACK: usize = 512 << 20;
@@ -46,9 +51,9 @@ pub fn on_big_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, work)
 }
 
-pub fn check(entry: &Path, search: &[PathBuf], settings: Settings, library_host: Option<&dyn HostLimits>) -> Checked {
-    let mut sources = Sources::default();
-    let outcome = frontend::lower(&Request { entry, search, files: &Disk, settings, library_host }, &mut sources);
+pub fn check(request: &Request) -> Checked {
+    let (_step, mut sources) = (Step::new(format!("checking {}", request.entry.display())), Sources::default());
+    let outcome = frontend::lower(request, &mut sources);
     Checked { sources, diagnostics: outcome.diagnostics, program: outcome.program }
 }
 
@@ -59,6 +64,7 @@ pub fn prepare(mut program: Program, target: Target, level: Level) -> Program {
 }
 
 pub fn emit(program: Program, target: Target, level: Level) -> Result<Vec<Unit>, Error> {
+    let _step = Step::new(format!("generating code for {}", target.name()));
     externs::require_bindable(&program, target)?;
     let program = prepare(program, target, level);
     target.host().backend().emit(&program).map_err(|refusal| refused(&program, refusal))

@@ -5,12 +5,14 @@ mod flp;
 mod imports;
 mod msharp;
 mod nesting;
+mod packages;
 pub mod repl;
 mod stdlib;
 mod support;
 pub mod ted;
 mod ulan;
 
+pub use packages::{Package, Packages};
 pub use ulan::Settings;
 
 use crate::ir::{HostLimits, Program};
@@ -22,6 +24,7 @@ pub struct Request<'a> {
     /// Further folders to look for imports in.
     pub search: &'a [PathBuf],
     pub files: &'a dyn Files,
+    pub packages: &'a Packages,
     pub settings: Settings,
     /// If the program is to hand the file's functions to a host instead of running it, the limits of that host.
     pub library_host: Option<&'a dyn HostLimits>,
@@ -29,7 +32,11 @@ pub struct Request<'a> {
 
 impl<'a> Request<'a> {
     pub fn new(entry: &'a Path, search: &'a [PathBuf], files: &'a dyn Files) -> Self {
-        Self { entry, search, files, settings: Settings::default(), library_host: None }
+        Self { entry, search, files, packages: Packages::NONE, settings: Settings::default(), library_host: None }
+    }
+
+    pub fn among(self, packages: &'a Packages) -> Self {
+        Self { packages, ..self }
     }
 }
 

@@ -6,7 +6,9 @@ mod differential;
 mod driver;
 mod frontend;
 mod ir;
+mod markup;
 mod passes;
+mod project;
 mod source;
 #[doc(hidden)]
 pub mod testing;

@@ -76,6 +76,7 @@ impl Files for Vec<(PathBuf, String)> {
 #[derive(Clone, Debug)]
 pub struct SourceFile {
     pub path: PathBuf,
+    name: Option<PathBuf>,
     /// Lines end in `\n` alone, however the file was saved.
     pub text: std::sync::Arc<str>,
     line_starts: std::sync::Arc<[u32]>,
@@ -84,7 +85,17 @@ pub struct SourceFile {
 impl SourceFile {
     fn new(path: &Path, text: &str) -> Self {
         let later_lines = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
-        Self { path: path.to_owned(), text: text.into(), line_starts: std::iter::once(0).chain(later_lines).collect() }
+        Self {
+            path: path.to_owned(),
+            name: None,
+            text: text.into(),
+            line_starts: std::iter::once(0).chain(later_lines).collect(),
+        }
+    }
+
+    /// What a built program calls the file. Unless it has been given a name, that is its path.
+    pub fn name(&self) -> &Path {
+        self.name.as_ref().unwrap_or(&self.path)
     }
 
     /// The line that holds a byte, counted from 1.
@@ -140,6 +151,10 @@ impl Sources {
     /// Adds text that is already clean.
     pub fn add(&mut self, path: &Path, text: &str) -> FileId {
         self.files.push(SourceFile::new(path, text))
+    }
+
+    pub fn set_name(&mut self, file: FileId, name: Option<PathBuf>) {
+        self.files[file].name = name;
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -2,8 +2,8 @@
 
 pub use crate::driver::Answer;
 
-use crate::driver::{self, Cache, Error, Server, Target};
-use crate::frontend::Settings;
+use crate::driver::{self, Cache, Disk, Error, Server, Target};
+use crate::frontend::Request;
 use crate::ir::{Expression, Primitive, Program};
 use crate::passes::Level;
 use std::path::Path;
@@ -26,7 +26,7 @@ impl HostPool {
     pub fn run(&self, file: &Path, target: &str, input: &[u8], timeout: Duration) -> Result<Option<Answer>, String> {
         let target = Target::ALL.into_iter().find(|known| known.name() == target).ok_or("there is no such target")?;
         let compiled = driver::on_big_stack(|| {
-            let checked = driver::check(file, &[], Settings::default(), None);
+            let checked = driver::check(&Request::new(file, &[], &Disk));
             let warnings = checked.diagnostics.iter().map(|warning| warning.render(&checked.sources, false) + "\n");
             let warnings: String = warnings.collect();
             let program = checked.program.filter(|program| !needs_own_process(program))?;

@@ -8,6 +8,7 @@ mod cli {
     mod building;
     mod bytes;
     mod cache;
+    mod class_path;
     mod codecs;
     mod diff;
     mod file_forms;
@@ -19,7 +20,9 @@ mod cli {
     mod ide;
     mod jvm;
     mod lsp;
+    mod packages;
     mod patterns;
+    mod projects;
     mod references;
     mod repl;
     mod running;
@@ -28,6 +31,7 @@ mod cli {
     mod system;
     mod tools;
     mod ulan;
+    mod watch;
 }
 
 use std::ffi::OsStr;
@@ -92,6 +96,20 @@ impl Folder {
         let mut command = self.command(env!("CARGO_BIN_EXE_ted"));
         command.args(words.split_whitespace());
         command
+    }
+
+    /// The same, in a folder inside this one.
+    fn ted_in(&self, folder: &str, words: &str) -> Ended {
+        self.ted(words).current_dir(self.path(folder)).finish()
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).expect("the file is there, and is text")
+    }
+
+    /// Writes the manifest of a package in the folder of its name. `rest` follows the `[package]`.
+    fn package(&self, name: &str, rest: &str) {
+        self.write(&format!("{name}/ted.toml"), format!("[package]\nname = \"{name}\"\nversion = \"1.2.0\"\n{rest}\n"));
     }
 
     /// A `java` that has virtual threads.

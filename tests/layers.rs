@@ -6,7 +6,10 @@ use std::path::Path;
 /// For a folder of `src`, its modules from the bottom up. Each may use those on the lines above it, but not one on
 /// its own line. A module that is not listed is a helper for them all, and may use none of them.
 const LAYERS: &[(&str, &[&str])] = &[
-    ("", &["source ir", "frontend passes backend", "driver", "differential", "tools", "cli testing", "lib main"]),
+    (
+        "",
+        &["source ir", "frontend passes backend", "driver", "differential project", "tools", "cli testing", "lib main"],
+    ),
     ("frontend/", &["ted ulan msharp flp"]),
     ("backend/", &["vm jvm beam"]),
     ("backend/vm/", &["bytecode", "compiler machine", "session"]),

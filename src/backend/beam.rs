@@ -71,6 +71,8 @@ impl Backend for Beam {
             if is_distributed {
                 // Several programs may send their code to one worker node.
                 header::main_unit(&format!("{name}_{:016x}", rustc_hash::FxBuildHasher.hash_one(body)), body)
+            } else if is_library {
+                header::part_unit(name, &["'start'/0".into()].into(), body)
             } else if id == MAIN {
                 header::main_unit(name, body)
             } else {

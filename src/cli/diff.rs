@@ -5,7 +5,7 @@ use super::output::{Progress, say};
 use super::parallel::in_parallel;
 use super::{Outcome, Reporter, TROUBLE};
 use crate::differential::{self, Conditions, Verdict};
-use crate::driver::{self, Cache, Error, HostCode, Target};
+use crate::driver::{self, Cache, Disk, Error, HostCode, Target};
 use crate::source::{Diagnostic, Sources};
 use serde_json::json;
 use std::ffi::OsString;
@@ -57,6 +57,7 @@ struct Finding {
 impl Diff {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
         let programs = self.paths.iter().map(|path| driver::programs_in(path)).collect::<Result<Vec<_>, _>>()?.concat();
+        programs.iter().try_for_each(|file| self.imports.project(file, reporter).map(drop))?;
         let input = self.stdin.as_deref().map(|path| read_input(path).map_err(Error::io("read", path)));
         let conditions = Conditions {
             input: input.transpose()?.unwrap_or_default(),
@@ -90,12 +91,15 @@ impl Diff {
     }
 
     fn examine(&self, file: &Path, conditions: &Conditions, cache: &Cache) -> Finding {
-        let driver::Checked { sources, diagnostics, program } = self.imports.check(file);
+        let project = self.imports.open(file);
+        let driver::Checked { sources, diagnostics, program } =
+            driver::check(&self.imports.request(file, &project, &Disk));
         let program = program.ok_or_else(|| Error::Other("it does not compile".into()));
         Finding {
             sources,
             diagnostics,
-            verdicts: program.and_then(|it| differential::judge(&it, &self.host_code, conditions, cache)),
+            verdicts: program
+                .and_then(|it| differential::judge(&it, &self.host_code.and(&project.host), conditions, cache)),
         }
     }
 }

@@ -1,9 +1,11 @@
 //! `ted fmt`
 
+use super::options::project_root;
 use super::output::say;
 use super::{Outcome, Reporter, TROUBLE};
 use crate::driver::{self, Disk};
 use crate::frontend::ted::editor;
+use crate::project;
 use crate::source::Sources;
 use std::path::{Path, PathBuf};
 
@@ -12,15 +14,20 @@ pub struct Fmt {
     /// Change nothing, and list the files that would change
     #[arg(long)]
     check: bool,
-    /// TedLang files, and folders to search for them
-    #[arg(required = true, value_name = "PATH")]
+    /// TedLang files, and folders to search for them [default: the project]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
 }
 
 impl Fmt {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
         let mut status = 0;
-        for path in driver::tedlang_files(&self.paths)? {
+        let mut files = match self.paths.is_empty() {
+            true => project::programs(&project_root(Path::new(""))?)?,
+            false => driver::tedlang_files(&self.paths)?,
+        };
+        files.retain(|file| driver::is_tedlang(file));
+        for path in files {
             status = self.format(&path, reporter).unwrap_or_else(|failure| reporter.failure(failure)).max(status);
         }
         Ok(status)

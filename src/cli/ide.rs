@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use super::output::{note, say};
+use crate::driver::HostCode;
 use crate::tools::ide;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -17,6 +18,8 @@ pub struct Ide {
     /// Only print the address, and start no browser
     #[arg(long)]
     no_open: bool,
+    #[command(flatten)]
+    host_code: HostCode,
     /// Where files are opened and saved, and where programs run
     #[arg(default_value = ".")]
     folder: PathBuf,
@@ -26,7 +29,7 @@ impl Ide {
     pub fn execute(self) -> Outcome {
         // A crash of the compiler fails one request, and the page says so.
         std::panic::set_hook(Box::new(|_| {}));
-        let ide = ide::Ide::new(&self.folder, self.port.unwrap_or(0))?;
+        let ide = ide::Ide::new(&self.folder, self.port.unwrap_or(0), self.host_code.anchored())?;
         let is_over = Arc::new(AtomicBool::new(false));
         signal_hook::consts::TERM_SIGNALS.iter().try_for_each(|&signal| super::raise_on(signal, &is_over))?;
         say(&ide.address())?;

@@ -1,9 +1,11 @@
 //! All that `ted` itself writes. A stream that is closed or full is an outcome here, never a panic.
 
-use super::{Failure, TROUBLE};
+use super::{Failure, TROUBLE, progress};
 use crate::source::{Diagnostic, Sources};
+use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 use std::panic::PanicHookInfo;
+use std::sync::{Mutex, PoisonError};
 
 /// What a shell shows for a process that wrote to a closed pipe.
 const CLOSED_PIPE: u8 = 141;
@@ -19,13 +21,30 @@ pub enum MessageFormat {
 pub struct Reporter {
     format: MessageFormat,
     colour: bool,
+    reported: Mutex<HashSet<String>>,
 }
 
 impl Reporter {
     pub fn new(format: MessageFormat) -> Self {
         let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
-        Self { format, colour: !declined && io::stderr().is_terminal() }
+        Self { format, colour: !declined && io::stderr().is_terminal(), reported: Mutex::default() }
+    }
+
+    pub fn show_progress(&self) {
+        if self.format == MessageFormat::Human && io::stderr().is_terminal() {
+            progress::start();
+        }
+    }
+
+    /// Leaves out those that it has reported before, as for a module that several files import.
+    pub fn new_diagnostics(&self, diagnostics: &[Diagnostic], sources: &Sources) {
+        let mut reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
+        let place = |diagnostic: &Diagnostic| {
+            diagnostic.span().map(|span| (sources[span.file].path.canonicalize().ok(), span.range()))
+        };
+        let new = diagnostics.iter().filter(|it| reported.insert(format!("{:?} {}", place(it), it.message)));
+        self.diagnostics(&new.cloned().collect::<Vec<_>>(), sources);
     }
 
     pub fn diagnostics(&self, diagnostics: &[Diagnostic], sources: &Sources) {
@@ -83,11 +102,13 @@ impl Progress {
 
 /// Writes a line on standard output.
 pub fn say(text: &str) -> Result<(), Failure> {
+    let _line = progress::erase();
     writeln!(io::stdout().lock(), "{text}").map_err(Failure::Output)
 }
 
 /// Writes a line on standard error. If that fails, there is nowhere left to say so.
 pub fn note(text: &str) {
+    let _line = progress::erase();
     let _ = writeln!(io::stderr().lock(), "{text}");
 }
 

@@ -3,10 +3,12 @@
 use super::options::Imports;
 use super::output::say;
 use super::{Outcome, Reporter};
+use crate::driver::HostCode;
 use crate::frontend::repl::LANGUAGES;
 use crate::tools::repl::{self, Prompt, Reply};
 use clap::builder::PossibleValuesParser;
 use std::cell::RefCell;
+use std::path::Path;
 use std::rc::Rc;
 
 #[derive(clap::Args)]
@@ -16,12 +18,16 @@ pub struct Repl {
     lang: String,
     #[command(flatten)]
     imports: Imports,
+    #[command(flatten)]
+    host_code: HostCode,
 }
 
 impl Repl {
     pub fn execute(self, reporter: &Reporter) -> Outcome {
         let language = LANGUAGES.iter().find(|language| language.extension == self.lang).expect("clap allows no other");
-        let repl = Rc::new(RefCell::new(repl::Repl::new(language, self.imports.search)));
+        let project = self.imports.project(Path::new(""), reporter)?;
+        let repl =
+            Rc::new(RefCell::new(repl::Repl::new(language, self.imports.search.clone(), project, &self.host_code)));
         super::raise_on(signal_hook::consts::SIGINT, &repl.borrow().interrupt)?;
         let (mut prompt, mut entry) = (Prompt::open(&repl), String::new());
         if prompt.is_terminal() {

@@ -26,6 +26,11 @@ impl Key {
         Self(Sha256::new()).with(env!("CARGO_PKG_VERSION")).with(kind)
     }
 
+    /// For an entry that owes nothing to `ted`.
+    pub fn for_every_release(kind: &str) -> Self {
+        Self(Sha256::new()).with(kind)
+    }
+
     pub fn with(self, part: impl AsRef<[u8]>) -> Self {
         let part = part.as_ref();
         Self(self.0.chain_update((part.len() as u64).to_le_bytes()).chain_update(part))
@@ -39,7 +44,7 @@ impl Key {
         units.iter().fold(self, |key, unit| key.with(&unit.name).with(&unit.bytes))
     }
 
-    fn name(self) -> String {
+    pub(super) fn name(self) -> String {
         self.0.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }
@@ -80,9 +85,14 @@ impl Cache {
         if let Some(entry) = self.find(key.clone()) {
             return Ok(entry);
         }
-        let draft = self.draft().map_or_else(|| TemporaryFolder::new("ted-", &env::temp_dir()), Ok)?;
+        let draft = self.scratch()?;
         fill(draft.path())?;
         Ok(self.keep(key, &draft).unwrap_or_else(|| self.hold(draft)))
+    }
+
+    /// An empty folder that no lookup finds. If `ted` is killed, it goes the way of an unused entry.
+    pub fn scratch(&self) -> Result<TemporaryFolder, Error> {
+        self.draft().map_or_else(|| TemporaryFolder::new("ted-", &env::temp_dir()), Ok)
     }
 
     /// What [`Self::store`] was given, if it was kept.
@@ -96,7 +106,7 @@ impl Cache {
         }
     }
 
-    /// A file or a folder of the cache, or else a copy of it, at a path that [`is_plain`].
+    /// A file or a folder, or else a copy of it, at a path that [`is_plain`].
     pub(super) fn at_plain_path(&self, path: PathBuf) -> Result<PathBuf, Error> {
         if is_plain(&path) {
             return Ok(path);
@@ -105,7 +115,8 @@ impl Cache {
         if let Some((_, copy)) = copies.iter().find(|(original, _)| *original == path) {
             return Ok(copy.clone());
         }
-        let target = self.hold(plain_folder()?).join(path.file_name().unwrap_or_default());
+        let name = path.file_name().map(Path::new).filter(|name| is_plain(name)).unwrap_or(Path::new("copy"));
+        let target = self.hold(plain_folder()?).join(name);
         copy(&path, &target).map_err(Error::io("copy", &path))?;
         copies.push((path, target.clone()));
         Ok(target)
@@ -117,7 +128,7 @@ impl Cache {
         Ok(self.folder(key, fill)?.join(name))
     }
 
-    fn find(&self, key: Key) -> Option<PathBuf> {
+    pub fn find(&self, key: Key) -> Option<PathBuf> {
         let entry = Some(self.root.as_ref()?.join(key.name())).filter(|entry| is_intact(entry))?;
         let _ = fs::File::open(entry.join(CHECKSUM)).and_then(|file| file.set_modified(SystemTime::now()));
         Some(entry)

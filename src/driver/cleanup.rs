@@ -34,6 +34,17 @@ impl Child {
         resources.children.push(child.clone());
         Ok(Self(child))
     }
+
+    /// Asks it to end, and kills it if it has not after a while.
+    pub fn stop(self) {
+        #[cfg(unix)]
+        let _ = shared_child::unix::SharedChildExt::send_signal(&*self.0, signal_hook::consts::SIGTERM);
+        // Longer than a `ted` waits for children of its own.
+        let deadline = Instant::now() + 2 * GRACE;
+        while cfg!(unix) && Instant::now() < deadline && matches!(self.try_wait(), Ok(None)) {
+            thread::sleep(Duration::from_millis(5));
+        }
+    }
 }
 
 impl std::ops::Deref for Child {
@@ -109,6 +120,10 @@ fn clean_up_after(warn: impl Fn(&SharedChild) -> io::Result<()>, grace: Duration
 pub fn clean_up_on_signals() -> Result<(), Error> {
     use shared_child::unix::SharedChildExt;
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    static IS_LISTENING: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+    if IS_LISTENING.swap(true, std::sync::atomic::Ordering::Relaxed) {
+        return Ok(());
+    }
     let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
     let listen = || {
         let mut signals = signal_hook::iterator::Signals::new(fatal)?;

@@ -5,7 +5,7 @@ use crate::frontend::is_source;
 use crate::source::{Files, MAX_FILE_SIZE};
 use std::fs;
 use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use tempfile::TempPath;
 
 pub struct Disk;
@@ -101,16 +101,50 @@ pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     replace().map_err(Error::io("write", path))
 }
 
-/// Writes every file beside its place before it renames any, so a full disk leaves an earlier build whole.
-pub fn write_artifacts(folder: &Path, artifacts: &[Artifact]) -> Result<(), Error> {
+/// Writes every file beside its place before it renames any, so a full disk leaves an earlier build whole. A file
+/// that would stay the same is not touched, so the tools that come after `ted` have nothing to redo. Tells whether
+/// any was.
+pub fn write_artifacts(folder: &Path, artifacts: &[Artifact]) -> Result<bool, Error> {
     let mut staged = Vec::new();
     for artifact in artifacts {
         let path = folder.join(&artifact.path);
+        if holds(&path, artifact) {
+            continue;
+        }
         let parent = path.parent().unwrap_or(folder);
         fs::create_dir_all(parent).map_err(Error::io("make the folder", parent))?;
         staged.push((stage(parent, &path, artifact).map_err(Error::io("write", &path))?, path));
     }
-    staged.into_iter().try_for_each(|(file, path)| file.persist(&path).map_err(|e| Error::io("write", &path)(e.error)))
+    let has_changed = !staged.is_empty();
+    staged
+        .into_iter()
+        .try_for_each(|(file, path)| file.persist(&path).map_err(|e| Error::io("write", &path)(e.error)))?;
+    Ok(has_changed)
+}
+
+/// As [`write_artifacts`], and removes what only the build before wrote. The file `list`, in `folder`, tells that.
+pub fn write_listed(folder: &Path, artifacts: &[Artifact], list: &Path) -> Result<bool, Error> {
+    let before = fs::read_to_string(folder.join(list)).unwrap_or_default();
+    let now: String = artifacts.iter().map(|artifact| format!("{}\n", artifact.path.display())).collect();
+    let has_changed = write_artifacts(folder, artifacts)?;
+    let is_inside = |path: &&Path| path.components().all(|part| matches!(part, Component::Normal(_)));
+    for stale in
+        before.lines().map(Path::new).filter(|path| artifacts.iter().all(|it| it.path != *path)).filter(is_inside)
+    {
+        let _ = fs::remove_file(folder.join(stale));
+    }
+    Ok(write_artifacts(folder, &[Artifact::file(list, now)])? || has_changed)
+}
+
+fn holds(path: &Path, artifact: &Artifact) -> bool {
+    let fits = |about: fs::Metadata| {
+        #[cfg(unix)]
+        if artifact.executable && std::os::unix::fs::MetadataExt::mode(&about) & 0o100 == 0 {
+            return false;
+        }
+        about.is_file() && about.len() == artifact.bytes.len() as u64
+    };
+    fs::metadata(path).is_ok_and(fits) && fs::read(path).is_ok_and(|bytes| bytes == artifact.bytes)
 }
 
 fn stage(parent: &Path, path: &Path, artifact: &Artifact) -> io::Result<TempPath> {

@@ -59,18 +59,41 @@ pub struct Artifact {
     pub executable: bool,
 }
 
+impl Artifact {
+    pub fn file(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: path.into(), bytes: bytes.into(), executable: false }
+    }
+}
+
+/// What goes into a built program, beside its own code.
+pub struct Packing<'a> {
+    /// That of its package, or of its source file less the extension.
+    pub name: &'a str,
+    pub version: Option<&'a str>,
+    /// The user's jars and folders, which it carries.
+    pub host_code: &'a [PathBuf],
+    /// The folder that it is written to, which may lie in one of those.
+    pub output: &'a Path,
+}
+
 /// Takes the units of one backend the rest of the way: to files, or to a process.
 pub trait Host: Sync {
     fn backend(&self) -> &dyn Backend;
 
-    /// The files that run without the source. `name` is that of the source file, less its extension.
-    fn package(&self, name: &str, units: &[Unit], cache: &Cache) -> Result<Vec<Artifact>, Error>;
+    /// The files that run without the source.
+    fn package(&self, packing: &Packing, units: &[Unit], cache: &Cache) -> Result<Vec<Artifact>, Error>;
 
     /// What a user types to run the files that `package` gave, once they are in `folder`.
     fn usage(&self, name: &str, folder: &Path) -> String;
 
     /// A process that runs the program. The caller sets its streams and its folder, and keeps `cache` until it ends.
-    fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error>;
+    fn command(
+        &self,
+        units: &[Unit],
+        host_code: &[PathBuf],
+        arguments: &[OsString],
+        cache: &Cache,
+    ) -> Result<Command, Error>;
 
     /// A process for a [`super::Server`]. A host that runs inside `ted` has none.
     fn server(&self, _cache: &Cache) -> Result<Option<Command>, Error> {

@@ -1,5 +1,7 @@
 //! From class files to a jar, and to a running `java`.
 
+mod artifact;
+pub(super) mod class_path;
 mod conventions;
 mod facade;
 mod jar;
@@ -7,10 +9,12 @@ pub(super) mod library;
 #[cfg(test)]
 pub(super) mod tests;
 
+pub use library::require_java_package;
+
 pub(super) use conventions::Java;
 
 use super::cache::{copy, plain_folder};
-use super::{Artifact, Cache, Error, Found, Host, Key, Tool, shell_word};
+use super::{Artifact, Cache, Error, Found, Host, Key, Packing, Step, Tool, shell_word};
 use crate::backend::jvm::{Jvm, MAIN_CLASS};
 use crate::backend::{Backend, Unit};
 use std::ffi::OsString;
@@ -48,8 +52,10 @@ impl Host for JvmHost {
         &Jvm
     }
 
-    fn package(&self, name: &str, units: &[Unit], cache: &Cache) -> Result<Vec<Artifact>, Error> {
-        Ok(vec![Artifact { path: format!("{name}.jar").into(), bytes: pack(units, cache)?, executable: false }])
+    fn package(&self, packing: &Packing, units: &[Unit], cache: &Cache) -> Result<Vec<Artifact>, Error> {
+        let path = format!("{}.jar", packing.name);
+        let foreign = class_path::merge(packing.host_code, &[packing.output, &packing.output.join(&path)])?;
+        Ok(vec![Artifact::file(path, jar::pack(units, &runtime_classes(cache)?, &foreign, packing.version)?)])
     }
 
     fn server(&self, cache: &Cache) -> Result<Option<Command>, Error> {
@@ -63,10 +69,22 @@ impl Host for JvmHost {
         format!("java -jar {}", shell_word(&folder.join(format!("{name}.jar"))))
     }
 
-    fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
+    fn command(
+        &self,
+        units: &[Unit],
+        host_code: &[PathBuf],
+        arguments: &[OsString],
+        cache: &Cache,
+    ) -> Result<Command, Error> {
         let mut command = java(cache)?;
         let jar = cache.file(runtime_key("jar", cache)?.with_units(units), "program.jar", || pack(units, cache))?;
-        command.arg("-jar").arg(cache.at_plain_path(jar)?).args(arguments);
+        let jar = cache.at_plain_path(jar)?;
+        if host_code.is_empty() {
+            command.arg("-jar").arg(jar);
+        } else {
+            command.arg("-cp").arg(joined(jar, host_code, cache)?).arg(MAIN_CLASS.replace('/', "."));
+        }
+        command.args(arguments);
         Ok(command)
     }
 }
@@ -79,7 +97,14 @@ fn java(cache: &Cache) -> Result<Command, Error> {
 }
 
 fn pack(units: &[Unit], cache: &Cache) -> Result<Vec<u8>, Error> {
-    jar::pack(MAIN_CLASS, units, &runtime_classes(cache)?)
+    jar::pack(units, &runtime_classes(cache)?, &class_path::Merged::default(), None)
+}
+
+/// A class path of our own code, and then the user's.
+fn joined(ours: PathBuf, host_code: &[PathBuf], cache: &Cache) -> Result<OsString, Error> {
+    let theirs = host_code.iter().map(|path| cache.at_plain_path(path.clone())).collect::<Result<Vec<_>, _>>()?;
+    std::env::join_paths([ours].into_iter().chain(theirs))
+        .map_err(|cause| Error::Other(format!("cannot make a class path: {cause}")))
 }
 
 fn runtime_classes(cache: &Cache) -> Result<Vec<Unit>, Error> {
@@ -110,8 +135,7 @@ pub(super) fn unbound(
     let folder = plain_folder()?;
     let (question, answer) = (folder.path().join("signatures"), folder.path().join("fault"));
     fs::write(&question, signatures.join("\n")).map_err(Error::io("write", &question))?;
-    let class_path = std::env::join_paths([&[class_path(cache)?], paths].concat());
-    let class_path = class_path.map_err(|cause| Error::Other(format!("cannot make a class path: {cause}")))?;
+    let class_path = joined(class_path(cache)?, paths, cache)?;
     Found::run(
         java(cache)?
             .envs([UTF8_LOCALE])
@@ -143,7 +167,7 @@ fn class_path(cache: &Cache) -> Result<PathBuf, Error> {
 /// Compiles files, given by their names and texts, into `output`. Code that uses the `runtime` is for users to call,
 /// so it keeps the names of its parameters.
 fn javac(sources: &[(&str, &str)], runtime: Option<&Path>, output: &Path, cache: &Cache) -> Result<(), Error> {
-    let folder = plain_folder()?;
+    let (_step, folder) = (Step::new("compiling with javac"), plain_folder()?);
     for (name, text) in sources {
         fs::write(folder.path().join(name), text).map_err(Error::io("write in", folder.path()))?;
     }

@@ -3,18 +3,72 @@
 use super::{Artifact, Cache, Error, Target, beam, jvm};
 use crate::ir::{Effect, HostLimits, Primitive, Program};
 use crate::passes::Level;
+use crate::source::Diagnostic;
+use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Naming {
     /// The Java package of a library, such as com.acme
-    #[arg(long, value_name = "NAME", requires = "lib")]
-    pub(super) package: Option<String>,
+    #[arg(long, value_name = "NAME")]
+    pub package: Option<String>,
     /// The name of a library, if not that of the file
-    #[arg(long, value_name = "NAME", requires = "lib")]
-    module: Option<String>,
-    /// The Java type of a library's whole numbers
-    #[arg(long, value_name = "TYPE", default_value = "long", requires = "lib")]
-    pub(super) java_int: JavaInt,
+    #[arg(long, value_name = "NAME")]
+    pub module: Option<String>,
+    /// The Java type of a library's whole numbers [default: long]
+    #[arg(long, value_name = "TYPE")]
+    pub java_int: Option<JavaInt>,
+    #[arg(skip)]
+    pub api: Option<Api>,
+    /// Write a Java library as a folder of classes, not as a jar
+    #[arg(long)]
+    pub unpacked: bool,
+    /// The package that the library is, if it is one.
+    #[arg(skip)]
+    pub release: Option<Release>,
+}
+
+impl Naming {
+    /// The first of these options that is on the command line.
+    pub fn first_given(&self) -> Option<&'static str> {
+        let given = [
+            ("--package", self.package.is_some()),
+            ("--module", self.module.is_some()),
+            ("--java-int", self.java_int.is_some()),
+            ("--api", self.api.is_some()),
+            ("--unpacked", self.unpacked),
+        ];
+        given.into_iter().find_map(|(option, is_given)| is_given.then_some(option))
+    }
+
+    /// The name of a library's jar or application, given that of its module.
+    pub(super) fn title<'a>(&'a self, module: &'a str) -> &'a str {
+        self.release.as_ref().filter(|_| self.module.is_none()).map_or(module, |release| &release.name)
+    }
+}
+
+/// What the `[package]` of a manifest says.
+#[derive(Clone)]
+pub struct Release {
+    pub name: String,
+    pub version: String,
+    pub description: Option<String>,
+    pub license: Option<String>,
+    pub repository: Option<String>,
+}
+
+pub struct BuiltLibrary {
+    pub artifacts: Vec<Artifact>,
+    /// The one to tell the user of.
+    pub principal: PathBuf,
+    /// Where to list the artifacts, if a later build may have fewer.
+    pub list: Option<PathBuf>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Api {
+    Plain,
+    Native,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -30,14 +84,14 @@ pub fn library_host(target: Target) -> Result<&'static dyn HostLimits, Error> {
     host.ok_or_else(|| Error::Other("a library needs a host: add `-t jvm` or `-t beam`".into()))
 }
 
-/// The files of a library, of which the first is the one to tell the user of. `stem` is that of the source file.
+/// `stem` is that of the source file.
 pub fn build_library(
     program: Program,
     stem: &str,
     (target, level): (Target, Level),
     naming: &Naming,
     cache: &Cache,
-) -> Result<Vec<Artifact>, Error> {
+) -> Result<BuiltLibrary, Error> {
     let name = naming.module.as_deref().unwrap_or(stem).replace('-', "_");
     if program.boundary.exports.is_empty() {
         return Err(Error::Other("a library needs a TedLang or M# file with a public function".into()));
@@ -53,7 +107,7 @@ pub fn build_library(
     if target == Target::Jvm {
         jvm::library::package(&name, &boundary, &units, naming, cache)
     } else {
-        beam::library::package(&name, &boundary, &units[0], cache)
+        beam::library::package(&name, &boundary, &units[0], naming, cache)
     }
 }
 

@@ -1,14 +1,14 @@
 //! The VM as a host: its one file, and running it in this process or another.
 
 use super::Answer;
-use super::{Artifact, Cache, Error, Host, Key, shell_word};
+use super::{Artifact, Cache, Error, Host, Key, Packing, shell_word};
 use crate::backend::vm::{self, Environment, Image, Streams, Vm};
 use crate::backend::{Backend, Unit};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -26,7 +26,7 @@ impl Host for VmHost {
         &Vm
     }
 
-    fn package(&self, name: &str, units: &[Unit], _: &Cache) -> Result<Vec<Artifact>, Error> {
+    fn package(&self, Packing { name, .. }: &Packing, units: &[Unit], _: &Cache) -> Result<Vec<Artifact>, Error> {
         Ok(vec![Artifact {
             path: format!("{name}.{EXTENSION}").into(),
             bytes: units[0].bytes.clone(),
@@ -38,7 +38,7 @@ impl Host for VmHost {
         format!("ted run {}", shell_word(&folder.join(format!("{name}.{EXTENSION}"))))
     }
 
-    fn command(&self, units: &[Unit], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
+    fn command(&self, units: &[Unit], _: &[PathBuf], arguments: &[OsString], cache: &Cache) -> Result<Command, Error> {
         let file = cache.file(Key::new("vm").with_units(units), &units[0].name, || Ok(units[0].bytes.clone()))?;
         let mut command = Command::new(std::env::current_exe().map_err(Error::io("find", Path::new("ted")))?);
         command.arg("run").arg(file).arg("--").args(arguments);

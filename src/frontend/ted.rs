@@ -54,6 +54,11 @@ pub fn lower(file: FileId, request: &Request, sources: &mut Sources) -> Outcome 
     Outcome { program, diagnostics }
 }
 
+/// Whether `import NAME;` can mean a file of the user's, and hides nothing of the library.
+pub fn is_free_module_name(name: &str) -> bool {
+    is_name(name) && library::find(name).is_none_or(|module| !module.is_public())
+}
+
 /// Applies the rules that span files. Gives what lowering needs, if there is no error.
 fn verdict(checked: &Checked, sources: &Sources, diagnostics: &mut Vec<Diagnostic>) -> Option<Changes> {
     let changes = analyse::analyse(checked, diagnostics);

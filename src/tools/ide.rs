@@ -9,10 +9,11 @@ mod http;
 mod runs;
 
 use super::overlay::Overlay;
-use crate::driver::{self, Cache, Error, Target};
+use crate::driver::{self, Cache, Emitted, Error, HostCode, Target};
 use crate::frontend::{self, Request};
 use crate::ir::Program;
 use crate::passes::Level;
+use crate::project::{Fetching, Projects};
 use crate::source::Sources;
 use examples::EXAMPLES;
 use folder::Folder;
@@ -45,12 +46,14 @@ pub struct Ide {
     folder: Folder,
     runs: Runs,
     cache: Cache,
+    projects: Projects,
+    host_code: HostCode,
     connections: AtomicUsize,
 }
 
 impl Ide {
     /// Port 0 is any that is free.
-    pub fn new(folder: &Path, port: u16) -> Result<Arc<Self>, Error> {
+    pub fn new(folder: &Path, port: u16, host_code: HostCode) -> Result<Arc<Self>, Error> {
         let (folder, mut secret) = (Folder::open(folder)?, [0; 16]);
         getrandom::fill(&mut secret).map_err(|error| Error::Other(format!("cannot make a token: {error}")))?;
         let bound = TcpListener::bind((Ipv4Addr::LOCALHOST, port))
@@ -64,6 +67,8 @@ impl Ide {
             folder,
             runs: Runs::default(),
             cache: Cache::open(),
+            projects: Projects::default(),
+            host_code,
             connections: AtomicUsize::new(0),
         }))
     }
@@ -160,8 +165,12 @@ impl Ide {
         files
             .texts
             .extend(examples.filter(|(path, _)| !path.exists()).chain([(self.folder.inside(path)?, text.to_owned())]));
-        let mut sources = Sources::default();
-        let outcome = frontend::lower(&Request::new(Path::new(path), &[], &files), &mut sources);
+        let (project, mut sources) = (self.projects.around(Path::new(path), Fetching::default()), Sources::default());
+        if !project.is_sound() {
+            return Ok((None, project.diagnostics.iter().map(|fault| fault.to_json(&project.sources)).collect()));
+        }
+        let outcome =
+            frontend::lower(&Request::new(Path::new(path), &[], &files).among(&project.packages), &mut sources);
         Ok((
             outcome.program,
             outcome.diagnostics.iter().take(100).map(|diagnostic| diagnostic.to_json(&sources)).collect(),
@@ -183,8 +192,11 @@ impl Ide {
 
     fn run(&self, exchange: &mut Exchange, path: &str, text: &str, name: &str) -> Result<(), Refusal> {
         let (target, (program, diagnostics)) = (target(name)?, self.check(path, text)?);
-        let command =
-            |program| target.host().command(&driver::emit(program, target, Level::Optimised)?, &[], &self.cache);
+        let host_code = self.host_code.and(&self.projects.around(Path::new(path), Fetching::default()).host);
+        let command = |program| {
+            let Emitted { units, host_code } = host_code.emit(program, target, Level::Optimised, &self.cache)?;
+            target.host().command(&units, &host_code, &[], &self.cache)
+        };
         let command = program.map(command).transpose()?;
         exchange.start_stream()?;
         exchange.event(&json!({ "diagnostics": diagnostics }))?;

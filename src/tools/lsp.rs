@@ -1,15 +1,17 @@
 //! A server of the Language Server Protocol, on standard input and output.
 
+mod bindings;
 mod places;
 mod references;
 mod requests;
 mod transport;
 
 use super::overlay::{Overlay, real_path};
-use crate::driver::{self, Cache, Error, Key};
+use crate::driver::{self, Cache, Error, HostCode, Key};
 use crate::frontend::ted::Workspace;
 use crate::frontend::ted::editor::Analysis;
 use crate::frontend::{self, Request};
+use crate::project::{Fetching, Projects};
 use crate::source::{Diagnostic, Sources, Span};
 use lsp_server::{ErrorCode, Message, Notification, Response};
 use serde_json::{Value, json};
@@ -20,6 +22,8 @@ use std::path::{Path, PathBuf};
 #[derive(Default)]
 struct Server {
     documents: Documents,
+    projects: Projects,
+    host_code: HostCode,
     workspace: Workspace,
     sources: Sources,
     /// The open files whose diagnostics are out of date, the one last edited first.
@@ -37,11 +41,11 @@ struct Documents {
 }
 
 /// Gives the exit status.
-pub fn serve() -> Result<u8, Error> {
+pub fn serve(host_code: HostCode) -> Result<u8, Error> {
     // A crash fails one request, and the server goes on.
     std::panic::set_hook(Box::new(|_| {}));
     let broken = |cause: std::io::Error| Error::Other(format!("the connection to the editor broke: {cause}"));
-    let (inbox, mut server, mut status) = (transport::listen(), Server::default(), 1);
+    let (inbox, mut server, mut status) = (transport::listen(), Server { host_code, ..Server::default() }, 1);
     loop {
         // What the editor has sent comes first, so while the user types faster than we check, only the last text is checked.
         let received = if server.stale.is_empty() { inbox.recv().ok() } else { inbox.try_recv().ok() };
@@ -103,7 +107,8 @@ impl Server {
         path: &Path,
         question: impl FnOnce(&Analysis, &Sources, &Documents) -> Option<T>,
     ) -> Option<T> {
-        let request = driver::is_tedlang(path).then(|| Request::new(path, &[], &self.documents.files))?;
+        let project = driver::is_tedlang(path).then(|| self.projects.around(path, Fetching::READ_ONLY))?;
+        let request = Request::new(path, &[], &self.documents.files).among(&project.packages);
         question(&self.workspace.analyse(&request, &mut self.sources).ok()?, &self.sources, &self.documents)
     }
 
@@ -160,9 +165,14 @@ impl Server {
 
     fn publish_diagnostics(&mut self, path: &Path) {
         let found = self.guarded(|server| {
+            let project = server.projects.around(path, Fetching::READ_ONLY);
+            if !project.is_sound() {
+                return server.documents.shown(path, &project.diagnostics, &project.sources);
+            }
             let kept = server
                 .ask(path, |it, sources, documents| Some(documents.shown(path, &it.diagnostics(sources), sources)));
-            kept.unwrap_or_else(|| {
+            let unbound = bindings::faults(&server.host_code, path, &project, &server.documents);
+            kept.map(|kept| [kept, unbound].concat()).unwrap_or_else(|| {
                 let mut sources = Sources::default();
                 let outcome = frontend::lower(&Request::new(path, &[], &server.documents.files), &mut sources);
                 server.documents.shown(path, &outcome.diagnostics, &sources)
@@ -193,12 +203,14 @@ impl Documents {
         let lines = [Some(&diagnostic.message), own.map(|(_, words)| words), diagnostic.help.as_ref()];
         let message =
             lines.into_iter().flatten().filter(|line| !line.is_empty()).cloned().collect::<Vec<_>>().join("\n");
+        let is_source = diagnostic.span().is_some_and(|span| frontend::is_source(&sources[span.file].path));
+        let elsewhere = if is_source { "an imported file" } else { "the project" };
         let related = diagnostic.labels.iter().skip(usize::from(is_here));
         json!({
             "range": own.map_or(json!({ "start": start, "end": start }), |(span, _)| places::range(*span, sources)),
             "severity": if diagnostic.is_error() { 1 } else { 2 },
             "source": "ted",
-            "message": if is_here || diagnostic.labels.is_empty() { message } else { format!("in an imported file: {message}") },
+            "message": if is_here || diagnostic.labels.is_empty() { message } else { format!("in {elsewhere}: {message}") },
             "relatedInformation": related.map(|(span, words)| json!({ "location": self.location(*span, sources), "message": words })).collect::<Vec<_>>(),
         })
     }

@@ -5,11 +5,12 @@ mod prompt;
 pub use prompt::Prompt;
 
 use crate::backend::vm::{Ended, Environment, Session, Streams};
-use crate::driver::{self, Disk, Target};
+use crate::driver::{self, Cache, Disk, HostCode, Target};
 use crate::frontend::Request;
 use crate::frontend::repl::{Compiled, CompiledEntry, Entries, Language};
 use crate::frontend::ted::Workspace;
 use crate::passes::Level;
+use crate::project::Project;
 use crate::source::{Diagnostic, FileId, Files, Sources};
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -27,6 +28,9 @@ Ctrl-C stops what is running. An entry that is not complete goes on in the next 
 pub struct Repl {
     language: &'static Language,
     search: Vec<PathBuf>,
+    project: Arc<Project>,
+    /// Entries run on the VM, so this only tells whether their bindings would hold on a host.
+    host_code: HostCode,
     files: AsFirstRead,
     /// Holds only the entries and what the last compilation read.
     pub sources: Sources,
@@ -76,9 +80,10 @@ impl Read for ByLine {
 }
 
 impl Repl {
-    pub fn new(language: &'static Language, search: Vec<PathBuf>) -> Self {
+    pub fn new(language: &'static Language, search: Vec<PathBuf>, project: Arc<Project>, host_code: &HostCode) -> Self {
+        let host_code = host_code.and(&project.host);
         let (files, sources, entries, session, interrupt) = Default::default();
-        Self { language, search, files, sources, entries, session, interrupt }
+        Self { language, search, project, host_code, files, sources, entries, session, interrupt }
     }
 
     /// `is_final` says that no more lines will come. `report` is given errors and warnings.
@@ -130,7 +135,7 @@ impl Repl {
         }
         let (whole, mut sources) = (self.completed(text), Sources::default());
         let files = self.files_with(&self.next_path(), &whole, &mut sources);
-        let request = Request::new(Path::new("repl"), &self.search, &self.files);
+        let request = Request::new(Path::new("repl"), &self.search, &self.files).among(&self.project.packages);
         let entries = Entries { files: &files, is_completed: whole != text, request: &request };
         let mut probe = |entry: CompiledEntry| {
             let program = driver::prepare(entry.program, Target::Vm, Level::Plain);
@@ -173,7 +178,7 @@ impl Repl {
     fn compile(&mut self, path: &Path, text: &str, is_completed: bool) -> Compiled<(CompiledEntry, FileId)> {
         let mut sources = Sources::default();
         let files = self.files_with(path, text, &mut sources);
-        let request = Request::new(Path::new("repl"), &self.search, &self.files);
+        let request = Request::new(Path::new("repl"), &self.search, &self.files).among(&self.project.packages);
         let entries = Entries { files: &files, is_completed, request: &request };
         let entry = (self.language.compile)(&entries, &mut sources);
         self.sources = sources;
@@ -182,6 +187,10 @@ impl Repl {
 
     fn run(&mut self, entry: CompiledEntry, file: FileId, report: &dyn Fn(&[Diagnostic], &Sources)) -> Compiled<Reply> {
         report(&entry.warnings, &self.sources);
+        if self.sources[file].text.contains("extern") {
+            let faults = self.host_code.faults(&entry.program, &Cache::open());
+            report(&Vec::from_iter(faults.iter().map(|fault| Diagnostic::warning(fault.to_string()))), &self.sources);
+        }
         self.interrupt.store(false, Ordering::Relaxed);
         let streams = Streams { input: Box::new(ByLine), ..Streams::standard() };
         let environment = Environment {
@@ -213,8 +222,10 @@ impl Repl {
             return words.filter(|word| word.starts_with(char::is_alphabetic)).map(String::from).collect();
         }
         super::complete(text, offset, |marked| {
-            let (mut sources, request) =
-                (Sources::default(), Request::new(Path::new("repl"), &self.search, &self.files));
+            let (mut sources, request) = (
+                Sources::default(),
+                Request::new(Path::new("repl"), &self.search, &self.files).among(&self.project.packages),
+            );
             let entries = self.files_with(Path::new("entry"), &marked, &mut sources);
             Workspace::default().analyse_entries(&entries, &request, &mut sources).completions()
         })

@@ -147,3 +147,27 @@ fn a_program_is_edited_run_compared_and_saved() {
     page.wait_for("html.dark #coordinates", "x = ");
     page.screenshot("graph");
 }
+
+#[test]
+fn the_documentation_is_searched_from_a_folder() {
+    let folder = crate::Folder::with("");
+    folder.package("shop", "description = \"Sells <i>things</i>.\"");
+    folder.write("shop/src/Data/Money.ted", "/// An amount.\nClass Money as let cents: int in endclass");
+    let doc = "/// Adds **VAT** to <script>document.body.remove()</script>. See [this](javascript:alert(1)).";
+    folder.write(
+        "shop/src/index.ted",
+        format!("import Data.Money with Money;\n{doc}\nfun gross(net: Money) Money: net endfun\nconst _key = 1"),
+    );
+    folder.ted_in("shop/src", "doc --html").assert_says(0, "wrote ../build/doc/index.html");
+    assert!(!folder.read("shop/build/doc/index-2.html").contains("javascript:"));
+
+    let page = Browser::open(&format!("file://{}", folder.path("shop/build/doc/index.html").display()));
+    page.wait_for("#page", "shop 1.2.0\nSells <i>things</i>.");
+    page.replace("#search", "_key");
+    page.wait_for("#results", "Nothing found");
+    page.replace("#search", &format!("vat money{ENTER}"));
+    page.wait_for("#gross", "Adds VAT to <script>document.body.remove()</script>.");
+    page.screenshot("documentation");
+    page.click("#gross pre a:not(.name)");
+    page.wait_for(":target", "An amount.");
+}

@@ -170,21 +170,3 @@ fn three_clients_agree_on_the_invoices() {
         A-3: 7.73 EUR, of which tax 0.24 EUR\nA-4: cannot sell 0 tea, bad discount\nA-5: nothing ordered\n";
     assert_eq!(made.output.matches(totals).count(), 3, "{made:#?}");
 }
-
-/// Gradle cannot know what a file imports. So the task always runs, and only a changed rule changes the jar.
-#[test]
-fn the_gradle_task_of_the_manual_follows_imports() {
-    let manual = include_str!("../../docs/libraries.md");
-    let task = manual.split("```kotlin").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    assert!(task.contains("outputs.upToDateWhen { false }"));
-    let line = task.lines().find(|line| line.contains("commandLine(")).unwrap();
-    let words: Vec<&str> = line.split('"').skip(3).step_by(2).collect();
-    let folder = Folder::with("");
-    folder.write("invoice.ted", "import Rates;\nfun rate() int: Rates.standard endfun");
-    let [first, again, changed] = [21, 21, 23].map(|rate| {
-        folder.write("Rates.ted", format!("const standard = {rate}"));
-        folder.ted(&words.join(" ")).finish().assert_says(0, "built");
-        fs::read(folder.path("build/invoice.jar")).unwrap()
-    });
-    assert!(first == again && first != changed);
-}

@@ -234,3 +234,23 @@ fn a_folder_that_cannot_be_read_hides_only_itself_from_rename() {
     assert!(editor.receive(|_| true)["params"]["message"].as_str().is_some_and(|text| text.contains("locked")));
     assert_eq!(editor.receive(|_| true)["result"]["changes"].as_object().map(|files| files.len()), Some(3));
 }
+
+#[test]
+fn a_package_is_seen_with_its_dependencies_and_its_host_code() {
+    let mut editor = Editor::start();
+    let manifest = |rest: &str| format!("[package]\nname = \"shop\"\n{rest}");
+    editor.folder.write("ted.toml", manifest("[dependencies]\ntax = { git = \"tax\" }"));
+    let main = "import tax.Rates;\nprint(Rates.vat)\nextern fun f() int: beam 'absent:f' else 1 endfun\n";
+    let message = editor.open("main.ted", main)[0]["message"].take();
+    assert_eq!(message, "in the project: `tax` has not been fetched\nrun `ted check` to fetch it");
+
+    editor.folder.package("tax", "");
+    editor.folder.write("tax/src/Rates.ted", "const vat = 21");
+    editor.folder.write("ted.toml", manifest("[dependencies]\ntax = { path = \"tax\" }\n[host]\nerl-path = [\".\"]"));
+    assert_eq!(editor.open("main.ted", main), json!([]));
+    assert_eq!(editor.ask("definition", 1, 13, "")["result"]["uri"], editor.uri("tax/src/Rates.ted"));
+    editor.folder.write("main.ted", main);
+    let unbound = editor.open("main.ted", main)[0].take();
+    assert!(unbound["message"].as_str().is_some_and(|it| it.contains("no function `absent:f/0`")), "{unbound}");
+    assert_eq!(unbound["range"]["start"], json!({ "line": 2, "character": 25 }));
+}

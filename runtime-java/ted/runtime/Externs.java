@@ -38,6 +38,7 @@ public final class Externs {
     }
 
     public static HostTerm find(Text signature, Text site) {
+        Launcher.hasCalledHost = true;
         return FOUND.computeIfAbsent(signature, text -> HostTerm.wrap(resolve(text.toString(), site)));
     }
 

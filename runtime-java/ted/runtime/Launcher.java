@@ -16,6 +16,9 @@ public final class Launcher {
     private static final int FILE_TYPE = 0xf000;
     private static final int PIPE = 0x1000;
 
+    /** Only the user's own Java can have added a shutdown hook, and a plain halt is quicker. */
+    static volatile boolean hasCalledHost;
+
     private Launcher() {}
 
     public static void launch(Closure program, String[] arguments) {
@@ -25,7 +28,11 @@ public final class Launcher {
             new FileOutputStream(FileDescriptor.out),
             new FileOutputStream(FileDescriptor.err),
             writesToTerminal());
-        Runtime.getRuntime().halt(run.execute(program));
+        int status = run.execute(program);
+        if (hasCalledHost) {
+            System.exit(status);
+        }
+        Runtime.getRuntime().halt(status);
     }
 
     private static Text[] decode(String[] arguments) {

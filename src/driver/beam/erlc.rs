@@ -1,6 +1,7 @@
 //! Runs `erlc` on the modules that the cache does not hold, on several cores.
 
-use crate::driver::{Cache, Error, Found, Key, Tool, tracing};
+use super::chunks;
+use crate::driver::{Cache, Error, Found, Key, Step, Tool, tracing};
 use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
@@ -30,7 +31,7 @@ pub fn compile(sources: &[Source], cache: &Cache) -> Result<PathBuf, Error> {
     } else {
         &[]
     };
-    let base = Key::new("beam").with(erlc.version.to_string()).with(options.concat());
+    let base = Key::new("beam with source").with(erlc.version.to_string()).with(options.concat());
     let keys: Vec<Key> = sources.iter().map(|(name, text)| base.clone().with(name).with(text)).collect();
     cache.folder(keys.iter().fold(Key::new("beams"), Key::with_key), |folder| {
         let beam = |source: &Source| folder.join(source.0).with_extension("beam");
@@ -41,6 +42,8 @@ pub fn compile(sources: &[Source], cache: &Cache) -> Result<PathBuf, Error> {
                 None => missing.push((*source, key)),
             }
         }
+        let plural = if missing.len() == 1 { "" } else { "s" };
+        let _step = Step::new(format!("compiling {} module{plural} with erlc", missing.len()));
         thread::scope(|scope| {
             let shares = shares(missing.iter().map(|(source, _)| *source).collect());
             let work = |share: Vec<Source>| share.chunks(MAX_FILES).try_for_each(|it| run(&erlc, options, it, folder));
@@ -76,12 +79,22 @@ fn run(erlc: &Found, options: &[&str], sources: &[Source], folder: &Path) -> Res
     let invoke = |fallback: Option<&str>| {
         let mut command = erlc.command();
         command.env_remove("ERL_COMPILER_OPTIONS").env("ERL_ZFLAGS", COMPILER_FLAGS);
-        command.args(["-W0", "+deterministic"]).args(options).args(fallback);
+        command.args(["-W0", "+deterministic", "+debug_info"]).args(options).args(fallback);
         command.args(cfg!(debug_assertions).then_some("+clint"));
         Found::run(command.arg("-o").arg(folder).args(sources.iter().map(|(name, _)| folder.join(name))))
     };
     // A `case` has no clause for what cannot happen. erlc crashes if it infers that, in dead code, none matches.
     let has_crashed = |error: &Error| error.to_string().contains("Internal compiler error");
     invoke(None).or_else(|error| if has_crashed(&error) { invoke(Some("+no_type_opt")) } else { Err(error) })?;
-    sources.iter().try_for_each(|(name, _)| fs::remove_file(folder.join(name))).map_err(Error::io("write in", folder))
+    sources.iter().try_for_each(|source| absorb(source, folder)).map_err(Error::io("write in", folder))
+}
+
+/// Removes a source. Core Erlang gives no debug information, so its `.beam` keeps the text, for `ted_escript.erl`.
+fn absorb(&(name, text): &Source, folder: &Path) -> std::io::Result<()> {
+    let path = folder.join(name);
+    if name.ends_with(".core") {
+        let beam = path.with_extension("beam");
+        fs::write(&beam, chunks::with(&fs::read(&beam)?, chunks::CORE, &chunks::compressed(text)))?;
+    }
+    fs::remove_file(path)
 }

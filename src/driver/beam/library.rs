@@ -1,15 +1,14 @@
-//! Packs a library as an OTP application: its module, its types, and under its own name the program and the runtime.
+//! Writes the sources of a library: its module, its types, and under its own name the program and the runtime.
 
 use super::conventions::{CLASS_KEY, Erlang, require_atom};
-use super::{OPTIONAL, RUNTIME, beams, calls, compile};
+use super::{OPTIONAL, RUNTIME, application, calls};
 use crate::backend::Unit;
 use crate::backend::beam::module_name;
 use crate::driver::conventions::{Conventions, commas, first_free, refusal};
-use crate::driver::{Artifact, Cache, Error, Found, Key, Tool};
+use crate::driver::{BuiltLibrary, Cache, Error, Naming};
 use crate::ir::{Boundary, HostKind, HostType, HostTypeId};
 use heck::ToSnakeCase;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::fs;
 
 /// All that a program without input, output and processes can call, besides the optional modules.
 const NEEDED: [&str; 6] = ["ted_array", "ted_error", "ted_host", "ted_number", "ted_text", "ted_world"];
@@ -19,12 +18,14 @@ const BUILT_IN_TYPES: &str = "maybe_improper_list/0 maybe_improper_list/2 neg_in
     nonempty_binary/0 nonempty_bitstring/0 nonempty_improper_list/2 nonempty_list/0 nonempty_list/1 \
     nonempty_maybe_improper_list/0 nonempty_maybe_improper_list/2 nonempty_string/0 pos_integer/0";
 
-pub fn package(name: &str, boundary: &Boundary, program: &Unit, cache: &Cache) -> Result<Vec<Artifact>, Error> {
+pub fn package(
+    name: &str,
+    boundary: &Boundary,
+    program: &Unit,
+    naming: &Naming,
+    cache: &Cache,
+) -> Result<BuiltLibrary, Error> {
     let name = &name.to_snake_case();
-    if is_in_otp(name, cache)? {
-        let help = "help: give the library another name with `--module`";
-        return Err(Error::Other(format!("`{name}` would hide the part of Erlang/OTP that has that name\n  {help}")));
-    }
     check_functions(boundary)?;
     let types = Types::new(boundary, name)?;
     let header = types.header();
@@ -43,20 +44,7 @@ pub fn package(name: &str, boundary: &Boundary, program: &Unit, cache: &Cache) -
         runtime.map(|(file, text)| (format!("{name}_{file}"), own(text, &["@:", "module(@)"]))).collect();
     sources.push((format!("{name}_{}", program.name), own(&program.bytes, &["'@':", "module '@'", "info'('@'"])));
     sources.push((format!("{name}.erl"), wrapper(module_name(program), &types, &header)));
-
-    let modules = commas(sources.iter().map(|(file, _)| atom(file.split('.').next().unwrap_or(file))));
-    let application = format!(
-        "{{application, {}, [\n    {{description, \"{name}\"}},\n    {{vsn, \"1.0.0\"}},\n    {{modules, [{modules}]}},\n    \
-         {{registered, []}},\n    {{applications, [kernel, stdlib]}}\n]}}.\n",
-        atom(name)
-    );
-    let sources: Vec<_> = sources.iter().map(|(file, text)| (file.as_str(), text.as_bytes())).collect();
-    let folder = compile(&sources, cache)?;
-    let file = |path: String, text: String| Artifact { path: path.into(), bytes: text.into(), executable: false };
-    let mut artifacts =
-        vec![file(format!("ebin/{name}.app"), application), file(format!("include/{name}.hrl"), header)];
-    artifacts.extend(beams(&folder).map_err(Error::io("read", &folder))?);
-    Ok(artifacts)
+    application::package(name, &sources, &header, naming, cache)
 }
 
 fn check_functions(boundary: &Boundary) -> Result<(), Error> {
@@ -71,20 +59,6 @@ fn check_functions(boundary: &Boundary) -> Result<(), Error> {
         }
     }
     Ok(())
-}
-
-/// Whether the installed OTP has a module or an application of this name, which is plain.
-fn is_in_otp(name: &str, cache: &Cache) -> Result<bool, Error> {
-    let erl = Tool::Erl.find(cache)?;
-    let key = Key::new("otp name").with(erl.version.to_string()).with(name);
-    let note = cache.file(key, "answer", || {
-        let question = format!(
-            r#"io:write(filelib:wildcard("*/ebin/{name}.{{beam,app}}", code:lib_dir()) =/= []
-                orelse lists:member('{name}', erlang:pre_loaded())), halt()."#
-        );
-        Ok(Found::run(erl.command().args(["-noinput", "-boot", "no_dot_erlang", "-eval", &question]))?.into())
-    })?;
-    Ok(fs::read(&note).map_err(Error::io("read", &note))?.ends_with(b"true"))
 }
 
 /// Names hold neither quotes nor backslashes.

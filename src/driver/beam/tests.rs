@@ -60,7 +60,7 @@ fn cell_churn() -> Program {
 fn cells_are_freed_unless_a_caller_holds_them() {
     let cache = Cache::open();
     let units = emit(cell_churn(), Target::Beam, Level::Plain).unwrap();
-    let mut command = BeamHost.command(&units, &[], &cache).unwrap();
+    let mut command = BeamHost.command(&units, &[], &[], &cache).unwrap();
     // The node ends a process whose heap passes this many words, which the cells would, were they all kept.
     assert_eq!(Found::run(command.env("ERL_FLAGS", "+hmax 3000000")).unwrap(), "1\n7\n8\n");
 }

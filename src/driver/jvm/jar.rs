@@ -1,6 +1,8 @@
 //! Packs a program with the classes of the runtime that it can reach. The same classes give the same bytes.
 
+use super::class_path::Merged;
 use crate::backend::Unit;
+use crate::backend::jvm::MAIN_CLASS;
 use crate::driver::Error;
 use ristretto_classfile::{ClassFile, Constant};
 use std::collections::BTreeMap;
@@ -14,34 +16,37 @@ const STORED_UP_TO: usize = 2048;
 /// What the names of our own classes start with.
 const OURS: [&str; 2] = ["ted/program/", "ted/runtime/"];
 
-/// Units that are not ours are the user's classes and resources, and go in as they are.
-pub fn pack(main_class: &str, units: &[Unit], runtime: &[Unit]) -> Result<Vec<u8>, Error> {
-    let (program, foreign): (Vec<&Unit>, Vec<&Unit>) =
-        units.iter().filter(|unit| !unit.name.starts_with(OURS[1])).partition(|unit| unit.name.starts_with(OURS[0]));
-    let classes = with_reachable(program, runtime).map_err(failed)?;
-    let manifest = manifest("Main-Class", &main_class.replace('/', "."));
-    zip([&manifest].into_iter().chain(classes).chain(foreign)).map_err(failed)
+pub fn pack(program: &[Unit], runtime: &[Unit], foreign: &Merged, version: Option<&str>) -> Result<Vec<u8>, Error> {
+    let classes = with_reachable(program.iter().collect(), runtime).map_err(failed)?;
+    let manifest = manifest(&[
+        ("Main-Class", Some(&MAIN_CLASS.replace('/', "."))),
+        ("Implementation-Version", version),
+        ("Multi-Release", foreign.is_multi_release.then_some("true")),
+    ]);
+    let foreign = foreign.entries.iter().filter(|unit| !OURS.iter().any(|ours| unit.name.starts_with(ours)));
+    zip([&manifest].into_iter().chain(classes).chain(foreign))
 }
 
 /// Our classes move to packages under the module's name, so that libraries can share a class path.
-pub fn pack_library(module: &str, classes: &[Unit], runtime: &[Unit], pom: Unit) -> Result<Vec<u8>, Error> {
+pub fn library_classes(module: &str, classes: &[Unit], runtime: &[Unit]) -> Result<Vec<Unit>, Error> {
     let home = format!("{}/internal/", module.replace('.', "/"));
-    let mut units = vec![manifest("Automatic-Module-Name", module), pom];
-    for class in with_reachable(classes.iter().collect(), runtime).map_err(failed)? {
-        units.push(relocated(class, &home).map_err(failed)?);
-    }
-    zip(units.iter()).map_err(failed)
+    let reached = with_reachable(classes.iter().collect(), runtime).map_err(failed)?;
+    reached.into_iter().map(|class| relocated(class, &home).map_err(failed)).collect()
 }
 
 fn failed(cause: impl std::fmt::Display) -> Error {
     Error::Other(format!("cannot pack the jar: {cause}"))
 }
 
-/// The value is ASCII. A line of a manifest holds 72 bytes, and goes on after a space.
-fn manifest(key: &str, value: &str) -> Unit {
-    let line = format!("{key}: {value}");
-    let line = line.as_bytes().chunks(70).collect::<Vec<_>>().join(&b"\r\n "[..]);
-    Unit { name: "META-INF/MANIFEST.MF".into(), bytes: [b"Manifest-Version: 1.0\r\n", &*line, b"\r\n\r\n"].concat() }
+/// The values are ASCII. A line of a manifest holds 72 bytes, and goes on after a space.
+pub fn manifest(attributes: &[(&str, Option<&str>)]) -> Unit {
+    let mut bytes = b"Manifest-Version: 1.0\r\n".to_vec();
+    for line in attributes.iter().filter_map(|(key, value)| Some(format!("{key}: {}", (*value)?))) {
+        bytes.extend(line.as_bytes().chunks(70).collect::<Vec<_>>().join(&b"\r\n "[..]));
+        bytes.extend(b"\r\n");
+    }
+    bytes.extend(b"\r\n");
+    Unit { name: "META-INF/MANIFEST.MF".into(), bytes }
 }
 
 /// Rewrites the constant pool alone. A string literal keeps its text, even if that is also the name of a class.
@@ -85,13 +90,14 @@ fn with_reachable<'a>(mut classes: Vec<&'a Unit>, runtime: &'a [Unit]) -> ristre
     Ok(classes)
 }
 
-fn zip<'a>(units: impl Iterator<Item = &'a Unit>) -> zip::result::ZipResult<Vec<u8>> {
+/// A unit whose name ends in `/` is a folder.
+pub fn zip<'a>(units: impl Iterator<Item = &'a Unit>) -> Result<Vec<u8>, Error> {
     let mut jar = ZipWriter::new(Cursor::new(Vec::new()));
     for unit in units {
         let is_short = unit.bytes.len() <= STORED_UP_TO;
         let method = if is_short { CompressionMethod::Stored } else { CompressionMethod::Deflated };
-        jar.start_file(unit.name.as_str(), SimpleFileOptions::DEFAULT.compression_method(method))?;
-        jar.write_all(&unit.bytes)?;
+        jar.start_file(unit.name.as_str(), SimpleFileOptions::DEFAULT.compression_method(method)).map_err(failed)?;
+        jar.write_all(&unit.bytes).map_err(failed)?;
     }
-    Ok(jar.finish()?.into_inner())
+    Ok(jar.finish().map_err(failed)?.into_inner())
 }

@@ -1,15 +1,13 @@
 //! Packs a library: its class, compiled by `javac`, and in a package of their own the program and the runtime.
 
 use super::facade::Facade;
-use super::{Java, class_path, classes_in, jar, javac, runtime_classes, runtime_key};
+use super::{Java, artifact, class_path, classes_in, javac, runtime_key};
 use crate::backend::Unit;
 use crate::driver::conventions::Conventions;
 use crate::driver::library::{JavaInt, Naming, is_plain_name};
-use crate::driver::{Artifact, Cache, Error};
+use crate::driver::{BuiltLibrary, Cache, Error};
 use crate::ir::Boundary;
 use heck::ToUpperCamelCase;
-
-const VERSION: &str = "1.0";
 
 pub fn package(
     name: &str,
@@ -17,34 +15,27 @@ pub fn package(
     program: &[Unit],
     naming: &Naming,
     cache: &Cache,
-) -> Result<Vec<Artifact>, Error> {
+) -> Result<BuiltLibrary, Error> {
     let (class, package) = (name.to_upper_camel_case(), naming.package.as_deref());
-    let java = Java { has_big_ints: naming.java_int == JavaInt::Big };
-    let is_part = |part: &str| is_plain_name(part) && !java.member(part).ends_with('_');
-    if let Some(package) = package.filter(|package| !package.split('.').all(is_part)) {
-        return Err(Error::Other(format!("`{package}` is not the name of a Java package, such as `com.acme`")));
-    }
-    if let Some(package) = package.filter(|package| package.split('.').next() == Some("java")) {
-        return Err(Error::Other(format!("Java keeps the package `{package}` for itself")));
-    }
+    let java = Java { has_big_ints: naming.java_int == Some(JavaInt::Big) };
+    package.map(require_java_package).transpose()?;
     let facade = Facade { boundary, class: &class, java: &java };
     facade.check()?;
     let source = facade.source(package);
     let folder = package.map_or_else(String::new, |package| package.replace('.', "/") + "/");
     let mut classes = compile(&class, &folder, &source, cache)?;
     classes.extend_from_slice(program);
+    artifact::package(&java.member(name).to_lowercase(), name, &classes, naming, cache)
+}
 
-    let own = java.member(name).to_lowercase();
-    let module = package.map_or_else(|| own.clone(), |package| format!("{package}.{own}"));
-    let (group, pom) = (package.unwrap_or(name), format!("{name}.pom"));
-    let description = format!(
-        "<project xmlns=\"http://maven.apache.org/POM/4.0.0\">\n  <modelVersion>4.0.0</modelVersion>\n  \
-         <groupId>{group}</groupId>\n  <artifactId>{name}</artifactId>\n  <version>{VERSION}</version>\n</project>\n"
-    );
-    let inner = Unit { name: format!("META-INF/maven/{group}/{name}/pom.xml"), bytes: description.clone().into() };
-    let bytes = jar::pack_library(&module, &classes, &runtime_classes(cache)?, inner)?;
-    let file = |path: String, bytes| Artifact { path: path.into(), bytes, executable: false };
-    Ok(vec![file(format!("{name}.jar"), bytes), file(pom, description.into())])
+pub fn require_java_package(package: &str) -> Result<(), Error> {
+    if !package.split('.').all(|part| is_plain_name(part) && !Java::STANDARD.member(part).ends_with('_')) {
+        return Err(Error::Other(format!("`{package}` is not the name of a Java package, such as `com.acme`")));
+    }
+    if package.split('.').next() == Some("java") {
+        return Err(Error::Other(format!("Java keeps the package `{package}` for itself")));
+    }
+    Ok(())
 }
 
 fn compile(class: &str, package_folder: &str, source: &str, cache: &Cache) -> Result<Vec<Unit>, Error> {

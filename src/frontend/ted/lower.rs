@@ -289,7 +289,7 @@ impl<'a> Lowerer<'a> {
     fn line(&mut self, span: Span) -> ir::Location {
         let source = &self.sources[span.file];
         let file =
-            *self.files.entry(span.file).or_insert_with(|| self.output.files.push(source.path.display().to_string()));
+            *self.files.entry(span.file).or_insert_with(|| self.output.files.push(source.name().display().to_string()));
         ir::Location { file, line: source.line(span.start) }
     }
 }

@@ -190,7 +190,7 @@ impl Lowerer<'_> {
     pub(super) fn place(&self, span: Span) -> String {
         let source = &self.sources[span.file];
         let column = source.text[..span.start as usize].chars().rev().take_while(|&c| c != '\n').count() + 1;
-        format!("{}:{}:{column}", source.path.display(), source.line(span.start))
+        format!("{}:{}:{column}", source.name().display(), source.line(span.start))
     }
 
     fn describe(&mut self, ty: Type) -> HostTypeId {

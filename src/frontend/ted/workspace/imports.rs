@@ -1,6 +1,7 @@
 //! Finds and reads every file that a program imports.
 
 use super::*;
+use crate::frontend::Package;
 use crate::frontend::imports::{Graph, Loader};
 use crate::frontend::ted::ast::{Name, Path as ImportPath};
 use std::path::{Component, Path};
@@ -78,9 +79,10 @@ impl Workspace {
         self.seen.located.entry(path.to_owned()).or_insert_with(|| request.files.locate(path)).clone()
     }
 
-    pub(super) fn adopt(&mut self, file: FileId, request: &Request, sources: &Sources) -> UnitId {
+    pub(super) fn adopt(&mut self, file: FileId, request: &Request, sources: &mut Sources) -> UnitId {
         let path = &sources[file].path;
         let located = self.locate(path, request).unwrap_or_else(|| path.clone());
+        sources.set_name(file, request.packages.name_of(&located));
         let unit = self.add_module(located, file);
         self.seen.read.insert(unit);
         unit
@@ -93,6 +95,7 @@ impl Workspace {
         };
         if !self.seen.read.contains(&unit) {
             sources.reload(self.modules[&unit].file, request.files, path)?;
+            sources.set_name(self.modules[&unit].file, request.packages.name_of(&located));
             self.seen.read.insert(unit);
         }
         Ok(unit)
@@ -134,9 +137,8 @@ impl Workspace {
             let message = format!("the name of a module starts with a capital, and `{}` does not", name.text);
             return Err(Diagnostic::error(message).suggest(name.span, &name.text, public()));
         }
-        let folders = self.folders(importer, request);
-        let mut candidates =
-            folders.iter().flat_map(|folder| spellings(import).into_iter().map(|file| folder.join(file)));
+        let places = self.places(importer, import, request);
+        let mut candidates = places.folders.iter().flat_map(|folder| places.files.iter().map(|file| folder.join(file)));
         // A file named like a module of the library means that module, not itself.
         let itself = standard.and_then(|_| self.locate(importer, request));
         let found = candidates.find(|path| self.locate(path, request).is_some_and(|it| Some(it) != itself));
@@ -144,31 +146,32 @@ impl Workspace {
             (Some(path), _) => self.read(&path, request, sources).map(UnitId::first).map_err(|it| it.at(import.span())),
             (None, Some(module)) => Ok(self.program.add_library_module(module, sources)),
             (None, None) => {
-                let shown = |folder: &PathBuf| {
-                    format!("`{}`", if folder == Path::new("") { Path::new(".") } else { folder }.display())
-                };
-                let folders: Vec<String> = folders.iter().map(shown).collect();
-                let help = format!(
-                    "there is no `{}` in {}; `-I DIR` adds a folder",
-                    spellings(import)[0].display(),
-                    folders.join(" or ")
-                );
                 let refusal = Diagnostic::error(format!("cannot find the module `{}`", sources.text(import.span())));
-                Err(refusal.suggest(import.span(), &name.text, public()).help(help))
+                Err(refusal.suggest(import.span(), &name.text, public()).help(places.explain_absence(import, request)))
             }
         }
     }
 
-    /// Where the imports of a file are looked for, in order.
-    fn folders(&mut self, importer: &Path, request: &Request) -> Vec<PathBuf> {
+    /// A package sees its own modules and those of the dependencies that it names. `-I` is for the one being built.
+    fn places<'r>(&mut self, importer: &Path, import: &ImportPath, request: &Request<'r>) -> Places<'r> {
         let own = importer.parent().unwrap_or(Path::new(""));
-        let project = self.project(importer, own, request).map(|root| root.join("src"));
-        std::iter::once(own.to_owned()).chain(request.search.iter().cloned()).chain(project).collect()
+        let (root, real_root) = self.project(importer, own, request).unzip();
+        let package = real_root.and_then(|root| request.packages.at(&root));
+        if let Some((first, rest)) = import.qualifiers.split_first()
+            && let Some(&dependency) = package.and_then(|package| package.dependencies.get(&*first.text))
+        {
+            let folders = vec![request.packages.0[dependency].modules.clone()];
+            return Places { folders, files: spellings(rest, &import.name), package, is_dependency: true };
+        }
+        let search = if package.is_some_and(|it| request.packages.is_dependency(it)) { &[] } else { request.search };
+        let mut folders: Vec<_> = [own.to_owned()].into_iter().chain(search.iter().cloned()).collect();
+        folders.extend(root.map(|root| root.join("src")).filter(|modules| !folders.contains(modules)));
+        Places { folders, files: spellings(&import.qualifiers, &import.name), package, is_dependency: false }
     }
 
-    /// The nearest folder above a file that holds a `ted.toml`. It is named from the file's own path, since paths end
-    /// up in the built program, which has to be the same wherever the project lies.
-    fn project(&mut self, file: &Path, folder: &Path, request: &Request) -> Option<PathBuf> {
+    /// The nearest folder above a file that holds a `ted.toml`, and its real path. The first is named from the file's
+    /// own path, since paths end up in the built program, which has to be the same wherever the project lies.
+    fn project(&mut self, file: &Path, folder: &Path, request: &Request) -> Option<(PathBuf, PathBuf)> {
         let real = match self.locate(file, request) {
             Some(located) => located.parent()?.to_owned(),
             None => request.files.locate_folder(folder)?,
@@ -187,25 +190,55 @@ impl Workspace {
         };
         // A link on the way may lead somewhere else.
         let mut spellings = [climb(true), climb(false)].into_iter();
-        spellings.find(|it| self.locate(&manifest(it), request).as_ref() == Some(&wanted)).or(Some(root.to_owned()))
+        let spelled = spellings.find(|it| self.locate(&manifest(it), request).as_ref() == Some(&wanted));
+        Some((spelled.unwrap_or_else(|| root.to_owned()), root.to_owned()))
+    }
+}
+
+/// Where one import is looked for: each of the files in each of the folders, in order.
+struct Places<'a> {
+    folders: Vec<PathBuf>,
+    files: Vec<PathBuf>,
+    /// The importer's.
+    package: Option<&'a Package>,
+    /// Whether the import names one of its dependencies.
+    is_dependency: bool,
+}
+
+impl Places<'_> {
+    fn explain_absence(&self, import: &ImportPath, request: &Request) -> String {
+        let shown = |folder: &PathBuf| format!("`{}`", if folder == "" { Path::new(".") } else { folder }.display());
+        let folders: Vec<String> = self.folders.iter().map(shown).collect();
+        let absence = format!("there is no `{}` in {}", self.files[0].display(), folders.join(" or "));
+        let Some(package) = self.package else { return format!("{absence}; `-I DIR` adds a folder") };
+        let holds_it = |&(_, &dependency): &(&String, &usize)| {
+            let modules = &request.packages.0[dependency].modules;
+            self.files.iter().any(|file| request.files.locate(&modules.join(file)).is_some())
+        };
+        match (import.qualifiers.first(), package.dependencies.iter().find(holds_it)) {
+            (None, Some((name, _))) => format!("`{name}` has one: write `import {name}.{};`", import.name.text),
+            (Some(first), _) if !self.is_dependency && !first.is_capital() => {
+                format!("`{}` has no dependency `{}`, which `ted add` can add, and {absence}", package.name, first.text)
+            }
+            _ => absence,
+        }
     }
 }
 
 /// The files that an import may mean, the name as written first.
-fn spellings(import: &ImportPath) -> Vec<PathBuf> {
+fn spellings(qualifiers: &[Name], name: &Name) -> Vec<PathBuf> {
     let forms = |name: &Name| {
         let mut forms = vec![name.text.to_string(), name.text.to_lowercase(), snake_case(&name.text)];
         forms.dedup();
         forms
     };
-    let folders = (0..3).map(|form| {
-        import.qualifiers.iter().map(move |name| forms(name).into_iter().cycle().nth(form).unwrap_or_default())
-    });
+    let folders = (0..3)
+        .map(|form| qualifiers.iter().map(move |name| forms(name).into_iter().cycle().nth(form).unwrap_or_default()));
     let mut folders: Vec<PathBuf> = folders.map(Iterator::collect).collect();
     folders.dedup();
     let files: Vec<String> = ["ted", "TED"]
         .iter()
-        .flat_map(|end| forms(&import.name).into_iter().map(move |stem| format!("{stem}.{end}")))
+        .flat_map(|end| forms(name).into_iter().map(move |stem| format!("{stem}.{end}")))
         .collect();
     folders.iter().flat_map(|folder| files.iter().map(|file| folder.join(file))).collect()
 }
