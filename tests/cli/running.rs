@@ -114,7 +114,7 @@ fn a_wrong_command_line_is_trouble() {
     folder.write("main.tbc", "");
     for (words, text) in [
         ("", "Usage"),
-        ("run", "<FILE>"),
+        ("run", "name a file"),
         ("run -t wasm main.ted", "vm, jvm, beam"),
         ("run missing.ted", "missing.ted"),
         ("run missing.tbc", "cannot read `missing.tbc`"),
