@@ -1,7 +1,7 @@
 %% Searches and digits in bytes, which are binaries. Generated code does the rest by itself.
 -module(ted_bytes).
 
--export([well_formed/1, has_at/3, find/3, scan/3, to_digits/3, from_digits/3]).
+-export([well_formed/1, has_at/3, scan/3, to_digits/3, from_digits/3]).
 
 -define(AT(Index, Tuple), element((Index) + 1, Tuple)).
 -define(JOIN(A, B, C, D, Width), (((((A bsl Width) bor B) bsl Width) bor C) bsl Width) bor D).
@@ -14,15 +14,6 @@ well_formed(Bytes) ->
 -spec has_at(binary(), non_neg_integer(), binary()) -> boolean().
 has_at(Bytes, Position, Part) ->
     Position + byte_size(Part) =< byte_size(Bytes) andalso binary_part(Bytes, Position, byte_size(Part)) =:= Part.
-
--spec find(binary(), non_neg_integer(), binary()) -> integer().
-find(_, From, <<>>) ->
-    From;
-find(Bytes, From, Part) ->
-    case binary:match(Bytes, ted_text:pattern(Part), [{scope, {From, byte_size(Bytes) - From}}]) of
-        {Position, _} -> Position;
-        nomatch -> -1
-    end.
 
 %% Each step of a comprehension is slow, so these two take four digits at a time while they can.
 -spec to_digits(binary(), 1..8, binary()) -> binary().

@@ -1,27 +1,49 @@
-%% Strings, which are binaries of well-formed UTF-8. Lengths and positions count characters.
+%% Strings, which are binaries of well-formed UTF-8. `ted_positions` counts their characters.
 -module(ted_text).
 
--export([concat/2, join/2, length/1, slice/3, find/2, split/2, to_codes/1, from_codes/1]).
--export([pattern/1, is_utf8/1, after_utf8/1, lenient/1, from_host/1]).
--compile({no_auto_import, [length/1]}).
+-export([concat/2, concat/3, concat/4, append/2, join/2, find/2, split/2, search/3, piece_end/3]).
+-export([code/1, from_code/1, to_chars/1, to_codes/1, from_codes/1]).
+-export([is_utf8/1, after_utf8/1, lenient/1, from_host/1]).
+-compile({inline, [from_code/1]}).
 
-%% Seven bytes are a small integer, and are ASCII if none has its top bit set.
--define(IS_ASCII(Seven), (Seven band 16#80808080808080 =:= 0)).
+%% In bytes. Erlang's append leaves room to grow, off the heap. That pays once a text is too long for the heap anyway;
+%% a given size turns it off.
+-define(ON_HEAP, 64).
+-define(SIZED(Text), Text:(byte_size(Text))/binary).
+%% In bytes. `ted_positions` counts a shorter text again faster than it could follow its growth.
+-define(LONG, 512).
 %% In bytes. A longer text may be a part of a much longer one, which it would keep alive.
 -define(MAX_KEPT_PATTERN, 64).
-%% In bytes. A shorter text is counted faster than it is looked up.
--define(LONG, 128).
+-define(MAX_KEPT_PATTERNS, 16).
+%% In bytes. A loop gets this far in the time that it takes to start `binary:match/3`.
+-define(NEAR, 32).
 
-%% The last two long texts that were measured have a bookmark, so that a loop over their positions takes linear time:
-%% the text, its length, and the position and the byte at which the last slice began.
--type bookmark() :: {binary(), non_neg_integer(), non_neg_integer(), non_neg_integer()}.
+-define(FOUR(N), <<(N)>>, <<(N + 1)>>, <<(N + 2)>>, <<(N + 3)>>).
+-define(SIXTEEN(N), ?FOUR(N), ?FOUR(N + 4), ?FOUR(N + 8), ?FOUR(N + 12)).
+-define(SIXTY_FOUR(N), ?SIXTEEN(N), ?SIXTEEN(N + 16), ?SIXTEEN(N + 32), ?SIXTEEN(N + 48)).
 
-%% Erlang's append leaves room to grow, off the heap. That pays for a long text; a given size turns it off.
 -spec concat(binary(), binary()) -> binary().
-concat(Left, Right) when byte_size(Left) < 256 -> <<Left:(byte_size(Left))/binary, Right/binary>>;
-concat(Left, Right) -> <<Left/binary, Right/binary>>.
+concat(A, B) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary>>;
+concat(A, B) when byte_size(A) < ?LONG -> <<A/binary, B/binary>>;
+concat(A, B) -> ted_positions:grown(A, <<A/binary, B/binary>>).
+
+-spec concat(binary(), binary(), binary()) -> binary().
+concat(A, B, C) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary, C/binary>>;
+concat(A, B, C) when byte_size(A) < ?LONG -> <<A/binary, B/binary, C/binary>>;
+concat(A, B, C) -> ted_positions:grown(A, <<A/binary, B/binary, C/binary>>).
+
+-spec concat(binary(), binary(), binary(), binary()) -> binary().
+concat(A, B, C, D) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary, C/binary, D/binary>>;
+concat(A, B, C, D) when byte_size(A) < ?LONG -> <<A/binary, B/binary, C/binary, D/binary>>;
+concat(A, B, C, D) -> ted_positions:grown(A, <<A/binary, B/binary, C/binary, D/binary>>).
+
+%% As `concat`, for any bytes.
+-spec append(binary(), binary()) -> binary().
+append(A, B) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary>>;
+append(A, B) -> <<A/binary, B/binary>>.
 
 -spec join([binary()], binary()) -> binary().
+join([Only], _) -> Only;
 join(Pieces, <<>>) -> iolist_to_binary(Pieces);
 join([], _) -> <<>>;
 join([First | Rest], Separator) -> iolist_to_binary([First | separated(Rest, Separator)]).
@@ -30,75 +52,47 @@ join([First | Rest], Separator) -> iolist_to_binary([First | separated(Rest, Sep
 separated([], _) -> [];
 separated([Piece | Rest], Separator) -> [Separator, Piece | separated(Rest, Separator)].
 
--spec length(binary()) -> non_neg_integer().
-length(Text) when byte_size(Text) < ?LONG ->
-    count(Text, 0);
-length(Text) ->
-    case bookmarks(Text) of
-        {{_, Length, _, _}, _} ->
-            Length;
-        {none, Other} ->
-            Length = count(Text, 0),
-            put(ted_bookmarks, {{Text, Length, 0, 0}, Other}),
-            Length
-    end.
-
-%% That of this text, and the newest other one.
--spec bookmarks(binary()) -> {bookmark() | none, bookmark() | none}.
-bookmarks(Text) ->
-    case get(ted_bookmarks) of
-        {{Text, _, _, _}, _} = Both -> Both;
-        {Other, {Text, _, _, _} = Own} -> {Own, Other};
-        {Other, _} -> {none, Other};
-        undefined -> {none, none}
-    end.
-
--spec count(binary(), non_neg_integer()) -> non_neg_integer().
-count(<<Seven:56, Rest/binary>>, Seen) when ?IS_ASCII(Seven) -> count(Rest, Seen + 7);
-count(<<Byte, Rest/binary>>, Seen) when Byte band 16#C0 =:= 16#80 -> count(Rest, Seen);
-count(<<_, Rest/binary>>, Seen) -> count(Rest, Seen + 1);
-count(<<>>, Seen) -> Seen.
-
--spec slice(binary(), non_neg_integer(), non_neg_integer()) -> binary().
-slice(Text, From, To) when byte_size(Text) < ?LONG ->
-    take(skip(Text, From), To - From);
-slice(Text, From, To) ->
-    case bookmarks(Text) of
-        {{_, Length, _, _}, _} when Length =:= byte_size(Text) ->
-            binary_part(Text, From, To - From);
-        {{_, Length, Position, Byte}, Other} ->
-            Tail = if From < Position div 2 -> skip(Text, From); true -> seek(Text, Byte, From - Position) end,
-            put(ted_bookmarks, {{Text, Length, From, byte_size(Text) - byte_size(Tail)}, Other}),
-            take(Tail, To - From);
-        {none, _} ->
-            take(skip(Text, From), To - From)
-    end.
-
-%% The rest of the text, from so many characters after or before a byte.
--spec seek(binary(), non_neg_integer(), integer()) -> binary().
-seek(Text, Byte, Steps) when Steps >= 0 ->
-    skip(binary_part(Text, Byte, byte_size(Text) - Byte), Steps);
-seek(Text, Byte, Steps) ->
-    case binary:at(Text, Byte - 1) band 16#C0 of
-        16#80 -> seek(Text, Byte - 1, Steps);
-        _ -> seek(Text, Byte - 1, Steps + 1)
-    end.
-
--spec take(binary(), non_neg_integer()) -> binary().
-take(Text, Count) ->
-    binary_part(Text, 0, byte_size(Text) - byte_size(skip(Text, Count))).
-
--spec skip(binary(), non_neg_integer()) -> binary().
-skip(<<Seven:56, Rest/binary>>, Left) when Left >= 7, ?IS_ASCII(Seven) -> skip(Rest, Left - 7);
-skip(<<_/utf8, Rest/binary>>, Left) when Left > 0 -> skip(Rest, Left - 1);
-skip(<<Rest/binary>>, _) -> Rest.
-
 -spec find(binary(), binary()) -> integer().
-find(_, <<>>) ->
-    0;
 find(Text, Part) ->
-    case binary:match(Text, pattern(Part)) of
-        {Offset, _} -> length(binary_part(Text, 0, Offset));
+    case search(Text, 0, Part) of
+        -1 -> -1;
+        Offset -> ted_positions:count(binary_part(Text, 0, Offset))
+    end.
+
+%% The first byte, from this one on, at which the part stands, or -1.
+-spec search(binary(), non_neg_integer(), binary()) -> integer().
+search(Bytes, From, Part) ->
+    case byte_size(Part) of
+        0 ->
+            From;
+        1 ->
+            <<Wanted>> = Part,
+            <<_:From/binary, Rest/binary>> = Bytes,
+            case search_near(Rest, Wanted, From, From + ?NEAR) of
+                far -> search_far(Bytes, From + ?NEAR, Part);
+                Found -> Found
+            end;
+        _ ->
+            search_far(Bytes, From, Part)
+    end.
+
+-spec piece_end(binary(), non_neg_integer(), binary()) -> non_neg_integer().
+piece_end(Bytes, From, Separator) ->
+    case search(Bytes, From, Separator) of
+        -1 -> byte_size(Bytes);
+        Found -> Found
+    end.
+
+-spec search_near(binary(), byte(), non_neg_integer(), non_neg_integer()) -> integer() | far.
+search_near(<<Wanted, _/binary>>, Wanted, At, _) -> At;
+search_near(<<_, Rest/binary>>, Wanted, At, Limit) when At < Limit -> search_near(Rest, Wanted, At + 1, Limit);
+search_near(<<>>, _, _, _) -> -1;
+search_near(<<_/binary>>, _, _, _) -> far.
+
+-spec search_far(binary(), non_neg_integer(), binary()) -> integer().
+search_far(Bytes, From, Part) ->
+    case binary:match(Bytes, pattern(Part), [{scope, {From, byte_size(Bytes) - From}}]) of
+        {Position, _} -> Position;
         nomatch -> -1
     end.
 
@@ -106,24 +100,47 @@ find(Text, Part) ->
 split(Text, Separator) ->
     binary:split(Text, pattern(Separator), [global]).
 
-%% Preparing a search takes longer than searching a line, so the last one is kept.
+%% Preparing a search takes longer than searching a line, so the last few are kept.
 -spec pattern(binary()) -> binary:cp().
 pattern(Part) ->
-    case get(ted_pattern) of
-        {Part, Pattern} ->
+    case get(ted_patterns) of
+        #{Part := Pattern} ->
             Pattern;
-        _ ->
+        Known ->
             Pattern = binary:compile_pattern(Part),
-            _ = byte_size(Part) =< ?MAX_KEPT_PATTERN andalso put(ted_pattern, {Part, Pattern}),
+            Kept = if map_size(Known) < ?MAX_KEPT_PATTERNS -> Known; true -> #{} end,
+            _ = byte_size(Part) =< ?MAX_KEPT_PATTERN andalso put(ted_patterns, Kept#{Part => Pattern}),
             Pattern
     end.
+
+%% A long text is not matched, as that would end the appending in place to it.
+-spec code(binary()) -> char() | -1.
+code(Text) when byte_size(Text) > 4 ->
+    -1;
+code(Text) ->
+    case Text of
+        <<Code/utf8>> -> Code;
+        _ -> -1
+    end.
+
+-spec from_code(char()) -> binary().
+from_code(Code) when Code < 128 -> element(Code + 1, {?SIXTY_FOUR(0), ?SIXTY_FOUR(64)});
+from_code(Code) -> <<Code/utf8>>.
+
+-spec to_chars(binary()) -> [binary()].
+to_chars(Text) ->
+    lists:reverse(chars(Text, [])).
+
+-spec chars(binary(), [binary()]) -> [binary()].
+chars(<<Code/utf8, Rest/binary>>, Earlier) -> chars(Rest, [from_code(Code) | Earlier]);
+chars(<<>>, Earlier) -> Earlier.
 
 -spec to_codes(binary()) -> [char()].
 to_codes(Text) when byte_size(Text) < 64 -> [Code || <<Code/utf8>> <= Text];
 to_codes(Text) -> unicode:characters_to_list(Text).
 
 -spec from_codes([char()]) -> binary().
-from_codes([Code]) -> <<Code/utf8>>;
+from_codes([Code]) -> from_code(Code);
 from_codes(Codes) -> unicode:characters_to_binary(Codes).
 
 -spec is_utf8(binary()) -> boolean().

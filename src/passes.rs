@@ -1,5 +1,8 @@
 //! Rewrites from IR to IR, one file a pass.
 
+mod characters;
+mod concatenations;
+mod cursors;
 mod fold;
 mod inline;
 mod jump_threading;
@@ -38,7 +41,9 @@ pub fn run(program: Program, level: Level, limits: Limits) -> Program {
                 let built = variants::run(program);
                 wrappers::run(program, &built);
             });
-            pass(pass(program, "optimise", |program| optimise::run(program, limits)), "reach", reach::run)
+            let program = pass(program, "optimise", |program| optimise::run(program, limits));
+            let program = pass(program, "reach", reach::run);
+            if limits.is_interpreted { program } else { pass(program, "concatenations", concatenations::run) }
         }
     };
     fit(program, limits)

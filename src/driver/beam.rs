@@ -32,8 +32,8 @@ macro_rules! runtime {
 const RUNTIME: &[(&str, &[u8])] = &runtime! {
     "ted_array" "ted_bytes" "ted_cell" "ted_deadlock" "ted_environment" "ted_error" "ted_escript" "ted_failures" "ted_file" "ted_hash"
     "ted_host" "ted_input" "ted_io" "ted_mailbox" "ted_memory" "ted_net" "ted_node" "ted_number" "ted_output"
-    "ted_process" "ted_run" "ted_server" "ted_sha" "ted_socket" "ted_stash" "ted_supervisor" "ted_text" "ted_token"
-    "ted_turns" "ted_world"
+    "ted_positions" "ted_process" "ted_run" "ted_server" "ted_sha" "ted_socket" "ted_stash" "ted_supervisor" "ted_text"
+    "ted_token" "ted_turns" "ted_world"
 };
 
 /// A program carries one of these groups only if it calls the first module. No module outside a group calls into it.

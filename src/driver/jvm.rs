@@ -34,9 +34,10 @@ macro_rules! sources {
 }
 
 const SOURCES: &[(&str, &str)] = sources! {
-    Actor Bytes Cell ClassBinding Closure CommandLine Connection Deadline Disk DoubleList Doubles Externs FileTree
-    Functions Hashes HostTerm HostType IntList Ints Keys Launcher Library LineReader Listener Mailbox Net OpenFile Output
-    Patch RefList Run Scheduler Server Stack StandardInput Stopped Store Table TedError Terms Text Thunk Trace Utf8 Value Vector World
+    Actor Bytes Cell Characters ClassBinding Closure CommandLine Concatenation Connection Deadline Disk DoubleList
+    Doubles Externs FileTree Functions Hashes HostTerm HostType IntList Ints Keys Launcher Library LineReader Listener
+    Mailbox Net Numerals OpenFile Output Patch Positions RefList Run Scheduler Search Server SplitMix Stack
+    StandardInput Stopped Store Table TedError Terms Text Thunk Trace Utf8 Value Vector World
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.

@@ -102,6 +102,10 @@ primitives! {
     IntToDouble "int_to_double" (Int, Site) -> Double, Fails;
     /// Decimal digits, after a `-` if negative.
     IntToStr "int_to_str" (Int) -> Str, Pure;
+    /// The next state of SplitMix64, from 0 to 2^64 - 1. Any number is a state.
+    SplitMixStep "split_mix_step" (Int) -> Int, Pure;
+    /// The first so many bits of what SplitMix64 gives in a state. Needs a result of the step, and 0 to 64 bits.
+    SplitMixOutput "split_mix_output" (Int, Int) -> Int, Pure;
 
     /// The four operations fail with `result is not a finite number`.
     DoubleAdd "double_add" (Double, Double, Site) -> Double, Fails;
@@ -138,7 +142,7 @@ primitives! {
     StrPrefix "str_lead" (Str) -> Int, Pure;
     /// Lengths and positions count scalar values.
     StrLength "str_length" (Str) -> Int, Pure;
-    /// Needs 0 <= from <= to <= length.
+    /// Needs 0 <= from <= to <= the size in bytes. A position beyond the length counts as the end.
     StrSlice "str_slice" (Str, Int, Int) -> Str, Pure;
     /// The first position of the second string in the first, or -1. The empty string is at 0.
     StrFind "str_find" (Str, Str) -> Int, Pure;
@@ -149,8 +153,23 @@ primitives! {
     StrFromCodes "str_from_codes" (List(&Int)) -> Str, Pure;
     /// Needs one or more ASCII digits and nothing else.
     StrToInt "str_to_int" (Str) -> Int, Pure;
+    /// Each character as a string.
+    StrToChars "str_to_chars" (Str) -> List(&Str), Pure;
+    /// The scalar value of a string that is one character, and else -1.
+    StrCode "str_code" (Str) -> Int, Pure;
+    /// The scalar value at a position, or -1 if there is no such position.
+    StrCodeAt "str_code_at" (Str, Int) -> Int, Pure;
+    /// Needs a scalar value.
+    StrFromCode "str_from_code" (Int) -> Str, Pure;
+    /// How many bytes a scalar value takes in UTF-8.
+    CodeSize "code_size" (Int) -> Int, Pure;
+    /// Needs a count from 0 to 2^16.
+    StrRepeat "str_repeat" (Str, Int) -> Str, Pure;
+    /// As a chain of `StrConcat`, from the left.
+    StrConcatThree "str_concat_three" (Str, Str, Str) -> Str, Pure;
+    StrConcatFour "str_concat_four" (Str, Str, Str, Str) -> Str, Pure;
 
-    /// The UTF-8 of a string. At worst it is a copy.
+    /// The UTF-8 of a string. It costs nothing.
     StrToBytes "str_to_bytes" (Str) -> Bytes, Pure;
     /// The string that the bytes from one position up to another spell. Needs 0 <= from <= to <= length, and
     /// well-formed UTF-8 between the two.
@@ -184,6 +203,13 @@ primitives! {
     /// Joins the bits that a table has at each byte, and drops those after the last whole byte. Needs a width from 1
     /// to 8 bits, and a table of 256 whose entries for these bytes fit it.
     BytesFromDigits "bytes_from_digits" (Bytes, Int, Bytes) -> Bytes, Pure;
+    /// As `BytesFind`, but gives the length where that gives -1.
+    BytesPieceEnd "bytes_piece_end" (Bytes, Int, Bytes) -> Int, Pure;
+    /// The scalar value whose UTF-8 starts at a position. Needs that one does, or else the length, which gives -1.
+    BytesCodeAt "bytes_code_at" (Bytes, Int) -> Int, Pure;
+    /// The number that the bytes from one position up to another spell, or -1 unless they are one or more ASCII digits.
+    /// Needs 0 <= from <= to <= length.
+    BytesToInt "bytes_to_int" (Bytes, Int, Int) -> Int, Pure;
 
     /// RFC 1321.
     HashMd5 "hash_md5" (Bytes) -> Bytes, Pure;

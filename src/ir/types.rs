@@ -14,6 +14,7 @@ impl TypeId {
     pub const INT: Self = Self::from_raw_unchecked(2);
     pub const DOUBLE: Self = Self::from_raw_unchecked(3);
     pub const STR: Self = Self::from_raw_unchecked(4);
+    pub const BYTES: Self = Self::from_raw_unchecked(5);
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -103,7 +104,7 @@ impl Default for Types {
             data: IndexVec::new(),
             variants: IndexVec::new(),
         };
-        for scalar in [Type::Void, Type::Bool, Type::Int, Type::Double, Type::Str] {
+        for scalar in [Type::Void, Type::Bool, Type::Int, Type::Double, Type::Str, Type::Bytes] {
             types.intern(scalar);
         }
         types

@@ -64,6 +64,8 @@ pub fn constants(primitive: Primitive, arguments: &[Operand]) -> Option<Operand>
         (StrConcat, _, Some(Str(b))) if b.is_empty() => arguments[0].clone(),
         (StrConcat, Some(Str(a)), _) if a.is_empty() => arguments[1].clone(),
         (StrLength, Some(Str(a)), _) => Operand::int(a.chars().count()),
+        (StrCode, Some(Str(a)), _) => Operand::int(a.parse::<char>().map_or(-1, |only| i64::from(u32::from(only)))),
+        (StrFromCode, Some(Int(a)), _) => Operand::str(&char::from_u32(a.to_u32()?)?.to_string()),
 
         (ListIsEmpty, Some(EmptyList(_)), _) => Operand::bool(true),
         _ => return None,
@@ -76,9 +78,11 @@ pub fn undone(primitive: Primitive, made: &Expression) -> Option<Operand> {
     let Expression::Primitive { primitive: maker, arguments } = made else { return None };
     match (primitive, maker) {
         (ListIsEmpty, ListCons) => Some(Operand::bool(false)),
-        (ListHead, ListCons) | (BoolNot, BoolNot) | (DoubleNegate, DoubleNegate) | (ArrayLength, ArrayMake) => {
-            Some(arguments[0].clone())
-        }
+        (ListHead, ListCons)
+        | (BoolNot, BoolNot)
+        | (DoubleNegate, DoubleNegate)
+        | (ArrayLength, ArrayMake)
+        | (StrCode, StrFromCode) => Some(arguments[0].clone()),
         (ListTail, ListCons) => Some(arguments[1].clone()),
         _ => None,
     }

@@ -1,7 +1,7 @@
 //! Runs the optimising passes over each function, its callees first, so that what is inlined is already at its best.
 
 use super::specialise::Specialisations;
-use super::{inline, jump_threading, prune, ranges, simplify, tail_loops, unbox};
+use super::{cursors, inline, jump_threading, prune, ranges, simplify, tail_loops, unbox};
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -32,6 +32,9 @@ pub struct Optimiser<'a> {
 pub fn run(program: &mut Program, limits: Limits) {
     let mut optimiser = Optimiser::new(program, limits);
     optimiser.optimise(optimiser.program.entry);
+    for id in cursors::run(optimiser.program) {
+        optimiser.program.functions[id] = optimiser.clean_up(optimiser.program.functions[id].clone());
+    }
     for id in ranges::run(optimiser.program, limits) {
         optimiser.program.functions[id] = optimiser.clean_up(optimiser.program.functions[id].clone());
     }

@@ -1,8 +1,8 @@
 //! Copies a function, using all that is known on the way: constants, what a value was built from, what the
 //! tests so far have shown, and what has been computed before. Code that cannot be reached is left out.
 
-use super::fold;
 use super::optimise::Optimiser;
+use super::{characters, fold};
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -310,6 +310,9 @@ impl<'a> Simplifier<'a> {
         if let Some(known) = self.known(&value) {
             return known;
         }
+        if let Some(cheaper) = characters::cheaper(&value, |operand| self.definition(operand)) {
+            return self.formula(cheaper);
+        }
         let computation = computation(&value, ty);
         if let Some(result) = computation.as_ref().and_then(|computation| self.available.get(computation)) {
             return result.clone();
@@ -333,6 +336,16 @@ impl<'a> Simplifier<'a> {
         self.definitions.extend(result.as_var().map(|var| (var, value)));
         computation.into_iter().for_each(|computation| self.make_available(computation, result.clone()));
         result
+    }
+
+    fn formula(&mut self, formula: characters::Formula) -> Operand {
+        match formula {
+            characters::Formula::Known(operand) => operand,
+            characters::Formula::Apply(ty, primitive, arguments) => {
+                let arguments = arguments.into_iter().map(|argument| self.formula(argument)).collect();
+                self.expression(Expression::Primitive { primitive, arguments }, ty)
+            }
+        }
     }
 
     /// An update as a construction, so that a run of updates builds one value. A host that updates in place keeps them.
@@ -397,7 +410,7 @@ fn computation(value: &Expression, ty: TypeId) -> Option<Computation> {
         Expression::Field { value, index, .. } => Some(Computation::Field(value.as_var()?, *index)),
         Expression::Global(global) => Some(Computation::Global(*global)),
         Expression::Primitive { primitive, arguments } if primitive.signature().effect == Effect::Pure => {
-            let reads = matches!(primitive, Primitive::ListHead | Primitive::ListTail)
+            let reads = matches!(primitive, Primitive::ListHead | Primitive::ListTail | Primitive::StrToBytes)
                 || [TypeId::INT, TypeId::DOUBLE, TypeId::BOOL].contains(&ty);
             Some(Computation::Primitive(
                 *primitive,

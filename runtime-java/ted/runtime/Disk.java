@@ -54,7 +54,7 @@ public final class Disk {
     }
 
     public static void writeBytes(Text path, IntList list, Text site) {
-        writeData(path, Bytes.fromList(list), false, site);
+        writeData(path, Concatenation.fromList(list), false, site);
     }
 
     public static boolean exists(Text path) {
@@ -88,7 +88,7 @@ public final class Disk {
         try {
             Process process = shell.redirectError(ProcessBuilder.Redirect.INHERIT).start();
             try (OutputStream input = process.getOutputStream()) {
-                input.write(command.bytes, 0, IS_POSIX ? command.size : 0);
+                input.write(command.array, command.start, IS_POSIX ? command.size : 0);
             }
             byte[] output = process.getInputStream().readAllBytes();
             process.onExit().join();
@@ -153,8 +153,8 @@ public final class Disk {
             return WORKING_FOLDER.resolve(name + ending);
         }
         StringBuilder uri = new StringBuilder(name.startsWith("/") ? "file://" : WORKING_FOLDER.toUri().toString());
-        for (int i = 0; i < path.size; i++) {
-            uri.append(path.bytes[i] == '/' ? "/" : "%" + HexFormat.of().toHexDigits(path.bytes[i]));
+        for (byte unit : path.toArray()) {
+            uri.append(unit == '/' ? "/" : "%" + HexFormat.of().toHexDigits(unit));
         }
         return Path.of(URI.create(uri + ending));
     }

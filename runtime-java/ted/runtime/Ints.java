@@ -13,7 +13,6 @@ public final class Ints {
     private static final long LIMIT = 1L << 60;
     private static final long POSITIVE = 5 * LIMIT;
     private static final long NEGATIVE = -3 * LIMIT;
-    private static final int DIGITS_IN_A_LONG = 18;
     private static final ThreadLocal<BigInteger> RETURNED = new ThreadLocal<>();
 
     private Ints() {}
@@ -120,25 +119,6 @@ public final class Ints {
 
     public static double toDouble(long n, BigInteger big, Text site) {
         return big == null ? n : Doubles.finite(big.doubleValue(), site);
-    }
-
-    public static Text toText(long n, BigInteger big) {
-        return Text.of(big == null ? Long.toString(n) : big.toString());
-    }
-
-    public static long parse(Text digits) {
-        String text = digits.toString();
-        return text.length() <= DIGITS_IN_A_LONG ? Long.parseLong(text) : result(parse(text));
-    }
-
-    /** Halves a long text, because BigInteger's own parser is quadratic. */
-    private static BigInteger parse(String digits) {
-        if (digits.length() < 1000) {
-            return new BigInteger(digits);
-        }
-        int half = digits.length() / 2;
-        BigInteger upper = parse(digits.substring(0, half)).multiply(BigInteger.TEN.pow(digits.length() - half));
-        return upper.add(parse(digits.substring(half)));
     }
 
     public static BigInteger constant(String hexadecimal) {

@@ -1,6 +1,5 @@
 package ted.runtime;
 
-import java.util.Arrays;
 
 /** Hashes and compares the keys of a {@link Table} by their structure. The program's own classes call it for each field. */
 public final class Keys {
@@ -40,7 +39,7 @@ public final class Keys {
     }
 
     private static int hashText(Text text) {
-        int hash = hashBytes(text.bytes, 0, text.size);
+        int hash = hashBytes(text.array, text.start, text.size);
         text.hash = hash;
         return hash;
     }
@@ -82,15 +81,15 @@ public final class Keys {
         if (a == b || a == null || b == null) {
             return a == b;
         }
-        if (a instanceof Text text) {
-            return Text.equal(text, (Text) b);
+        if (a instanceof Text text && b instanceof Text other) {
+            return Text.equal(text, other);
         }
         return a instanceof IntList || a instanceof RefList || a instanceof Bytes ? equalSequences(a, b) : a.equals(b);
     }
 
     private static boolean equalSequences(Object a, Object b) {
         if (a instanceof Bytes x && b instanceof Bytes y) {
-            return Arrays.equals(x.array, x.start, x.start + x.size, y.array, y.start, y.start + y.size);
+            return Bytes.equal(x, y);
         }
         if (a instanceof IntList x && b instanceof IntList y) {
             while (x != null && y != null && x.head == y.head && equal(x.headBig, y.headBig)) {

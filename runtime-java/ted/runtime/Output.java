@@ -31,15 +31,15 @@ final class Output {
             drain();
         }
         if (text.size >= buffer.length) {
-            send(text.bytes, text.size);
+            send(text.array, text.start, text.size);
         } else {
-            System.arraycopy(text.bytes, 0, buffer, filled, text.size);
+            System.arraycopy(text.array, text.start, buffer, filled, text.size);
             filled += text.size;
         }
         if (newline) {
             buffer[filled++] = '\n';
         }
-        if (lineBuffered && (newline || Text.find(text, Text.of("\n")) >= 0)) {
+        if (lineBuffered && (newline || text.toString().indexOf('\n') >= 0)) {
             drain();
         }
         if (idleFlusher != null && filled > 0) {
@@ -110,14 +110,14 @@ final class Output {
     }
 
     private void drain() {
-        send(buffer, filled);
+        send(buffer, 0, filled);
         filled = 0;
     }
 
-    private void send(byte[] bytes, int size) {
+    private void send(byte[] bytes, int start, int size) {
         try {
             if (size > 0 && failure == null && !run.hasEnded()) {
-                stdout.write(bytes, 0, size);
+                stdout.write(bytes, start, size);
             }
         } catch (IOException error) {
             failure = error;
@@ -126,7 +126,7 @@ final class Output {
 
     private void sendError(String line) {
         try {
-            stderr.write(Text.of(line.concat("\n")).bytes);
+            stderr.write(Text.of(line.concat("\n")).array);
         } catch (IOException error) {
             // There is nowhere left to say so.
         }

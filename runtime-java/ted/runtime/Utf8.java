@@ -3,7 +3,7 @@ package ted.runtime;
 import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 
-/** Between text and its bytes or scalar values. */
+/** Checks and counts the sequences of UTF-8. */
 public final class Utf8 {
     private static final byte[] REPLACEMENT = {(byte) 0xef, (byte) 0xbf, (byte) 0xbd};
 
@@ -21,31 +21,10 @@ public final class Utf8 {
     static int count(byte[] bytes, int start, int end) {
         int scalars = 0;
         for (int i = start; i < end; i++) {
-            scalars += isContinuation(bytes[i]) ? 0 : 1;
+            // Without a branch: only a continuation has its top bit set and the next one clear.
+            scalars += 1 - ((bytes[i] & ~bytes[i] << 1) >> 7 & 1);
         }
         return scalars;
-    }
-
-    public static IntList toCodes(Text text) {
-        IntList codes = null;
-        for (int i = text.size - 1; i >= 0; i--) {
-            int code = 0;
-            int shift = 0;
-            for (; isContinuation(text.bytes[i]); i--, shift += 6) {
-                code |= (text.bytes[i] & 0x3f) << shift;
-            }
-            byte lead = text.bytes[i];
-            codes = IntList.cons(code | (lead & 0xff >> width(lead)) << shift, null, codes);
-        }
-        return codes;
-    }
-
-    public static Text fromCodes(IntList codes) {
-        StringBuilder text = new StringBuilder();
-        for (IntList rest = codes; rest != null; rest = rest.tail) {
-            text.appendCodePoint((int) rest.head);
-        }
-        return Text.of(text.toString());
     }
 
     /** The text, or null if the bytes are ill-formed. It keeps the array. */
@@ -58,7 +37,7 @@ public final class Utf8 {
             }
             i += width;
         }
-        return new Text(bytes, bytes.length, scalars);
+        return new Text(bytes, 0, bytes.length, scalars);
     }
 
     /** Puts U+FFFD for each maximal ill-formed piece. Java's decoder cuts encoded surrogates differently. */

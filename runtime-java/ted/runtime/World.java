@@ -44,7 +44,7 @@ public final class World {
         String prefix = name + "=";
         for (Text entry : entries) {
             if (entry.toString().startsWith(prefix)) {
-                return RefList.cons(Text.slice(entry, name.length + 1, entry.length), null);
+                return RefList.cons(Utf8.lenient(entry.array, entry.start + name.size + 1, entry.start + entry.size), null);
             }
         }
         return null;

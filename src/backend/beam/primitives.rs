@@ -30,7 +30,9 @@ impl Emitter<'_> {
             IntShiftRight => ("erlang", "bsr"),
             IntBitLength => ("ted_number", "bit_length"),
             IntToDouble => return self.int_to_double(target),
-            IntToStr => ("erlang", "integer_to_binary"),
+            IntToStr => ("ted_number", "to_text"),
+            SplitMixStep => ("ted_number", "split_mix_step"),
+            SplitMixOutput => ("ted_number", "split_mix_output"),
 
             DoubleAdd => return self.arithmetic("+", arguments),
             DoubleSubtract => return self.arithmetic("-", arguments),
@@ -47,28 +49,38 @@ impl Emitter<'_> {
             DoubleLowWord => ("ted_number", "low_word"),
             DoubleFromWords => ("ted_number", "from_words"),
 
-            StrConcat | BytesConcat => ("ted_text", "concat"),
+            StrConcat | StrConcatThree | StrConcatFour => ("ted_text", "concat"),
+            BytesConcat => ("ted_text", "append"),
+            StrRepeat => ("binary", "copy"),
             StrJoin => ("ted_text", "join"),
             StrCompare | BytesCompare => return self.compare(arguments),
-            StrLength => ("ted_text", "length"),
-            StrSlice => ("ted_text", "slice"),
+            StrLength => ("ted_positions", "length"),
+            StrSlice => ("ted_positions", "slice"),
+            StrCodeAt => ("ted_positions", "code_at"),
             StrFind => ("ted_text", "find"),
             StrSplit => ("ted_text", "split"),
             StrToCodes => ("ted_text", "to_codes"),
             StrFromCodes => ("ted_text", "from_codes"),
             StrToInt => ("erlang", "binary_to_integer"),
+            StrToChars => ("ted_text", "to_chars"),
+            StrCode => ("ted_text", "code"),
+            StrFromCode => ("ted_text", "from_code"),
+            CodeSize => return self.code_size(&arguments[0]),
 
             StrToBytes => return self.value(&arguments[0]),
             BytesToStr | BytesSlice => {
                 let values = self.values(arguments);
                 return erlang("binary_part", [&values[0], &values[1], &erlang("-", [&values[2], &values[1]])]);
             }
-            BytesAt => return self.byte_at(arguments),
+            BytesAt => return self.match_at(arguments, "8,1,'integer'"),
+            BytesCodeAt => return self.match_at(arguments, "'undefined','undefined','utf8'"),
+            BytesToInt => ("ted_number", "from_digits"),
             BytesFromList | BytesJoin => ("erlang", "list_to_binary"),
             BytesLength => ("erlang", "byte_size"),
             BytesWellFormed => ("ted_bytes", "well_formed"),
             BytesHasAt => ("ted_bytes", "has_at"),
-            BytesFind => ("ted_bytes", "find"),
+            BytesFind => ("ted_text", "search"),
+            BytesPieceEnd => ("ted_text", "piece_end"),
             BytesScan => ("ted_bytes", "scan"),
             BytesToDigits => ("ted_bytes", "to_digits"),
             BytesFromDigits => ("ted_bytes", "from_digits"),
@@ -192,19 +204,24 @@ impl Emitter<'_> {
         format!("case <> of <> when {less} -> -1 <> when {same} -> 0 <> when 'true' -> 1 end")
     }
 
-    /// `case B of <<_:Position/binary, Byte, _/binary>> -> Byte; _ -> -1 end`, which is faster than `binary:at/2`.
-    fn byte_at(&mut self, arguments: &[Operand]) -> String {
+    /// `case B of <<_:Position/binary, Wanted, _/binary>> -> Wanted; _ -> -1 end`, which is faster than `binary:at/2`.
+    fn match_at(&mut self, arguments: &[Operand], segment: &str) -> String {
         if matches!(&arguments[1], Operand::Constant(Constant::Int(position)) if position.sign() == Sign::Minus) {
             return "-1".into();
         }
         let values = self.values(arguments);
-        let [before, byte, after, other] = [(); 4].map(|()| self.temporary());
-        let segments =
-            [(&before, &*values[1], 8, "binary"), (&byte, "8", 1, "integer"), (&after, "'all'", 8, "binary")];
-        let segments =
-            segments.map(|(name, size, unit, kind)| format!("#<{name}>({size},{unit},'{kind}',['unsigned','big'])"));
+        let [before, wanted, after, other] = [(); 4].map(|()| self.temporary());
+        let skipped = format!("{},8,'binary'", values[1]);
+        let segments = [(&before, &*skipped), (&wanted, segment), (&after, "'all',8,'binary'")];
+        let segments = segments.map(|(name, segment)| format!("#<{name}>({segment},['unsigned','big'])"));
         let (bytes, pattern) = (&values[0], commas(segments));
-        format!("case {bytes} of <#{{{pattern}}}#> when 'true' -> {byte} <{other}> when 'true' -> -1 end")
+        format!("case {bytes} of <#{{{pattern}}}#> when 'true' -> {wanted} <{other}> when 'true' -> -1 end")
+    }
+
+    fn code_size(&mut self, code: &Operand) -> String {
+        let code = self.value(code);
+        let [one, two, three] = ["128", "2048", "65536"].map(|limit| erlang("<", [&code, limit]));
+        format!("case <> of <> when {one} -> 1 <> when {two} -> 2 <> when {three} -> 3 <> when 'true' -> 4 end")
     }
 
     fn cell_key(&mut self, cell: &Operand) -> String {

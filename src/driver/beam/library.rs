@@ -11,7 +11,8 @@ use heck::ToSnakeCase;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// All that a program without input, output and processes can call, besides the optional modules.
-const NEEDED: [&str; 6] = ["ted_array", "ted_error", "ted_host", "ted_number", "ted_text", "ted_world"];
+const NEEDED: [&str; 7] =
+    ["ted_array", "ted_error", "ted_host", "ted_number", "ted_positions", "ted_text", "ted_world"];
 
 /// Those whose names could be a library's and a type's, joined.
 const BUILT_IN_TYPES: &str = "maybe_improper_list/0 maybe_improper_list/2 neg_integer/0 no_return/0 non_neg_integer/0 \

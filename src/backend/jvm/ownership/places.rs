@@ -207,9 +207,8 @@ fn origin(value: &Expression) -> Origin<'_> {
             ListHead => part(&arguments[0], HEAD),
             ListTail => part(&arguments[0], TAIL),
             ArrayGet | TableValue => part(&arguments[0], Step::Element(&arguments[1])),
-            ListCons | ArrayMake | ArrayFromList | ArraySet | ArrayPush | StrSplit | StrToCodes | Attempt => {
-                Origin::New
-            }
+            ListCons | ArrayMake | ArrayFromList | ArraySet | ArrayPush | StrSplit | StrToCodes | StrToChars
+            | Attempt => Origin::New,
             TableEmpty | TablePut | TableRemove | TableKeys | TableSortedKeys => Origin::New,
             _ => Origin::Foreign,
         },

@@ -244,6 +244,18 @@ instructions! {
 
     106 BytesLength(to: Target, bytes: Use);
     107 BytesAt(to: Target, bytes: Use, position: Source);
+    108 BytesCodeAt(to: Target, bytes: Use, offset: Source);
+    109 BytesToStr(to: Target, bytes: Source, from: Source, until: Source);
+    110 BytesHasAt(to: Target, bytes: Source, position: Source, part: Source);
+    111 BytesFind(to: Target, bytes: Source, from: Source, part: Source);
+    112 BytesScan(to: Target, bytes: Source, from: Source, flags: Use);
+    113 StrLength(to: Target, text: Use);
+    114 StrCode(to: Target, text: Use);
+    115 StrCodeAt(to: Target, text: Source, position: Source);
+    116 StrFromCode(to: Target, code: Register);
+    117 CodeSize(to: Target, code: Register);
+    118 IntToStr(to: Target, number: Use);
+    119 BytesPieceEnd(to: Target, bytes: Source, from: Source, separator: Source);
 
     120 TableFind(to: Target, table: Use, key: Source);
     121 TableValue(to: Target, table: Use, key: Source, position: Use);

@@ -33,7 +33,8 @@ pub(super) fn function(
     let current = body.sections.push(Section { parameters: function.parameters.clone(), ..Section::default() });
     body.order.push(current);
     let (labels, vacancies) = (FxHashMap::default(), vacate::find(function, |var| body.counted[var]));
-    let mut selector = Selector { program, bases, body, current, uses, labels, cold: vec![], vacancies };
+    let mut selector =
+        Selector { program, bases, body, current, uses, labels, texts: FxHashMap::default(), cold: vec![], vacancies };
     selector.block(&function.body);
     for (mark, block) in std::mem::take(&mut selector.cold) {
         selector.start(mark);
@@ -66,6 +67,8 @@ pub struct Selector<'a> {
     current: Mark,
     uses: IndexVec<Var, u32>,
     labels: FxHashMap<ir::Label, Mark>,
+    /// A text is its own bytes, so they need no register.
+    texts: FxHashMap<Var, Argument>,
     /// Blocks that only fail. They go last, out of the way.
     cold: Vec<(Mark, &'a Block)>,
     vacancies: Vacancies,
@@ -175,6 +178,9 @@ impl<'a> Selector<'a> {
     fn expression(&mut self, target: Var, expression: &Expression) {
         let to = Argument::Define(target);
         match expression {
+            Expression::Primitive { primitive: ir::Primitive::StrToBytes, arguments } => {
+                self.texts.insert(target, self.operand(&arguments[0]));
+            }
             Expression::Primitive { primitive, arguments } => {
                 self.primitive(target, *primitive, self.operands(arguments))
             }
@@ -293,7 +299,7 @@ impl<'a> Selector<'a> {
 
     fn operand(&self, operand: &Operand) -> Argument {
         match operand {
-            Operand::Var(var) => Argument::of(*var),
+            Operand::Var(var) => self.texts.get(var).cloned().unwrap_or(Argument::of(*var)),
             Operand::Constant(ir::Constant::Void | ir::Constant::EmptyList(_)) => Argument::int(0),
             Operand::Constant(ir::Constant::Bool(value)) => Argument::int(u8::from(*value)),
             Operand::Constant(ir::Constant::Int(number)) => Argument::int(number.clone()),

@@ -10,6 +10,7 @@ mod integer;
 mod keys;
 mod list;
 mod mailbox;
+mod positions;
 mod search;
 mod table;
 #[cfg(test)]
@@ -19,6 +20,7 @@ mod text;
 pub use copy::Message;
 pub use integer::Operation;
 pub use mailbox::{Identity, Mailbox};
+pub use text::code_size;
 
 use super::value::{MAX_FIELDS, OBJECT, RECORD, Stop, Value};
 use crate::backend::vm::bytecode::Constant;
@@ -44,6 +46,8 @@ pub struct Heap {
     /// The size at which to look for rings of cells, which counting cannot free. `None` until there may be one.
     collect_at: Option<usize>,
     statics: Arc<[Constant]>,
+    /// For each long literal, up to the last one that was asked for a position.
+    static_positions: Vec<positions::Positions>,
 }
 
 #[derive(Default)]
@@ -51,8 +55,7 @@ enum Object {
     #[default]
     Vacant,
     Big(BigInt),
-    Text(text::Buffer),
-    Bytes(Vec<u8>),
+    Bytes(bytes::Buffer),
     Flat(Vec<Value>),
     Tree(array::Tree),
     Table(table::Table),
@@ -65,8 +68,7 @@ impl Object {
     fn size(&self) -> usize {
         match self {
             Self::Big(number) => number.bits() as usize / 8,
-            Self::Text(buffer) => buffer.text.len(),
-            Self::Bytes(buffer) => buffer.len(),
+            Self::Bytes(buffer) => buffer.bytes.len(),
             Self::Flat(elements) => size_of_val(&elements[..]),
             Self::Table(table) => table.size(),
             Self::Vacant | Self::Tree(_) | Self::Mailbox(_) | Self::File(_) => 0,
@@ -90,6 +92,7 @@ impl Heap {
             dead: vec![],
             collect_at: None,
             statics,
+            static_positions: vec![],
         }
     }
 
@@ -165,12 +168,7 @@ impl Heap {
             Object::Flat(elements) => elements.iter().copied().for_each(release),
             Object::Tree(tree) => release(tree.root),
             Object::Table(table) => table.parts().for_each(release),
-            Object::Vacant
-            | Object::Big(_)
-            | Object::Text(_)
-            | Object::Bytes(_)
-            | Object::Mailbox(_)
-            | Object::File(_) => {}
+            Object::Vacant | Object::Big(_) | Object::Bytes(_) | Object::Mailbox(_) | Object::File(_) => {}
         }
     }
 

@@ -1,6 +1,6 @@
 //! The loop that runs instructions. Each arm holds its common case; the rest is out of line.
 
-use super::heap::{Heap, Operation};
+use super::heap::{Heap, Operation, code_size};
 use super::image::Image;
 use super::primitives;
 use super::process::{Caller, Process};
@@ -206,6 +206,14 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
                 order
             }};
         }
+        /// Stores a result that was worked out from operands which are still in their registers.
+        macro_rules! put_after {
+            ($to:expr, $result:expr, $($operand:expr),*) => {{
+                let result = $result;
+                $(frame.finish($operand, &mut process.heap);)*
+                put!($to, result);
+            }};
+        }
         macro_rules! remainder_by_power {
             ($to:expr, $left:expr, $exponent:expr) => {{
                 let shift = $exponent.0 % 32;
@@ -397,18 +405,49 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
             }
             StrEqual(to, left, right) => {
                 let (left, right) = (take!(left), take!(right));
-                put!(to, Value::bool(check!(process.heap.compare_texts(left, right)).is_eq()));
+                put!(to, Value::bool(check!(process.heap.are_texts_equal(left, right))));
             }
             StrCompare(to, left, right) => _ = compare_texts!(to, left, right),
-            BytesLength(to, bytes) => {
-                let length = check!(process.heap.bytes(frame.peek(bytes))).len();
-                frame.finish(bytes, &mut process.heap);
-                put!(to, Value::int(length as i64));
+            StrLength(to, text) => {
+                put_after!(to, Value::int(check!(process.heap.text_length(frame.peek(text))) as i64), text);
             }
+            StrCode(to, text) => put_after!(to, Value::found(frame.peek(text).code()), text),
+            StrCodeAt(to, text, position) => {
+                put_after!(
+                    to,
+                    Value::found(check!(process.heap.code_at(frame.peek(text), frame.peek(position)))),
+                    text
+                );
+            }
+            StrFromCode(to, code) => put!(to, check!(Value::character(frame.peek(code)))),
+            CodeSize(to, code) => put!(to, Value::int(code_size(frame.peek(code).bits.cast_signed()))),
+            IntToStr(to, number) => put_after!(to, check!(process.heap.print_integer(frame.peek(number))), number),
+            BytesLength(to, bytes) => put_after!(to, Value::int(frame.peek(bytes).size() as i64), bytes),
             BytesAt(to, bytes, position) => {
-                let byte = process.heap.byte_at(frame.peek(bytes), frame.peek(position));
-                frame.finish(bytes, &mut process.heap);
-                put!(to, Value::int(byte.map_or(-1, i64::from)));
+                put_after!(to, Value::found(process.heap.byte_at(frame.peek(bytes), frame.peek(position))), bytes);
+            }
+            BytesCodeAt(to, bytes, offset) => {
+                put_after!(to, Value::found(process.heap.code_at_offset(frame.peek(bytes), frame.peek(offset))), bytes);
+            }
+            BytesToStr(to, bytes, from, until) => {
+                let piece = frame.peek(from).bits as usize..frame.peek(until).bits as usize;
+                put_after!(to, check!(process.heap.cut_text(frame.peek(bytes), piece)), bytes);
+            }
+            BytesHasAt(to, bytes, at, part) => {
+                let has = check!(process.heap.has_at(frame.peek(bytes), frame.peek(at), frame.peek(part)));
+                put_after!(to, has, bytes, part);
+            }
+            BytesFind(to, bytes, from, part) => {
+                let found = check!(process.heap.find_from(frame.peek(bytes), frame.peek(from), frame.peek(part)));
+                put_after!(to, Value::found(found), bytes, part);
+            }
+            BytesPieceEnd(to, bytes, from, part) => {
+                let found = check!(process.heap.find_from(frame.peek(bytes), frame.peek(from), frame.peek(part)));
+                put_after!(to, Value::int(found.unwrap_or(frame.peek(bytes).size()) as i64), bytes, part);
+            }
+            BytesScan(to, bytes, from, flags) => {
+                let found = check!(process.heap.scan(frame.peek(bytes), frame.peek(from), frame.peek(flags)));
+                put_after!(to, found, bytes, flags);
             }
             ArrayLength(to, array) => put!(to, Value::int(check!(process.heap.array_length(frame.peek(array))) as i64)),
             ArrayGet(to, array, index) => read_element!(to, array, index),

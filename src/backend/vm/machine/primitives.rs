@@ -56,10 +56,12 @@ fn evaluate(
             let small = a.as_int().map(|small| Ok(u64::from(64 - small.leading_zeros())));
             Ok(Value::int(small.unwrap_or_else(|| Ok(heap.integer(a)?.bits()))? as i64))
         }
-        IntToStr => match a.as_int() {
-            Some(small) => heap.new_text(itoa::Buffer::new().format(small)),
-            None => heap.new_text(heap.integer(a)?.to_string()),
-        },
+        IntToStr => heap.print_integer(a),
+        SplitMixStep => Ok(heap.new_word(heap.low_word(a)?.wrapping_add(0x9e37_79b9_7f4a_7c15))),
+        SplitMixOutput => {
+            let dropped = u64::BITS.saturating_sub(b.as_number()?);
+            Ok(heap.new_word(split_mix(heap.low_word(a)?).unbounded_shr(dropped)))
+        }
 
         DoubleRemainder => Ok(Value::double(a.as_double() % b.as_double())),
         DoubleTruncate if a.as_double().abs() < i64::MAX as f64 => Ok(Value::int(a.as_double() as i64)),
@@ -69,48 +71,40 @@ fn evaluate(
         DoubleFromWords => Ok(Value::double(f64::from_bits(a.bits << 32 | b.bits))),
 
         SearchIsCheap => Ok(Value::bool(false)),
-        StrJoin => join(heap, a, b),
+        StrJoin => heap.join(a, &heap.bytes(b)?.to_vec()),
         StrPrefix => Ok(Value::int(heap.text_prefix(a)?)),
         StrLength => Ok(Value::int(heap.text_length(a)? as i64)),
         StrSlice => heap.slice(a, b.as_number()?, c.as_number()?),
-        StrFind => {
-            let text = heap.text(a)?;
-            Ok(Value::int(text.find(&*heap.text(b)?).map_or(-1, |offset| text[..offset].chars().count() as i64)))
-        }
-        StrSplit => split(heap, a, b),
-        StrToCodes => {
-            let text = heap.string(a)?;
-            heap.list_of_numbers(text.chars().map(u32::from))
-        }
+        StrFind => heap.find_text(a, b).map(Value::found),
+        StrSplit => heap.split(a, b),
+        StrToCodes => heap.characters(a, Ok),
+        StrToChars => heap.characters(a, Value::character),
+        StrRepeat => heap.repeat(a, b.as_number()?),
         StrFromCodes => {
             let characters = heap.elements(a).map(|code| char::from_u32(code.as_number()?).ok_or(Stop::Damaged));
             heap.new_text(characters.collect::<Result<String, _>>()?)
         }
-        StrToInt => {
-            let digits = heap.text(a)?;
-            match digits.parse() {
-                Ok(small) => Ok(Value::int(small)),
-                Err(_) => Ok(heap.new_integer(digits.parse().or(Err(Stop::Damaged))?)),
-            }
-        }
+        StrToInt => heap.read_number(a, 0..heap.bytes(a)?.len()),
 
-        StrToBytes => heap.text_to_bytes(a),
-        BytesToStr => heap.bytes_to_text(a, b.as_number()?, c.as_number()?),
+        StrToBytes => Ok(heap.share(a)),
+        BytesToStr => heap.cut_text(a, b.as_number()?..c.as_number()?),
+        BytesToInt => heap.read_number(a, b.as_number()?..c.as_number()?),
         BytesWellFormed => {
             let bytes = heap.bytes(a)?;
             Ok(Value::int(str::from_utf8(&bytes).map_or_else(|fault| fault.valid_up_to(), str::len) as i64))
         }
         BytesFromList => heap.new_bytes(heap.elements(a).map(Value::as_number).collect::<Result<_, _>>()?),
-        BytesSlice => heap.slice_bytes(a, b.as_number()?, c.as_number()?),
-        BytesConcat => heap.concatenate_bytes(a, b),
-        BytesJoin => heap.join_bytes(a),
+        BytesSlice => heap.slice_bytes(a, b.as_number()?..c.as_number()?),
+        BytesConcat => {
+            let (left, right) = (heap.share(a), heap.share(b));
+            heap.concatenate(left, right)
+        }
+        BytesJoin => heap.join(a, b""),
         BytesEqual => Ok(Value::bool(*heap.bytes(a)? == *heap.bytes(b)?)),
         BytesCompare => Ok(Value::int(heap.bytes(a)?.cmp(&heap.bytes(b)?) as i64)),
-        BytesHasAt => heap.with_bytes_from(a, b, |_, rest| Ok(Value::bool(rest.starts_with(&heap.bytes(c)?))))?,
-        BytesFind => heap.with_bytes_from(a, b, |from, rest| {
-            Ok(Value::int(memchr::memmem::find(rest, &heap.bytes(c)?).map_or(-1, |found| (from + found) as i64)))
-        })?,
-        BytesScan => heap.with_bytes_from(a, b, |from, rest| Value::int((from + heap.span(rest, c)) as i64)),
+        BytesHasAt => heap.has_at(a, b, c),
+        BytesFind => heap.find_from(a, b, c).map(Value::found),
+        BytesScan => heap.scan(a, b, c),
         BytesToDigits => heap.spell_digits(a, b.as_number()?, c),
         BytesFromDigits => heap.read_digits(a, b.as_number()?, c),
 
@@ -223,9 +217,10 @@ fn evaluate(
         | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
         | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
-        | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush | TableEmpty | TableFind
-        | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind | HostApply
-        | HostExport | HostReject => Err(Stop::Damaged),
+        | StrCode | StrCodeAt | StrFromCode | CodeSize | StrConcatThree | StrConcatFour | BytesCodeAt
+        | BytesPieceEnd | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush | TableEmpty
+        | TableFind | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind
+        | HostApply | HostExport | HostReject => Err(Stop::Damaged),
     }
 }
 
@@ -233,21 +228,8 @@ fn digest<Algorithm: Digest>(heap: &mut Heap, bytes: Value) -> Result<Value, Sto
     heap.new_bytes(Algorithm::digest(&*heap.bytes(bytes)?).to_vec())
 }
 
-fn join(heap: &mut Heap, pieces: Value, separator: Value) -> Result<Value, Stop> {
-    let separator = heap.text(separator)?;
-    let mut joined = Vec::with_capacity(64);
-    for (index, piece) in heap.elements(pieces).enumerate() {
-        joined.extend_from_slice(if index == 0 { b"" } else { separator.bytes() });
-        joined.extend_from_slice(heap.text(piece)?.bytes());
-        heap.make_room(joined.len())?;
-    }
-    heap.new_text(String::from_utf8(joined).or(Err(Stop::Damaged))?)
-}
-
-fn split(heap: &mut Heap, text: Value, separator: Value) -> Result<Value, Stop> {
-    let (text, separator) = (heap.string(text)?, heap.string(separator)?);
-    match separator.parse::<char>() {
-        Ok(character) => heap.list_of_texts(text.split(character)),
-        Err(_) => heap.list_of_texts(text.split(&separator)),
-    }
+fn split_mix(state: u64) -> u64 {
+    let word = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ word >> 31
 }

@@ -5,10 +5,10 @@
 //! | small integer, `bool`, `void`, `[]`, variant without fields | 0 | the number |
 //! | double | 0 | its bits |
 //! | text or bytes, of up to 15 bytes | its length, and bytes 9 to 15 | bytes 1 to 8 |
-//! | longer constant | 0 | its number |
+//! | longer constant | where bytes start in it | its number, and the length of bytes |
 //! | record | its length and its variant | its address |
-//! | big integer, text, array, mailbox, file | its slot | the address of its count, and the length of a text |
-//! | longer bytes | where they start in their buffer, and its slot | the address of its count, and their length |
+//! | big integer, array, mailbox, file | its slot | the address of its count |
+//! | longer text or bytes | where they start in their buffer, and its slot | the address of its count, and their length |
 
 use crate::backend::vm::bytecode::Constant;
 
@@ -63,6 +63,12 @@ impl Value {
         Self::int(truth.into())
     }
 
+    /// What was found, or -1.
+    #[inline(always)]
+    pub fn found(number: Option<impl TryInto<i64>>) -> Self {
+        Self::int(number.and_then(|number| number.try_into().ok()).unwrap_or(-1))
+    }
+
     #[inline(always)]
     pub fn double(number: f64) -> Self {
         Self { tag: DOUBLE, bits: number.to_bits() }
@@ -83,7 +89,8 @@ impl Value {
             Constant::Double(bits) => Some(Self::double(f64::from_bits(*bits))),
             Constant::Str(text) => Self::short(&**text),
         };
-        inline.unwrap_or(Self { tag: STATIC, bits: index as u64 })
+        let length = if let Constant::Str(text) = constant { text.len() } else { 0 };
+        inline.unwrap_or(Self { tag: STATIC, bits: index as u64 }.with_length(length))
     }
 
     #[inline(always)]
@@ -127,6 +134,12 @@ impl Value {
     #[inline(always)]
     pub fn long_length(self) -> usize {
         (self.bits >> 32) as usize
+    }
+
+    /// Of any text or bytes, in bytes.
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        if self.kind() == SHORT { self.short_length() } else { self.long_length() }
     }
 
     #[inline(always)]

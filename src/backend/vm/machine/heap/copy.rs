@@ -89,8 +89,7 @@ impl<'a> Copier<'a> {
         let copy = match self.from.object(value) {
             Object::Vacant => self.to.blank_record(value.variant(), value.record_length()),
             Object::Big(number) => self.to.add(Object::Big(number.clone())),
-            Object::Text(_) => self.to.new_buffer(self.from.string(value).unwrap_or_default()),
-            Object::Bytes(buffer) => self.to.new_byte_buffer(buffer[bytes::range(value)].to_vec()),
+            Object::Bytes(buffer) => self.to.new_buffer(buffer.bytes[bytes::range(value)].to_vec()),
             Object::File(file) => self.to.add(Object::File(file.clone())),
             Object::Flat(elements) => self.to.add(Object::Flat(elements.clone())),
             Object::Tree(tree) => self.to.add(Object::Tree(*tree)),
@@ -117,12 +116,7 @@ impl<'a> Copier<'a> {
             Object::Flat(elements) => elements.iter_mut().for_each(|element| *element = self.shallow_copy(*element)),
             Object::Tree(tree) => tree.root = self.shallow_copy(tree.root),
             Object::Table(table) => table.parts_mut().for_each(|part| *part = self.shallow_copy(*part)),
-            Object::Vacant
-            | Object::Big(_)
-            | Object::Text(_)
-            | Object::Bytes(_)
-            | Object::Mailbox(_)
-            | Object::File(_) => {}
+            Object::Vacant | Object::Big(_) | Object::Bytes(_) | Object::Mailbox(_) | Object::File(_) => {}
         }
         self.to.objects[copy.slot()] = object;
     }

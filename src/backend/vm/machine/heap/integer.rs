@@ -61,6 +61,36 @@ impl Heap {
         }
     }
 
+    pub fn new_word(&mut self, word: u64) -> Value {
+        i64::try_from(word).map_or_else(|_| self.add(Object::Big(word.into())), Value::int)
+    }
+
+    /// The number modulo 2^64.
+    pub fn low_word(&self, value: Value) -> Result<u64, Stop> {
+        if let Some(small) = value.as_int() {
+            return Ok(small.cast_unsigned());
+        }
+        let number = self.integer(value)?;
+        let word = number.iter_u64_digits().next().unwrap_or(0);
+        Ok(if number.sign() == num_bigint::Sign::Minus { word.wrapping_neg() } else { word })
+    }
+
+    #[inline(never)]
+    pub fn print_integer(&mut self, value: Value) -> Result<Value, Stop> {
+        match value.as_int() {
+            // The digits come last first, and each pushes the others on.
+            Some(mut rest @ 0..100_000_000) => {
+                let (mut digits, mut count) = (0, 0);
+                while rest > 0 || count == 0 {
+                    (digits, count, rest) = (digits >> 8 | (0x30 + rest as u64 % 10) << 56, count + 1, rest / 10);
+                }
+                Ok(Value::from_packed(u128::from(digits) << 64, count))
+            }
+            Some(small) => self.new_text(itoa::Buffer::new().format(small)),
+            None => self.new_text(self.integer(value)?.to_string()),
+        }
+    }
+
     /// Takes both operands. The digits of one with no other owner are used again.
     #[cold]
     pub fn calculate(&mut self, operation: Operation, left: Value, right: Value) -> Result<Value, Stop> {

@@ -41,8 +41,6 @@ impl Heap {
         }
         if is_inline(value) {
             hasher.write_u128(value.packed());
-        } else if let Ok(text) = self.text(value) {
-            hasher.write(text.bytes());
         } else if let Ok(bytes) = self.bytes(value) {
             hasher.write(&bytes);
         } else if let Ok(number) = self.integer(value) {
@@ -85,9 +83,7 @@ impl Heap {
 
     #[inline(never)]
     pub(super) fn compare_contents(&self, left: Value, right: Value) -> Option<Ordering> {
-        if let (Ok(left), Ok(right)) = (self.text(left), self.text(right)) {
-            Some(left.bytes().cmp(right.bytes()))
-        } else if let (Ok(left), Ok(right)) = (self.bytes(left), self.bytes(right)) {
+        if let (Ok(left), Ok(right)) = (self.bytes(left), self.bytes(right)) {
             Some(left.cmp(&right))
         } else {
             Some(self.integer(left).ok()?.cmp(&self.integer(right).ok()?))

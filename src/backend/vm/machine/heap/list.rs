@@ -7,13 +7,24 @@ use crate::backend::vm::machine::value::{Stop, Value};
 const LIST_CELL: usize = 3 * size_of::<Value>();
 
 impl Heap {
-    pub fn list_of_texts(&mut self, texts: impl IntoIterator<Item: AsRef<str> + Into<String>>) -> Result<Value, Stop> {
-        let mut values = Vec::with_capacity(16);
-        for text in texts {
-            values.push(self.new_text(text)?);
-            self.make_room(values.len() * LIST_CELL)?;
+    /// Builds a list from the front, of what `next` gives until it gives nothing.
+    #[inline(always)]
+    pub fn list_from(&mut self, mut next: impl FnMut(&mut Self) -> Result<Option<Value>, Stop>) -> Result<Value, Stop> {
+        let Some(item) = next(self)? else { return Ok(Value::ZERO) };
+        let list = self.record(0, &[item, Value::ZERO]);
+        let mut last = list;
+        while let Some(item) = next(self)? {
+            self.make_room(LIST_CELL)?;
+            let cell = self.record(0, &[item, Value::ZERO]);
+            self.initialise(last, 1, cell);
+            last = cell;
         }
-        Ok(self.list(values))
+        Ok(list)
+    }
+
+    pub fn list_of_texts(&mut self, texts: impl IntoIterator<Item: AsRef<str> + Into<String>>) -> Result<Value, Stop> {
+        let mut texts = texts.into_iter();
+        self.list_from(|heap| texts.next().map(|text| heap.new_text(text)).transpose())
     }
 
     pub fn list_of_numbers(&mut self, numbers: impl DoubleEndedIterator<Item = u32>) -> Result<Value, Stop> {

@@ -1,63 +1,27 @@
-//! Text, as UTF-8. A long text is the first so many bytes of a buffer, and only ever grows at the end. So appending
-//! to the latest result is done in place, even while earlier ones are still in use.
+//! Text, which is [bytes](super::bytes) of UTF-8. Only damaged code can make it ill-formed, so it is checked only where
+//! Rust wants a `str`.
 
+use super::bytes::{Bytes, range};
+use super::positions::{self, Positions};
 use super::{Heap, Object};
 use crate::backend::vm::bytecode::Constant;
-use crate::backend::vm::machine::value::{SHORT, SHORT_BYTES, STATIC, Stop, Value};
-use std::cell::Cell;
+use crate::backend::vm::machine::value::{OBJECT, SHORT, STATIC, Stop, Value};
 use std::cmp::Ordering;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
-pub struct Buffer {
-    pub text: String,
-    is_ascii: bool,
-    /// Where the latest count ended and the latest slice began, so that a loop over positions takes linear time.
-    counted: Cell<Cursor>,
-    sliced: Cell<Cursor>,
-}
-
-/// A boundary between characters, by how many of them and how many bytes stand before it.
-#[derive(Clone, Copy, Default)]
-struct Cursor {
-    position: usize,
-    offset: usize,
-}
-
-impl Buffer {
-    fn position_of(&self, offset: usize) -> usize {
-        let known = self.counted.get();
-        let position = match self.text.get(known.offset..offset) {
-            Some(further) => known.position + further.chars().count(),
-            None if offset < known.offset / 2 => self.text[..offset].chars().count(),
-            None => known.position - self.text[offset..known.offset].chars().count(),
-        };
-        self.counted.set(Cursor { position, offset });
-        position
-    }
-
-    fn offset_of(&self, position: usize) -> Option<usize> {
-        let known = Some(self.sliced.get()).filter(|known| position >= known.position / 2).unwrap_or_default();
-        let offset = match position.checked_sub(known.position) {
-            Some(further) => known.offset + offset(&self.text[known.offset..], further)?,
-            None => self.text[..known.offset].char_indices().nth_back(known.position - position - 1)?.0,
-        };
-        self.sliced.set(Cursor { position, offset });
-        Some(offset)
-    }
-}
+/// A shorter end of a text is copied, so that it does not keep the whole alive.
+const SHARED_SUFFIX: usize = 256;
+/// In bytes. A shorter text is searched before a faster search would have been prepared.
+const NEAR: usize = 64;
+const TOP_BITS: u128 = u128::from_be_bytes([0x80; 16]) & !0xff;
 
 /// The characters of a value.
-pub enum Text<'a> {
-    Short([u8; SHORT_BYTES + 1], usize),
-    Long(&'a str),
-}
+pub struct Text<'a>(Bytes<'a>);
 
 impl Text<'_> {
+    #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Short(bytes, length) => &bytes[..*length],
-            Self::Long(text) => text.as_bytes(),
-        }
+        &self.0
     }
 }
 
@@ -65,39 +29,60 @@ impl Deref for Text<'_> {
     type Target = str;
 
     fn deref(&self) -> &str {
-        match self {
-            Self::Short(..) => str::from_utf8(self.bytes()).unwrap_or_default(),
-            Self::Long(text) => text,
+        str::from_utf8(self.bytes()).unwrap_or_default()
+    }
+}
+
+/// The first position at which a part stands.
+#[inline]
+pub fn find(bytes: &[u8], part: &[u8]) -> Option<usize> {
+    match *part {
+        [byte] => memchr::memchr(byte, bytes),
+        [first, ..] if bytes.len() <= NEAR => {
+            (0..bytes.len()).find(|&at| bytes[at] == first && bytes[at..].starts_with(part))
+        }
+        // The first candidate is often the part itself, which then needs no searcher.
+        [first, ..] => {
+            let from = memchr::memchr(first, bytes)?;
+            let rest = &bytes[from..];
+            if rest.starts_with(part) { Some(from) } else { Some(from + memchr::memmem::find(rest, part)?) }
+        }
+        [] => Some(0),
+    }
+}
+
+impl Value {
+    #[inline(always)]
+    pub fn character(code: Self) -> Result<Self, Stop> {
+        if code.bits < 0x80 {
+            return Ok(Self::from_packed(u128::from(code.bits) << 120, 1));
+        }
+        let mut bytes = [0; 4];
+        let size = char::from_u32(code.as_number()?).ok_or(Stop::Damaged)?.encode_utf8(&mut bytes).len();
+        Ok(Self::from_packed(u128::from(u32::from_be_bytes(bytes)) << 96, size))
+    }
+
+    /// Of a text that is one character.
+    #[inline(always)]
+    pub fn code(self) -> Option<u32> {
+        match (self.kind(), self.short_length()) {
+            (SHORT, 1) => Some((self.bits >> 56) as u32),
+            (SHORT, size @ 2..=4) if self.bits.leading_ones() as usize == size => {
+                positions::decode(&self.bits.to_be_bytes())
+            }
+            _ => None,
         }
     }
 }
 
 impl Heap {
     pub fn new_text(&mut self, text: impl AsRef<str> + Into<String>) -> Result<Value, Stop> {
-        if let Some(short) = Value::short(text.as_ref()) {
-            return Ok(short);
-        }
-        self.make_room(text.as_ref().len())?;
-        Ok(self.new_buffer(text.into()))
+        Value::short(text.as_ref()).map_or_else(|| self.new_bytes(text.into().into_bytes()), Ok)
     }
 
-    pub(super) fn new_buffer(&mut self, text: String) -> Value {
-        let length = text.len();
-        let buffer = Buffer { is_ascii: text.is_ascii(), text, counted: Cell::default(), sliced: Cell::default() };
-        self.add(Object::Text(buffer)).with_length(length)
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn text(&self, value: Value) -> Result<Text<'_>, Stop> {
-        if value.kind() == SHORT {
-            Ok(Text::Short(value.packed().to_be_bytes(), value.short_length()))
-        } else if let Object::Text(buffer) = self.object(value) {
-            Ok(Text::Long(&buffer.text[..value.long_length()]))
-        } else if let (STATIC, Some(Constant::Str(text))) = (value.tag, self.statics.get(value.address())) {
-            Ok(Text::Long(text))
-        } else {
-            Err(Stop::Damaged)
-        }
+        self.bytes(value).map(Text)
     }
 
     pub fn string(&self, value: Value) -> Result<String, Stop> {
@@ -106,41 +91,11 @@ impl Heap {
 
     /// Takes both operands.
     #[inline(always)]
-    pub fn concatenate(&mut self, left: Value, right: Value) -> Result<Value, Stop> {
-        let length = left.short_length() + right.short_length();
-        if left.kind() == SHORT && right.kind() == SHORT && length <= SHORT_BYTES {
-            return Ok(Value::from_packed(
-                left.packed() | (right.packed() & !0xff) >> (8 * left.short_length()),
-                length,
-            ));
+    pub fn are_texts_equal(&mut self, left: Value, right: Value) -> Result<bool, Stop> {
+        if left.kind() == SHORT && right.kind() == SHORT {
+            return Ok(left == right);
         }
-        self.concatenate_long(left, right)
-    }
-
-    #[inline(never)]
-    fn concatenate_long(&mut self, left: Value, right: Value) -> Result<Value, Stop> {
-        let added = self.text(right)?.bytes().len();
-        self.make_room(added)?;
-        let is_latest = matches!(self.object(left), Object::Text(buffer) if buffer.text.len() == left.long_length());
-        let result = if is_latest && left.tag != right.tag {
-            let mut object = std::mem::take(&mut self.objects[left.slot()]);
-            if let Object::Text(buffer) = &mut object {
-                let text = self.text(right)?;
-                buffer.is_ascii &= text.bytes().is_ascii();
-                buffer.text.push_str(&text);
-            }
-            self.objects[left.slot()] = object;
-            self.outside += added;
-            left.with_length(left.long_length() + added)
-        } else {
-            let start = self.text(left)?;
-            self.make_room(start.bytes().len() + added)?;
-            let joined = self.new_text([&*start, &*self.text(right)?].concat())?;
-            self.release(left);
-            joined
-        };
-        self.release(right);
-        Ok(result)
+        Ok(self.compare_long(left, right)?.is_eq())
     }
 
     /// Takes both operands. Bytes of UTF-8 order as scalar values do.
@@ -154,7 +109,7 @@ impl Heap {
 
     #[inline(never)]
     fn compare_long(&mut self, left: Value, right: Value) -> Result<Ordering, Stop> {
-        let order = self.text(left)?.bytes().cmp(self.text(right)?.bytes());
+        let order = self.bytes(left)?.cmp(&self.bytes(right)?);
         self.release(left);
         self.release(right);
         Ok(order)
@@ -165,48 +120,125 @@ impl Heap {
     pub fn text_prefix(&self, value: Value) -> Result<i64, Stop> {
         let head = match value.kind() {
             SHORT => value.bits,
-            _ => u64::from_be_bytes(*self.text(value)?.bytes().first_chunk().ok_or(Stop::Damaged)?),
+            _ => u64::from_be_bytes(*self.bytes(value)?.first_chunk().ok_or(Stop::Damaged)?),
         };
         Ok((head >> 8).cast_signed())
     }
 
-    /// Whether positions are offsets in bytes.
-    fn is_ascii(&self, value: Value, text: &Text) -> bool {
-        if let Object::Text(buffer) = self.object(value) { buffer.is_ascii } else { text.bytes().is_ascii() }
+    /// The whole buffer of a long text, and what is known of it.
+    #[inline(always)]
+    fn positions(&mut self, value: Value) -> Result<(&[u8], &mut Positions), Stop> {
+        if value.kind() == OBJECT
+            && let Object::Bytes(buffer) = &mut self.objects[value.slot()]
+        {
+            return Ok((&buffer.bytes, &mut buffer.positions));
+        }
+        let (STATIC, Some(Constant::Str(text))) = (value.kind(), self.statics.get(value.address())) else {
+            return Err(Stop::Damaged);
+        };
+        if self.static_positions.len() <= value.address() {
+            self.static_positions.resize(value.address() + 1, Positions::default());
+        }
+        Ok((text.as_bytes(), &mut self.static_positions[value.address()]))
     }
 
-    pub fn text_length(&self, value: Value) -> Result<usize, Stop> {
-        let text = self.text(value)?;
-        Ok(match self.object(value) {
-            _ if self.is_ascii(value, &text) => text.bytes().len(),
-            Object::Text(buffer) => buffer.position_of(value.long_length()),
-            _ => text.chars().count(),
-        })
+    #[inline(never)]
+    pub fn text_length(&mut self, value: Value) -> Result<usize, Stop> {
+        if value.kind() == SHORT {
+            let continuations = value.packed() & !(value.packed() << 1) & TOP_BITS;
+            return Ok(value.short_length() - if continuations == 0 { 0 } else { continuations.count_ones() as usize });
+        }
+        let (buffer, positions) = self.positions(value)?;
+        Ok(positions.length(buffer, range(value)))
+    }
+
+    /// The byte at which the character at a position starts, or else the size.
+    #[inline(always)]
+    fn offset(&mut self, value: Value, position: usize) -> Result<usize, Stop> {
+        if value.kind() != SHORT {
+            let (buffer, positions) = self.positions(value)?;
+            Ok(positions.offset(buffer, range(value), position) - range(value).start)
+        } else if value.packed() & TOP_BITS == 0 {
+            Ok(position.min(value.short_length()))
+        } else {
+            Ok(positions::walk(&self.bytes(value)?, position))
+        }
+    }
+
+    #[inline(never)]
+    pub fn code_at(&mut self, value: Value, position: Value) -> Result<Option<u32>, Stop> {
+        let Ok(position) = position.as_number() else { return Ok(None) };
+        if value.kind() == SHORT {
+            let offset = self.offset(value, position)?;
+            return Ok(positions::decode(&self.bytes(value)?[offset..]));
+        }
+        let (buffer, positions) = self.positions(value)?;
+        let offset = positions.offset(buffer, range(value), position);
+        Ok(positions::decode(&buffer[offset..range(value).end]))
+    }
+
+    #[inline(always)]
+    pub fn code_at_offset(&self, value: Value, offset: Value) -> Option<u32> {
+        positions::decode(self.bytes(value).ok()?.get(offset.as_number::<usize>().ok()?..)?)
     }
 
     pub fn slice(&mut self, value: Value, from: usize, to: usize) -> Result<Value, Stop> {
-        let text = self.text(value)?;
-        let count = to.checked_sub(from).ok_or(Stop::Damaged)?;
-        let piece = if self.is_ascii(value, &text) {
-            text.get(from..to)
-        } else {
-            let start = if let Object::Text(buffer) = self.object(value) {
-                buffer.offset_of(from)
-            } else {
-                offset(&text, from)
-            };
-            start.and_then(|start| text.get(start..)).and_then(|rest| rest.get(..offset(rest, count)?))
-        };
-        let piece = piece.ok_or(Stop::Damaged)?;
-        Value::short(piece).ok_or_else(|| piece.to_owned()).or_else(|long| self.new_text(long))
+        let piece = self.offset(value, from)?..self.offset(value, to)?;
+        self.cut_text(value, piece)
+    }
+
+    /// Shares the buffer with a piece that is much of it, or is a long end of the text.
+    #[inline(never)]
+    pub fn cut_text(&mut self, value: Value, piece: Range<usize>) -> Result<Value, Stop> {
+        if let Some(short) = self.short_piece(value, piece.clone())? {
+            return Ok(short);
+        }
+        let is_long_end = piece.end == value.long_length() && piece.len() >= SHARED_SUFFIX;
+        match self.object(value) {
+            Object::Bytes(buffer) if piece.len() < buffer.bytes.len() / 4 && !is_long_end => {
+                self.new_bytes(buffer.bytes[range(value)][piece].to_vec())
+            }
+            _ => self.slice_bytes(value, piece),
+        }
+    }
+
+    pub fn find_text(&self, value: Value, part: Value) -> Result<Option<usize>, Stop> {
+        let bytes = self.bytes(value)?;
+        Ok(find(&bytes, &self.bytes(part)?).map(|offset| positions::count(&bytes[..offset])))
+    }
+
+    pub fn split(&mut self, value: Value, separator: Value) -> Result<Value, Stop> {
+        let (size, gap) = (self.bytes(value)?.len(), self.bytes(separator)?.len().max(1));
+        let mut start = 0;
+        self.list_from(|heap| {
+            if start > size {
+                return Ok(None);
+            }
+            let found = find(&heap.bytes(value)?[start..], &heap.bytes(separator)?);
+            let piece = start..found.map_or(size, |found| start + found);
+            start = piece.end + gap;
+            heap.cut_text(value, piece).map(Some)
+        })
+    }
+
+    /// A list of what `item` makes of each scalar value.
+    pub fn characters(&mut self, value: Value, item: impl Fn(Value) -> Result<Value, Stop>) -> Result<Value, Stop> {
+        let mut offset = 0;
+        self.list_from(|heap| {
+            let Some(code) = heap.code_at_offset(value, Value::int(offset)) else { return Ok(None) };
+            offset += code_size(code.into());
+            item(Value::int(code.into())).map(Some)
+        })
+    }
+
+    pub fn repeat(&mut self, value: Value, times: usize) -> Result<Value, Stop> {
+        let bytes = self.bytes(value)?;
+        self.make_room(bytes.len().saturating_mul(times))?;
+        self.new_bytes(bytes.repeat(times))
     }
 }
 
-/// Where the character at a position starts.
-fn offset(text: &str, position: usize) -> Option<usize> {
-    let mut characters = text.chars();
-    if let Some(skipped) = position.checked_sub(1) {
-        characters.nth(skipped)?;
-    }
-    Some(text.len() - characters.as_str().len())
+#[inline(always)]
+pub fn code_size(code: i64) -> i64 {
+    1 + i64::from(code >= 0x80) + i64::from(code >= 0x800) + i64::from(code >= 0x1_0000)
 }
