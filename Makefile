@@ -2,10 +2,10 @@ CARGO ?= cargo
 TED := target/release/ted
 DEMO ?= examples/shapes.ted
 
-.PHONY: test-install help setup build demo shared-rules quick test lint bench
+.PHONY: test-install test-shipping help setup build demo shared-rules quick test lint bench
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-13s %s\n", $$1, $$2 }' Makefile
 
 setup: ## Install a JDK and Erlang, where they are missing
 	@ci/setup
@@ -34,6 +34,12 @@ test: ## Run every test, on all three backends
 	@ci/setup --test
 	@ci/newer-java >/dev/null
 	$(CARGO) test --locked
+
+test-shipping: ## Ship a library by Gradle, Maven, Mix and rebar3, and test on the newest OTP (needs micromamba)
+	@ci/setup --shipping
+	@ci/conda-tool gradle >/dev/null && ci/conda-tool erl >/dev/null && ci/otp-plt >/dev/null
+	$(CARGO) test --locked --test shipping
+	PATH="$$(ci/conda-tool erl):$$PATH" $(CARGO) test --locked --quiet --test programs beam::
 
 test-install: ## Install from a clone and from a package, and use each away from its source
 	@ci/setup --test

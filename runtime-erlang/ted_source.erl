@@ -103,6 +103,9 @@ expression(Tree, Scope, Depth) ->
         binary ->
             Segment = fun(Each) -> segment(["(", All([cerl:bitstr_val(Each)]), ")"], Each, Scope) end,
             ["<<", commas([Segment(Each) || Each <- cerl:binary_segments(Tree)]), ">>"];
+        map ->
+            Pair = fun(Each) -> lists:join(arrow(Each), All([cerl:map_pair_key(Each), cerl:map_pair_val(Each)])) end,
+            ["(", All([cerl:map_arg(Tree)]), ")#{", commas([Pair(Each) || Each <- cerl:map_es(Tree)]), "}"];
         apply -> application(cerl:apply_op(Tree), All(cerl:apply_args(Tree)), Scope, Depth);
         call ->
             Target = [cerl:concrete(cerl:call_module(Tree)), cerl:concrete(cerl:call_name(Tree))],
@@ -182,6 +185,10 @@ pattern(Tree, Scope) ->
         var -> Name = fresh(cerl:var_name(Tree)), {Name, Scope#{cerl:var_name(Tree) => Name}};
         tuple -> Around("{", cerl:tuple_es(Tree), ", ", "}");
         cons -> Around("[", [cerl:cons_hd(Tree), cerl:cons_tl(Tree)], " | ", "]");
+        map ->
+            {Values, Inner} = patterns([cerl:map_pair_val(Pair) || Pair <- cerl:map_es(Tree)], Scope),
+            Keys = [expression(cerl:map_pair_key(Pair), Scope, 1) || Pair <- cerl:map_es(Tree)],
+            {["#{", commas([[Key, " := ", Value] || {Key, Value} <- lists:zip(Keys, Values)]), "}"], Inner};
         alias -> Around("(", [cerl:alias_pat(Tree), cerl:alias_var(Tree)], " = ", ")");
         binary ->
             {Segments, Inner} = lists:mapfoldl(fun(Segment, Before) ->
@@ -190,6 +197,10 @@ pattern(Tree, Scope) ->
             end, Scope, cerl:binary_segments(Tree)),
             {["<<", commas(Segments), ">>"], Inner}
     end.
+
+-spec arrow(cerl:cerl()) -> string().
+arrow(Pair) ->
+    case cerl:concrete(cerl:map_pair_op(Pair)) of assoc -> " => "; exact -> " := " end.
 
 -spec segment(iodata(), cerl:cerl(), scope()) -> iodata().
 segment(Value, Segment, Scope) ->
@@ -214,6 +225,8 @@ literal(Binary) when is_binary(Binary) ->
     ["<<", bytes(Binary), ">>"];
 literal(Tuple) when is_tuple(Tuple) ->
     ["{", commas([literal(Item) || Item <- tuple_to_list(Tuple)]), "}"];
+literal(Map) when is_map(Map) ->
+    ["#{", commas([[literal(Key), " => ", literal(Value)] || {Key, Value} <- lists:sort(maps:to_list(Map))]), "}"];
 literal(List) when length(List) >= 0 ->
     ["[", commas([literal(Item) || Item <- List]), "]"];
 literal([Head | Tail]) ->

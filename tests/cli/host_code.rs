@@ -2,13 +2,6 @@
 
 use crate::*;
 
-fn copy_of(folder: &str) -> Folder {
-    let copy = Folder::with("");
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).join(".");
-    copy.command("cp").arg("-R").arg(source).arg(".").finish().assert_says(0, "");
-    copy
-}
-
 /// Runs a tool, of `JAVA_HOME` if that has it.
 pub fn tool(folder: &Folder, line: &str) -> Ended {
     let mut words = line.split(' ');

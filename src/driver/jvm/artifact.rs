@@ -24,7 +24,10 @@ pub fn package(own: &str, name: &str, classes: &[Unit], naming: &Naming, cache: 
     if naming.unpacked {
         let artifacts: Vec<_> = classes.into_iter().map(|unit| Artifact::file(unit.name, unit.bytes)).collect();
         let list = Some(format!("META-INF/{title}.ted-files").into());
-        return Ok(BuiltLibrary { principal: artifacts[0].path.clone(), artifacts, list, warnings: Vec::new() });
+        // The library's own class is in the topmost package, and its name starts those of the nested ones.
+        let principal =
+            artifacts.iter().map(|it| it.path.clone()).min_by_key(|path| path.as_os_str().len()).unwrap_or_default();
+        return Ok(BuiltLibrary { principal, artifacts, list, warnings: Vec::new() });
     }
     let version = naming.release.as_ref().map_or(VERSION, |release| &release.version);
     let pom = pom(group, title, version, naming);

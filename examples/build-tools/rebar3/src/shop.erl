@@ -1,0 +1,7 @@
+-module(shop).
+
+-export([main/0]).
+
+-spec main() -> ok.
+main() ->
+    io:format("to pay: ~b~n", [billing:gross(1000)]).
