@@ -48,6 +48,7 @@ module(Module) ->
 %% A function, and then those that were local to it.
 -spec definition({atom(), arity()}, cerl:cerl()) -> iodata().
 definition({Name, _}, Fun) ->
+    _ = [erase(Key) || {read, _} = Key <- get_keys()],
     put(owner, Name),
     put(variables, 0),
     put(lifted, []),
@@ -66,7 +67,10 @@ body(Tree, Scope, Depth) ->
         'let' ->
             {Variables, Inner} = patterns(cerl:let_vars(Tree), Scope),
             Value = expression(cerl:let_arg(Tree), Scope, Depth),
-            [line(Depth), values(Variables), " = ", Value, "," | body(cerl:let_body(Tree), Inner, Depth)];
+            Rest = body(cerl:let_body(Tree), Inner, Depth),
+            %% erlc warns of a value that is named and never read.
+            Targets = [case erase({read, Name}) of true -> Name; undefined -> "_" end || Name <- Variables],
+            [line(Depth), values(Targets), " = ", Value, "," | Rest];
         seq ->
             Effect = expression(cerl:seq_arg(Tree), Scope, Depth),
             [line(Depth), "_ = ", Effect, "," | body(cerl:seq_body(Tree), Scope, Depth)];
@@ -135,6 +139,7 @@ variable({_, Arity} = Function, Scope) when is_map_key(Function, Scope) ->
 variable({_, _} = Function, _) ->
     ["fun ", reference(Function)];
 variable(Name, Scope) ->
+    put({read, map_get(Name, Scope)}, true),
     map_get(Name, Scope).
 
 -spec application(cerl:cerl(), [iodata()], scope(), pos_integer()) -> iodata().
