@@ -1,13 +1,13 @@
 %% Processes on other nodes, over Erlang distribution. The code travels with them, so any `erl` can be a worker.
 -module(ted_node).
 
--export([join/1, spawn_on/3, supervisor_on/2]).
+-export([join/1, spawn_on/3, supervisor_on/2, byte_at/2, code_at/2]).
 
 %% All that a process of a program can call.
 -define(RUNTIME, [ted_array, ted_bytes, ted_cell, ted_deadlock, ted_environment, ted_error, ted_failures, ted_file,
                   ted_hash, ted_host, ted_input, ted_io, ted_mailbox, ted_memory, ted_net, ted_node, ted_number,
-                  ted_output, ted_process, ted_run, ted_sha, ted_socket, ted_stash, ted_supervisor, ted_text, ted_token,
-                  ted_turns, ted_world]).
+                  ted_output, ted_positions, ted_process, ted_run, ted_sha, ted_socket, ted_stash, ted_supervisor,
+                  ted_text, ted_token, ted_turns, ted_world]).
 
 %% Makes this node part of a cluster. A host with a dot in it means long names, as with `erl -name`.
 -spec join(string()) -> ok.
@@ -129,3 +129,12 @@ refusal(Module, Node) ->
         [Same, Same] -> ["it cannot load the module ", atom_to_binary(Module)];
         [Theirs, Ours] -> ["its OTP ", Theirs, " cannot load this code from OTP ", Ours, "; run both nodes on one release"]
     end.
+
+%% A program that may go to another release calls these two, where any other matches in place.
+-spec byte_at(binary(), integer()) -> byte() | -1.
+byte_at(Bytes, Position) ->
+    case Bytes of <<_:Position/binary, Byte, _/binary>> -> Byte; _ -> -1 end.
+
+-spec code_at(binary(), integer()) -> char() | -1.
+code_at(Bytes, Position) ->
+    case Bytes of <<_:Position/binary, Code/utf8, _/binary>> -> Code; _ -> -1 end.

@@ -37,6 +37,7 @@ mod cli {
 mod harness;
 
 use harness::*;
+use std::ffi::OsStr;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;

@@ -57,7 +57,7 @@ impl Backend for Beam {
         let is_large = program.functions.iter().map(|function| function.body.size()).sum::<usize>() >= LARGE_PROGRAM;
         let definitions = context.definitions(is_large);
         // A library renames its module, and `spawn_on` sends it to other nodes.
-        let (is_library, is_distributed) = (!program.boundary.exports.is_empty(), uses(program, Primitive::SpawnOn));
+        let (is_library, is_distributed) = (!program.boundary.exports.is_empty(), context.is_distributed);
         let plan = if is_library {
             // Keeps its constants apart from those of any other library, or of another version, in one process.
             partition::whole(&definitions, &format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(program.to_string())))
@@ -103,12 +103,14 @@ struct Context<'a> {
     layouts: Layouts,
     cells: Cells,
     grows_stack: IndexVec<FunctionId, bool>,
+    is_distributed: bool,
 }
 
 impl<'a> Context<'a> {
     fn new(program: &'a Program) -> Self {
         let (layouts, cells) = (Layouts::new(&program.types), Cells::new(program));
-        Self { program, layouts, cells, grows_stack: recursion::stack_growers(program) }
+        let is_distributed = uses(program, Primitive::SpawnOn);
+        Self { program, layouts, cells, grows_stack: recursion::stack_growers(program), is_distributed }
     }
 
     fn function_name(&self, id: FunctionId) -> String {

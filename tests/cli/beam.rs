@@ -203,3 +203,15 @@ fn a_program_on_which_erlc_crashes_is_compiled_without_type_analysis() {
     let folder = Folder::with(include_str!("../programs/found/impossible_case.ted"));
     assert_eq!(folder.run("beam").finish(), ended(0, "None\n", ""));
 }
+
+#[test]
+fn another_node_is_sent_every_module_that_a_program_carries() {
+    let folder = Folder::with("import Process;\nprint(Process.spawn_on('a@b', fun(inbox: Inbox<int>): NULL endfun))");
+    folder.ted("build -t beam main.ted").finish().assert_says(0, "built");
+    let sent =
+        include_str!("../../runtime-erlang/ted_node.erl").split(['[', ']', ',']).map(str::trim).collect::<Vec<_>>();
+    for file in fs::read_dir(folder.path("build/ebin")).unwrap() {
+        let module = file.unwrap().file_name().to_string_lossy().replace(".beam", "");
+        assert!(module.starts_with("ted_program") || sent.contains(&&*module), "{module}");
+    }
+}

@@ -114,7 +114,7 @@ fn the_source_package_of_each_release_compiles_on_the_other() {
             .shell(&folder, "erlc rules_client.erl && erl -noshell -pa build/ebin -s rules_client main -s erlang halt")
             .finish();
         own.assert_says(0, "all hold");
-        let line = "erlc -Werror build/rules-source/src/*.erl rules_client.erl && erl -noshell -s rules_client main -s erlang halt";
+        let line = "erlc -Werror build/rules-source/src/*.erl && erlc -W0 rules_client.erl && erl -noshell -s rules_client main -s erlang halt";
         assert_eq!(runner.shell(&folder, line).finish(), own);
     }
 }

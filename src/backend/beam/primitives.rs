@@ -72,6 +72,9 @@ impl Emitter<'_> {
                 let values = self.values(arguments);
                 return erlang("binary_part", [&values[0], &values[1], &erlang("-", [&values[2], &values[1]])]);
             }
+            // A node of a later release may lack the instructions that match a binary, and can compile only the runtime anew.
+            BytesAt if self.context.is_distributed => ("ted_node", "byte_at"),
+            BytesCodeAt if self.context.is_distributed => ("ted_node", "code_at"),
             BytesAt => return self.match_at(arguments, "8,1,'integer'"),
             BytesCodeAt => return self.match_at(arguments, "'undefined','undefined','utf8'"),
             BytesToInt => ("ted_number", "from_digits"),
