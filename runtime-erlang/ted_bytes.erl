@@ -5,6 +5,12 @@
 
 -define(AT(Index, Tuple), element((Index) + 1, Tuple)).
 -define(JOIN(A, B, C, D, Width), (((((A bsl Width) bor B) bsl Width) bor C) bsl Width) bor D).
+%% From the low 24 bits to four digits of Base64, and back.
+-define(FOUR(Bits, Pairs), ((?AT(((Bits) bsr 12) band 4095, Pairs) bsl 16) bor ?AT((Bits) band 4095, Pairs))).
+-define(THREE(Four, Values), (?JOIN(?AT(Four bsr 24, Values), ?AT((Four bsr 16) band 255, Values),
+                                    ?AT((Four bsr 8) band 255, Values), ?AT(Four band 255, Values), 6))).
+%% In bytes. From here on, a table of pairs of digits pays.
+-define(LONG, 8192).
 -define(STOPS(Byte, Leaves), ?AT(Byte band 15, ?AT(Byte bsr 4, Leaves))).
 
 -spec well_formed(binary()) -> non_neg_integer().
@@ -15,8 +21,17 @@ well_formed(Bytes) ->
 has_at(Bytes, Position, Part) ->
     Position + byte_size(Part) =< byte_size(Bytes) andalso binary_part(Bytes, Position, byte_size(Part)) =:= Part.
 
-%% Each step of a comprehension is slow, so these two take four digits at a time while they can.
+%% Each step of a comprehension is slow, and so is a shift by a variable. So these two take several digits at a time
+%% while they can, and have a clause for the width of Base64.
 -spec to_digits(binary(), 1..8, binary()) -> binary().
+to_digits(Bytes, 8, Table) when byte_size(Bytes) < 128 ->
+    list_to_binary([binary:at(Table, Byte) || <<Byte>> <= Bytes]);
+to_digits(Bytes, 6, Table) when byte_size(Bytes) > ?LONG ->
+    Pairs = list_to_tuple([A bsl 8 + B || <<A>> <= Table, <<B>> <= Table]),
+    {Most, Rest} = split_binary(Bytes, byte_size(Bytes) div 12 * 12),
+    Digits = << <<?FOUR(A bsr 8, Pairs):32, ?FOUR((A bsl 16) bor (B bsr 16), Pairs):32,
+                  ?FOUR((B bsl 8) bor (C bsr 24), Pairs):32, ?FOUR(C, Pairs):32>> || <<A:32, B:32, C:32>> <= Most >>,
+    ted_text:held(<<Digits/binary, (to_digits(Rest, 6, Table))/binary>>);
 to_digits(Bytes, Width, Table) ->
     Digits = list_to_tuple(binary_to_list(Table)),
     {Mask, Step} = {(1 bsl Width) - 1, 4 * Width},
@@ -28,6 +43,11 @@ to_digits(Bytes, Width, Table) ->
     <<Fours/binary, << <<(?AT(Bits, Digits))>> || <<Bits:Width>> <= <<Rest/bits, 0:(Width - 1)>> >>/binary>>.
 
 -spec from_digits(binary(), 1..8, binary()) -> binary().
+from_digits(Digits, 6, Table) when byte_size(Digits) > ?LONG ->
+    Values = list_to_tuple(binary_to_list(Table)),
+    {Most, Rest} = split_binary(Digits, byte_size(Digits) div 8 * 8),
+    Bytes = << <<((?THREE(A, Values) bsl 24) bor ?THREE(B, Values)):48>> || <<A:32, B:32>> <= Most >>,
+    ted_text:held(<<Bytes/binary, (from_digits(Rest, 6, Table))/binary>>);
 from_digits(Digits, Width, Table) ->
     Values = list_to_tuple(binary_to_list(Table)),
     {Most, Rest} = split_binary(Digits, byte_size(Digits) div 4 * 4),

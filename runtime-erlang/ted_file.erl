@@ -32,7 +32,7 @@ read(Path, Site) ->
     File = open(Path, Site),
     %% Most files come in one piece, which is then not copied.
     Size = case file:read_file_info(File, [{time, posix}]) of {ok, #file_info{size = Known}} -> Known; _ -> 0 end,
-    try read_on(File, max(Size, ?PIECE), [], Site) after close(File) end.
+    try ted_text:held(read_on(File, max(Size, ?PIECE), [], Site)) after close(File) end.
 
 -spec read_on(file:io_device(), pos_integer(), [binary()], ted_error:site()) -> binary().
 read_on(File, Size, Earlier, Site) ->

@@ -2,9 +2,9 @@
 %% remembers those of the last few strings that it measured, and of what it cut from them or appended to them.
 -module(ted_positions).
 
--export([length/1, code_at/2, slice/3, grown/2, count/1]).
+-export([length/1, code_at/2, slice/3, grown/2, count/1, count/3]).
 -compile({no_auto_import, [length/1]}).
--compile({inline, [known/1]}).
+-compile({inline, [known/2]}).
 
 %% Seven bytes are a small integer, and are ASCII if none has its top bit set.
 -define(IS_ASCII(Seven), (Seven band 16#80808080808080 =:= 0)).
@@ -17,8 +17,8 @@
 %% So many steps cost no more than counting them would.
 -define(NEAR, 4).
 
-%% A string, its length, and either the steps walked in it so far or, once those have cost as much, the offset of each
-%% character in 32 bits.
+%% A string, its length, and either the steps walked in it so far or, once those have cost as much, the offset and the
+%% code of each character, in 32 bits each.
 -type entry() :: {binary(), non_neg_integer(), non_neg_integer() | binary()}.
 %% Each is a key of the process dictionary, and holds entries, the newest first.
 -type shelf() :: ted_medium | ted_long | ted_derived.
@@ -28,15 +28,19 @@ length(Text) when byte_size(Text) < ?SHORT -> count(Text);
 length(Text) -> element(2, entry(Text)).
 
 -spec code_at(binary(), integer()) -> char() | -1.
-code_at(Text, Position) when Position < 0; Position >= byte_size(Text) ->
-    -1;
-code_at(Text, Position) when byte_size(Text) < ?SHORT ->
-    walk_to_code(Text, Position);
 code_at(Text, Position) ->
-    case known(Text) of
-        none when Position =< ?NEAR -> walk_to_code(binary_part(Text, 0, 4 * ?NEAR + 4), Position);
-        none -> code_in(measure(Text), Position);
-        Entry -> code_in(Entry, Position)
+    case byte_size(Text) of
+        Size when Position < 0; Position >= Size ->
+            -1;
+        Size when Size < ?SHORT ->
+            walk_to_code(Text, Position);
+        Size ->
+            case known(Text, Size) of
+                {_, Size, _} -> binary:at(Text, Position);
+                none when Position =< ?NEAR -> walk_to_code(binary_part(Text, 0, 4 * ?NEAR + 4), Position);
+                none -> code_in(measure(Text), Position);
+                Entry -> code_in(Entry, Position)
+            end
     end.
 
 %% Here and below, a long string is not matched itself where it can be helped: that ends the appending in place to it.
@@ -45,9 +49,8 @@ code_in({_, Length, _}, Position) when Position >= Length ->
     -1;
 code_in({Text, Length, _}, Position) when Length =:= byte_size(Text) ->
     binary:at(Text, Position);
-code_in({Text, _, <<Offsets/binary>>}, Position) ->
-    <<_:Position/binary-unit:32, Offset:32, _/binary>> = Offsets,
-    <<_:Offset/binary, Code/utf8, _/binary>> = Text,
+code_in({_, _, Index}, Position) when is_binary(Index) ->
+    <<_:Position/binary-unit:64, _:32, Code:32, _/binary>> = Index,
     Code;
 code_in({Text, _, _} = Entry, Position) ->
     Offset = offset(Entry, Position),
@@ -55,7 +58,7 @@ code_in({Text, _, _} = Entry, Position) ->
 
 -spec slice(binary(), non_neg_integer(), non_neg_integer()) -> binary().
 slice(Text, From, To) ->
-    case byte_size(Text) >= ?SHORT andalso known(Text) of
+    case byte_size(Text) >= ?SHORT andalso known(Text, byte_size(Text)) of
         {_, Length, _} = Entry -> cut(Entry, min(From, Length), min(To, Length));
         none when From > ?SHORT -> _ = measure(Text), slice(Text, From, To);
         _ -> cut_from_start(Text, From, To)
@@ -79,7 +82,7 @@ cut({Text, Length, _} = Entry, From, To) ->
 %% Gives the second string, which is the first with more at its end.
 -spec grown(binary(), binary()) -> binary().
 grown(Text, Longer) ->
-    case known(Text) of
+    case known(Text, byte_size(Text)) of
         none -> Longer;
         {_, Length, _} ->
             Added = binary_part(Longer, byte_size(Text), byte_size(Longer) - byte_size(Text)),
@@ -97,15 +100,18 @@ derived(Source, Text, Length) ->
 
 -spec entry(binary()) -> entry().
 entry(Text) ->
-    case known(Text) of
+    case known(Text, byte_size(Text)) of
         none -> measure(Text);
         Entry -> Entry
     end.
 
--spec known(binary()) -> entry() | none.
-known(Text) when byte_size(Text) < ?LONG ->
-    lookup(get(ted_medium), Text);
-known(Text) ->
+-spec known(binary(), non_neg_integer()) -> entry() | none.
+known(Text, Size) when Size < ?LONG ->
+    case get(ted_medium) of
+        [{Text, _, _} = Entry | _] -> Entry;
+        Entries -> lookup(Entries, Text)
+    end;
+known(Text, _) ->
     case lookup(get(ted_long), Text) of
         none -> lookup(get(ted_derived), Text);
         Entry -> Entry
@@ -114,7 +120,7 @@ known(Text) ->
 %% By identity, since comparing two long strings that are much alike would take as long as counting one.
 -spec lookup([entry()] | undefined, binary()) -> entry() | none.
 lookup([{Other, _, _} = Entry | Rest], Text) ->
-    case byte_size(Other) =:= byte_size(Text) andalso erts_debug:same(Other, Text) of
+    case erts_debug:same(Other, Text) of
         true -> Entry;
         false -> lookup(Rest, Text)
     end;
@@ -128,8 +134,11 @@ shelf(Key) ->
         Entries -> Entries
     end.
 
+%% Appending looks for an entry only once many long strings have been counted, which may be one that grows.
 -spec measure(binary()) -> entry().
 measure(Text) ->
+    _ = byte_size(Text) >= ?LONG andalso erlang:length(shelf(ted_long)) =:= ?KEPT_LONG
+        andalso put(ted_follows_growth, true),
     remember({Text, count(Text), 0}).
 
 -spec remember(entry()) -> entry().
@@ -152,13 +161,13 @@ offset({Text, Length, _}, Position) when Length =:= byte_size(Text) ->
     Position;
 offset({Text, Length, _}, Position) when Length - Position =< ?NEAR ->
     back(Text, byte_size(Text), Length - Position);
-offset({_, _, <<Offsets/binary>>}, Position) ->
-    <<_:Position/binary-unit:32, Offset:32, _/binary>> = Offsets,
+offset({_, _, Index}, Position) when is_binary(Index) ->
+    <<_:Position/binary-unit:64, Offset:32, _/binary>> = Index,
     Offset;
 offset({Text, _, _}, Position) when Position =< ?NEAR ->
     forward(Text, 0, Position);
 offset({Text, Length, Walked}, Position) when Walked > 2 * Length, byte_size(Text) < 1 bsl 32 ->
-    offset(remember({Text, Length, offsets(Text, 0, <<>>)}), Position);
+    offset(remember({Text, Length, ted_text:held(index(Text, 0, <<>>))}), Position);
 offset({Text, Length, Walked}, Position) ->
     _ = remember({Text, Length, Walked + min(Position, Length - Position)}),
     if
@@ -166,10 +175,12 @@ offset({Text, Length, Walked}, Position) ->
         true -> back(Text, byte_size(Text), Length - Position)
     end.
 
--spec offsets(binary(), non_neg_integer(), binary()) -> binary().
-offsets(<<Byte, Rest/binary>>, At, Found) when Byte band 16#C0 =:= 16#80 -> offsets(Rest, At + 1, Found);
-offsets(<<_, Rest/binary>>, At, Found) -> offsets(Rest, At + 1, <<Found/binary, At:32>>);
-offsets(<<>>, _, Found) -> Found.
+-spec index(binary(), non_neg_integer(), binary()) -> binary().
+index(<<Code/utf8, Rest/binary>>, At, Found) ->
+    Size = if Code < 16#80 -> 1; Code < 16#800 -> 2; Code < 16#10000 -> 3; true -> 4 end,
+    index(Rest, At + Size, <<Found/binary, At:32, Code:32>>);
+index(<<>>, _, Found) ->
+    Found.
 
 %% The offset that lies so many characters after another, or the end.
 -spec forward(binary(), non_neg_integer(), non_neg_integer()) -> non_neg_integer().
@@ -203,6 +214,10 @@ walk_to_code(<<_/binary>>, _) -> -1.
 -spec count(binary()) -> non_neg_integer().
 count(Text) ->
     byte_size(Text) - continuations(Text, 0).
+
+-spec count(binary(), non_neg_integer(), non_neg_integer()) -> non_neg_integer().
+count(Bytes, From, To) ->
+    count(binary_part(Bytes, From, To - From)).
 
 -spec continuations(binary(), non_neg_integer()) -> non_neg_integer().
 continuations(<<Four:32, Rest/binary>>, Seen) when ?IS_ASCII(Four) -> continuations(Rest, Seen);

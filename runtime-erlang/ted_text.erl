@@ -1,15 +1,16 @@
 %% Strings, which are binaries of well-formed UTF-8. `ted_positions` counts their characters.
 -module(ted_text).
 
--export([concat/2, concat/3, concat/4, append/2, join/2, find/2, split/2, search/3, piece_end/3]).
+-export([concat/2, concat/3, concat/4, append_code/2, append/2, held/1, join/2, find/2, split/2, search/3, piece_end/3]).
 -export([code/1, from_code/1, to_chars/1, to_codes/1, from_codes/1]).
 -export([is_utf8/1, after_utf8/1, lenient/1, from_host/1]).
--compile({inline, [from_code/1]}).
+-compile({inline, [from_code/1, grown/3, watched/2]}).
 
 %% In bytes. Erlang's append leaves room to grow, off the heap. That pays once a text is too long for the heap anyway;
 %% a given size turns it off.
 -define(ON_HEAP, 64).
--define(SIZED(Text), Text:(byte_size(Text))/binary).
+-define(WORD, 12).
+-define(LARGE, 131072).
 %% In bytes. `ted_positions` counts a shorter text again faster than it could follow its growth.
 -define(LONG, 512).
 %% In bytes. A longer text may be a part of a much longer one, which it would keep alive.
@@ -23,30 +24,80 @@
 -define(SIXTY_FOUR(N), ?SIXTEEN(N), ?SIXTEEN(N + 16), ?SIXTEEN(N + 32), ?SIXTEEN(N + 48)).
 
 -spec concat(binary(), binary()) -> binary().
-concat(A, B) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary>>;
-concat(A, B) when byte_size(A) < ?LONG -> <<A/binary, B/binary>>;
-concat(A, B) -> ted_positions:grown(A, <<A/binary, B/binary>>).
+concat(A, B) ->
+    case byte_size(A) of
+        0 -> B;
+        Size when Size < ?ON_HEAP -> <<A:Size/binary, B/binary>>;
+        Size -> grown(A, Size, <<A/binary, B/binary>>)
+    end.
 
 -spec concat(binary(), binary(), binary()) -> binary().
-concat(A, B, C) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary, C/binary>>;
-concat(A, B, C) when byte_size(A) < ?LONG -> <<A/binary, B/binary, C/binary>>;
-concat(A, B, C) -> ted_positions:grown(A, <<A/binary, B/binary, C/binary>>).
+concat(A, B, C) ->
+    case byte_size(A) of
+        Size when Size < ?ON_HEAP -> <<A:Size/binary, B/binary, C/binary>>;
+        Size -> grown(A, Size, <<A/binary, B/binary, C/binary>>)
+    end.
 
 -spec concat(binary(), binary(), binary(), binary()) -> binary().
-concat(A, B, C, D) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary, C/binary, D/binary>>;
-concat(A, B, C, D) when byte_size(A) < ?LONG -> <<A/binary, B/binary, C/binary, D/binary>>;
-concat(A, B, C, D) -> ted_positions:grown(A, <<A/binary, B/binary, C/binary, D/binary>>).
+concat(A, B, C, D) ->
+    case byte_size(A) of
+        Size when Size < ?ON_HEAP -> <<A:Size/binary, B/binary, C/binary, D/binary>>;
+        Size -> grown(A, Size, <<A/binary, B/binary, C/binary, D/binary>>)
+    end.
+
+%% A text that gets one character is likely to get more.
+-spec append_code(binary(), char()) -> binary().
+append_code(Text, Code) ->
+    case byte_size(Text) of
+        Size when Size >= ?WORD, Code < 128 -> grown(Text, Size, <<Text/binary, Code>>);
+        Size when Size >= ?WORD -> grown(Text, Size, <<Text/binary, Code/utf8>>);
+        0 -> from_code(Code);
+        Size -> <<Text:Size/binary, Code/utf8>>
+    end.
 
 %% As `concat`, for any bytes.
 -spec append(binary(), binary()) -> binary().
-append(A, B) when byte_size(A) < ?ON_HEAP -> <<?SIZED(A), B/binary>>;
-append(A, B) -> <<A/binary, B/binary>>.
+append(A, B) ->
+    case byte_size(A) of
+        Size when Size < ?ON_HEAP -> <<A:Size/binary, B/binary>>;
+        Size -> watched(Size, <<A/binary, B/binary>>)
+    end.
+
+%% These two give the longer binary, which one of this size has grown into.
+-spec grown(binary(), non_neg_integer(), binary()) -> binary().
+grown(_, Size, Longer) when Size < ?LONG ->
+    Longer;
+grown(Text, Size, Longer) ->
+    case get(ted_follows_growth) of
+        undefined -> watched(Size, Longer);
+        true -> ted_positions:grown(Text, watched(Size, Longer))
+    end.
+
+%% Only at each power of two.
+-spec watched(non_neg_integer(), binary()) -> binary().
+watched(Size, Longer) when Size bxor byte_size(Longer) > Size -> held(Longer);
+watched(_, Longer) -> Longer.
+
+%% Gives the binary. While a process holds more in binaries than its limit for them, every third collection copies its
+%% whole heap. So a large one raises that limit, except in a library, whose processes are not ours.
+-spec held(binary()) -> binary().
+-ifdef(TED_LIBRARY).
+held(Bytes) ->
+    Bytes.
+-else.
+held(Bytes) when byte_size(Bytes) < ?LARGE ->
+    Bytes;
+held(Bytes) ->
+    Words = byte_size(Bytes) div 2,
+    _ = process_flag(min_bin_vheap_size, max(Words, process_flag(min_bin_vheap_size, Words))),
+    Bytes.
+-endif.
 
 -spec join([binary()], binary()) -> binary().
 join([Only], _) -> Only;
-join(Pieces, <<>>) -> iolist_to_binary(Pieces);
+join(Pieces, <<>>) -> held(iolist_to_binary(Pieces));
 join([], _) -> <<>>;
-join([First | Rest], Separator) -> iolist_to_binary([First | separated(Rest, Separator)]).
+join([First | Rest], Separator) -> held(iolist_to_binary([First | separated(Rest, Separator)])).
 
 -spec separated([binary()], binary()) -> [binary()].
 separated([], _) -> [];

@@ -165,6 +165,8 @@ primitives! {
     CodeSize "code_size" (Int) -> Int, Pure;
     /// Needs a count from 0 to 2^16.
     StrRepeat "str_repeat" (Str, Int) -> Str, Pure;
+    /// `StrConcat` of a string and `StrFromCode`.
+    StrAppendCode "str_append_code" (Str, Int) -> Str, Pure;
     /// As a chain of `StrConcat`, from the left.
     StrConcatThree "str_concat_three" (Str, Str, Str) -> Str, Pure;
     StrConcatFour "str_concat_four" (Str, Str, Str, Str) -> Str, Pure;
@@ -207,6 +209,8 @@ primitives! {
     BytesPieceEnd "bytes_piece_end" (Bytes, Int, Bytes) -> Int, Pure;
     /// The scalar value whose UTF-8 starts at a position. Needs that one does, or else the length, which gives -1.
     BytesCodeAt "bytes_code_at" (Bytes, Int) -> Int, Pure;
+    /// How many characters the bytes from one position up to another hold. Needs what `BytesToStr` does.
+    BytesCharacters "bytes_characters" (Bytes, Int, Int) -> Int, Pure;
     /// The number that the bytes from one position up to another spell, or -1 unless they are one or more ASCII digits.
     /// Needs 0 <= from <= to <= length.
     BytesToInt "bytes_to_int" (Bytes, Int, Int) -> Int, Pure;

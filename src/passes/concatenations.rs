@@ -1,6 +1,7 @@
 //! Merges a chain of concatenations, as an interpolation leaves, so that the strings on the way are never made. The VM
 //! does not need it, as there those are short values or grow in place.
 
+use super::prune;
 use crate::ir::*;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -13,6 +14,27 @@ pub fn run(program: &mut Program) {
         let mut uses = index_vec![0; function.variables.len()];
         function.body.each_operand(&mut |operand| operand.as_var().into_iter().for_each(|var| uses[var] += 1));
         function.body.each_block_mut(&mut |block| merge(block, &uses));
+        append_codes(function);
+    }
+}
+
+/// A character that is only appended is not made either.
+fn append_codes(function: &mut Function) {
+    let (mut codes, mut changed) = (FxHashMap::default(), false);
+    function.body.each_definition(&mut |var, value| {
+        if let Expression::Primitive { primitive: Primitive::StrFromCode, arguments } = value {
+            codes.insert(var, arguments[0].clone());
+        }
+    });
+    function.body.each_definition_mut(&mut |_, value| {
+        if let Expression::Primitive { primitive: primitive @ Primitive::StrConcat, arguments } = value
+            && let Some(code) = arguments[1].as_var().and_then(|character| codes.get(&character))
+        {
+            (*primitive, arguments[1], changed) = (Primitive::StrAppendCode, code.clone(), true);
+        }
+    });
+    if changed {
+        prune::run(function);
     }
 }
 

@@ -324,11 +324,10 @@ impl Writer<'_> {
         use Primitive::*;
         let (bytes, cursor) = (Operand::Var(self.source.bytes), Operand::Var(cursor));
         let last = match (part, self.source.separator.map(Operand::Var)) {
-            (ListIsEmpty, separator) => {
-                // The last piece may be empty, and then starts at the very end.
-                let is_past = if separator.is_some() { IntLess } else { IntLessOrEqual };
-                define(target, is_past, [self.int(BytesLength, [bytes]), cursor])
-            }
+            // Asked this way, a loop does nothing with the bytes but match them, and erlc keeps one match going.
+            (ListIsEmpty, None) => define(target, IntLess, [self.int(BytesCodeAt, [bytes, cursor]), Operand::int(0)]),
+            // The last piece may be empty, and then starts at the very end.
+            (ListIsEmpty, Some(_)) => define(target, IntLess, [self.int(BytesLength, [bytes]), cursor]),
             (ListHead, None) if self.source.items == Items::Codes => define(target, BytesCodeAt, [bytes, cursor]),
             (ListHead, None) => define(target, StrFromCode, [self.int(BytesCodeAt, [bytes, cursor])]),
             (_, None) => {

@@ -71,6 +71,31 @@ fn simplify() {
 }
 
 #[test]
+fn characters() {
+    check_functions("characters", |_, function, optimiser| {
+        *function = simplify::run(function, optimiser);
+        prune::run(function);
+    });
+}
+
+#[test]
+fn concatenations() {
+    check("concatenations", concatenations::run);
+}
+
+/// It leaves the simplifier to find what the parts of a list have in common.
+#[test]
+fn cursors() {
+    check("cursors", |program| {
+        let changed = cursors::run(program);
+        let optimiser = Optimiser::new(program, LIMITS);
+        for id in changed {
+            optimiser.program.functions[id] = simplify::run(&optimiser.program.functions[id], &optimiser);
+        }
+    });
+}
+
+#[test]
 fn prune() {
     check_functions("prune", |_, function, _| prune::run(function));
 }

@@ -207,7 +207,6 @@ fn lines_are_folded_in_less_memory_than_the_file_takes() {
     assert_eq!(run, ended(0, "59940000\n", ""));
 }
 
-/// The JVM leaves it to its collector.
 #[test]
 #[cfg(target_os = "linux")]
 fn an_error_in_a_fold_closes_its_own_file_only_and_keeps_its_place() {
@@ -221,7 +220,7 @@ fn an_error_in_a_fold_closes_its_own_file_only_and_keeps_its_place() {
         broken()",
     );
     folder.write("lines", "\n".repeat(100));
-    for target in ["vm", "beam"] {
+    for target in ["vm", "jvm", "beam"] {
         let expected = ended(1, "Ok(100)\nTRUE\n", "error: division by zero\n  at main.ted:2\n");
         assert_eq!(folder.run(target).finish(), expected, "{target}");
     }

@@ -1,5 +1,7 @@
 package ted.runtime;
 
+import java.io.Closeable;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -8,6 +10,8 @@ import java.util.concurrent.atomic.AtomicReference;
 /** A process. Its monitor guards its watchers and its outcome. */
 final class Actor implements Runnable {
     private static final ThreadLocal<Actor> CURRENT = new ThreadLocal<>();
+    /** Spares other programs a look at their process in each attempt. A process needs to see only its own write. */
+    static boolean anyOpensFiles;
 
     final Run run;
     /** The thread that runs it now, which changes while it recurses deeply. */
@@ -26,6 +30,8 @@ final class Actor implements Runnable {
     private boolean reportsError;
     private RefList outcome;
     private List<Mailbox> watchers;
+    /** The oldest first. Each is closed before those that were open when it was opened. */
+    private List<Closeable> openFiles;
 
     Actor(Run run, boolean onLargeStack) {
         this.run = run;
@@ -41,6 +47,30 @@ final class Actor implements Runnable {
         Actor actor = current();
         if (actor != null) {
             actor.run.output.flush();
+        }
+    }
+
+    /** Gives the number of files that the calling process had open before this one. */
+    static int addOpenFile(Closeable file) {
+        Actor actor = current();
+        anyOpensFiles = true;
+        actor.openFiles = actor.openFiles == null ? new ArrayList<>(1) : actor.openFiles;
+        actor.openFiles.add(file);
+        return actor.openFiles.size() - 1;
+    }
+
+    static int openFileCount() {
+        Actor actor = current();
+        return actor == null || actor.openFiles == null ? 0 : actor.openFiles.size();
+    }
+
+    static void closeFilesAfter(int kept) {
+        for (int count = openFileCount(); count > kept; count--) {
+            try {
+                current().openFiles.remove(count - 1).close();
+            } catch (IOException ignored) {
+                // Nothing was written, so nothing is lost.
+            }
         }
     }
 
@@ -66,6 +96,7 @@ final class Actor implements Runnable {
         } catch (RuntimeException | Error thrown) {
             cause = thrown;
         }
+        closeFilesAfter(0);
         end(cause);
         setCurrent(null);
     }

@@ -7,6 +7,12 @@ public final class Characters {
     private static final int SHARED_PIECE = 64;
     /** The texts of one character, each made at its first use. A race only makes one twice. */
     private static final Text[] KEPT = new Text[0x800];
+    /** Short pieces that were cut lately, by a hash of their head. Keys and words come again and again. */
+    private static final Text[] RECENT = new Text[1 << 12];
+    private static final int MAX_RECENT_SIZE = 16;
+    /** Only one piece in so many is kept, as that costs the collector more than making it. */
+    private static final int SAMPLE = 32;
+    private static int misses;
 
     private Characters() {}
 
@@ -78,20 +84,18 @@ public final class Characters {
     }
 
     public static Text toText(Bytes bytes, long from, long to) {
-        int size = (int) (to - from);
+        return cut(bytes, (int) from, (int) to, (int) count(bytes, from, to));
+    }
+
+    /** Of a text, whose length is known, it counts the piece or the rest, whichever is shorter. */
+    public static long count(Bytes bytes, long from, long to) {
         int first = bytes.start + (int) from;
-        int length;
-        if (!(bytes instanceof Text text)) {
-            length = Utf8.count(bytes.array, first, first + size);
-        } else if (text.size == text.length) {
-            length = size;
-        } else if (size <= text.size / 2) {
-            length = Utf8.count(text.array, first, first + size);
-        } else {
-            length = text.length - Utf8.count(text.array, text.start, first)
-                - Utf8.count(text.array, first + size, text.start + text.size);
+        int end = bytes.start + (int) to;
+        if (bytes instanceof Text text && (text.size == text.length || end - first > text.size / 2)) {
+            return text.size == text.length ? end - first : text.length - Utf8.count(text.array, text.start, first)
+                - Utf8.count(text.array, end, text.start + text.size);
         }
-        return cut(bytes, (int) from, (int) to, length);
+        return Utf8.count(bytes.array, first, end);
     }
 
     /** Shares the array with a piece that is much of it, or is a long end of the text. */
@@ -104,13 +108,36 @@ public final class Characters {
         if (size == bytes.size && bytes instanceof Text whole) {
             return whole;
         }
+        if (size <= MAX_RECENT_SIZE) {
+            return shortPiece(bytes.array, first, size, length);
+        }
         if (bytes.array.length <= SHARED_PIECE || size >= bytes.array.length / 4
             || to == bytes.size && size >= SHARED_SUFFIX) {
             return new Text(bytes.array, first, size, length);
         }
+        return copy(bytes.array, first, size, length, Text.head(bytes.array, first, size));
+    }
+
+    private static Text shortPiece(byte[] source, int first, int size, int length) {
+        long head = Text.head(source, first, size);
+        int slot = (int) (head * 0x9e37_79b9_7f4a_7c15L >>> Long.numberOfLeadingZeros(RECENT.length - 1));
+        Text recent = RECENT[slot];
+        if (recent != null && recent.head == head && recent.size == size && (size <= Long.BYTES
+            || Text.head(recent.array, Long.BYTES, size - Long.BYTES)
+                == Text.head(source, first + Long.BYTES, size - Long.BYTES))) {
+            return recent;
+        }
+        Text piece = copy(source, first, size, length, head);
+        if (++misses % SAMPLE == 0) {
+            RECENT[slot] = piece;
+        }
+        return piece;
+    }
+
+    private static Text copy(byte[] source, int first, int size, int length, long head) {
         byte[] array = Bytes.newArray(size);
-        System.arraycopy(bytes.array, first, array, 0, size);
-        return new Text(array, 0, size, length, Text.head(bytes.array, first, size));
+        System.arraycopy(source, first, array, 0, size);
+        return new Text(array, 0, size, length, head);
     }
 
     public static RefList chars(Text text) {

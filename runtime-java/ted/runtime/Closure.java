@@ -14,10 +14,14 @@ public abstract class Closure {
 
     public static Object attempt(int room, Closure body, Closure handler) {
         Text message;
+        int files = Actor.anyOpensFiles ? Actor.openFileCount() : 0;
         try {
             return body.invoke(room, null);
         } catch (TedError error) {
             message = error.text();
+        }
+        if (Actor.anyOpensFiles) {
+            Actor.closeFilesAfter(files);
         }
         return handler.invoke(room, message);
     }

@@ -28,6 +28,18 @@ public final class Concatenation {
         return extended(a, array, size, b.length + c.length + d.length);
     }
 
+    public static Text append(Text text, long code) {
+        if (code >= 0x80 || text.size == 0) {
+            return concat(text, Characters.fromCode(code));
+        }
+        byte[] array = withRoom(text, 1);
+        array[text.size] = (byte) code;
+        long head = text.size >= Long.BYTES ? text.head : text.head | code << 56 - 8 * text.size;
+        Text whole = new Text(array, 0, text.size + 1, text.length + 1, head);
+        whole.appender = Thread.currentThread();
+        return whole;
+    }
+
     public static Bytes concat(Bytes a, Bytes b) {
         if (a.size == 0 || b.size == 0) {
             return a.size == 0 ? b : a;

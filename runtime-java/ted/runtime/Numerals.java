@@ -7,7 +7,9 @@ import java.nio.charset.StandardCharsets;
 public final class Numerals {
     private static final int DIGITS_IN_A_SMALL_INT = 18;
     /** A long loop runs as many calls of this many turns, which the JVM compiles sooner and better. */
-    private static final int BLOCK = 256;
+    private static final int BLOCK = 64;
+    /** The texts of small numbers, each made at its first use. A race only makes one twice. */
+    private static final Text[] KEPT = new Text[1000];
 
     private Numerals() {}
 
@@ -15,16 +17,25 @@ public final class Numerals {
         if (big != null) {
             return Text.of(big.toString());
         }
-        if (n >= 0 && n < 10) {
-            return Characters.fromCode('0' + n);
+        if (n < 0 || n >= KEPT.length) {
+            return print(n);
         }
+        Text kept = KEPT[(int) n];
+        if (kept == null) {
+            kept = print(n);
+            KEPT[(int) n] = kept;
+        }
+        return kept;
+    }
+
+    private static Text print(long n) {
         long rest = Math.abs(n);
         int size = n < 0 ? 2 : 1;
         for (long limit = 10; limit <= rest && limit > 0; limit *= 10) {
             size++;
         }
         byte[] array = Bytes.newArray(size);
-        array[0] = '-';
+        array[0] = (byte) (n < 0 ? '-' : '0');
         for (int at = size - 1; rest > 0; at--, rest /= 10) {
             array[at] = (byte) ('0' + rest % 10);
         }
@@ -67,14 +78,24 @@ public final class Numerals {
         for (int done = 0; done < count; done += (int) Math.min(BLOCK, count - done)) {
             spell(bytes, (int) width, table, digits, done, (int) Math.min(done + (long) BLOCK, count));
         }
-        return new Bytes(digits, 0, (int) count);
+        // Digits are made to be read as text, which then need not be counted.
+        boolean isAscii = table instanceof Text text && text.size == text.length;
+        return isAscii ? new Text(digits, 0, (int) count, (int) count) : new Bytes(digits, 0, (int) count);
     }
 
-    /** A block of digits starts at a whole byte. */
+    /** A block of digits starts at a whole byte. Here and in {@code read}, the first loop is for Base64. */
     private static void spell(Bytes bytes, int width, Bytes table, byte[] digits, int from, int to) {
         int at = bytes.start + from / 8 * width;
         int end = bytes.start + bytes.size;
-        for (int i = from, bits = 0, held = 0; i < to; i++) {
+        int i = from;
+        for (; width == 6 && i < to - 3 && at < end - 2; i += 4, at += 3) {
+            int three = (bytes.array[at] & 0xff) << 16 | (bytes.array[at + 1] & 0xff) << 8 | bytes.array[at + 2] & 0xff;
+            digits[i] = table.array[table.start + (three >> 18)];
+            digits[i + 1] = table.array[table.start + (three >> 12 & 63)];
+            digits[i + 2] = table.array[table.start + (three >> 6 & 63)];
+            digits[i + 3] = table.array[table.start + (three & 63)];
+        }
+        for (int bits = 0, held = 0; i < to; i++) {
             if (held < width) {
                 bits = bits << 8 | (at < end ? bytes.array[at++] & 0xff : 0);
                 held += 8;
@@ -93,7 +114,19 @@ public final class Numerals {
     }
 
     private static void read(Bytes digits, int width, Bytes table, byte[] array, int from, int to) {
-        for (int i = from, at = from / 8 * width, bits = 0, held = 0; i < to; i++) {
+        int i = from;
+        int at = from / 8 * width;
+        for (; width == 6 && i < to - 3; i += 4, at += 3) {
+            int four = digits.start + i;
+            int three = table.array[table.start + (digits.array[four] & 0xff)] << 18
+                | table.array[table.start + (digits.array[four + 1] & 0xff)] << 12
+                | table.array[table.start + (digits.array[four + 2] & 0xff)] << 6
+                | table.array[table.start + (digits.array[four + 3] & 0xff)];
+            array[at] = (byte) (three >> 16);
+            array[at + 1] = (byte) (three >> 8);
+            array[at + 2] = (byte) three;
+        }
+        for (int bits = 0, held = 0; i < to; i++) {
             bits = bits << width | table.array[table.start + (digits.array[digits.start + i] & 0xff)] & 0xff;
             held += width;
             if (held >= 8) {

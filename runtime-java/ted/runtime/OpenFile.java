@@ -4,16 +4,18 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 
-/** A file that is being read. The JDK closes one that is no longer reachable. */
+/** A file that is being read. A failure closes those that were opened since its attempt or its process began. */
 public final class OpenFile {
     private static final int PIECE = 1 << 16;
 
     private final Text path;
     private final InputStream stream;
+    private final int earlierFiles;
 
     private OpenFile(Text path, InputStream stream) {
         this.path = path;
         this.stream = stream;
+        earlierFiles = Actor.addOpenFile(stream);
     }
 
     public static OpenFile open(Text path, Text site) {
@@ -36,10 +38,6 @@ public final class OpenFile {
     }
 
     public static void close(OpenFile file) {
-        try {
-            file.stream.close();
-        } catch (IOException ignored) {
-            // Nothing was written, so nothing is lost.
-        }
+        Actor.closeFilesAfter(file.earlierFiles);
     }
 }

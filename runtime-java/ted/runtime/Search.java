@@ -70,12 +70,24 @@ public final class Search {
     }
 
     public static long scan(Bytes bytes, long from, Vector stops) {
-        byte[] array = bytes.array;
         int end = bytes.start + bytes.size;
-        int i = bytes.start + (int) from;
-        while (i < end && !Vector.getBool(stops, array[i] & 0xff)) {
-            i++;
+        int at = bytes.start + (int) from;
+        byte[] flags = Vector.flags(stops);
+        int found = flags.length < 256 ? -1 : flagged(bytes.array, at, end, flags);
+        if (found >= 0 && Vector.isNewest(stops, flags)) {
+            return found - bytes.start;
         }
-        return i - bytes.start;
+        while (at < end && !Vector.getBool(stops, bytes.array[at] & 0xff)) {
+            at++;
+        }
+        return at - bytes.start;
+    }
+
+    private static int flagged(byte[] array, int from, int end, byte[] flags) {
+        int at = from;
+        while (at < end && flags[array[at] & 0xff] == 0) {
+            at++;
+        }
+        return at;
     }
 }

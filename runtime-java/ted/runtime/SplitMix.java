@@ -21,6 +21,9 @@ public final class SplitMix {
         if (word >>> 60 == 0) {
             return word;
         }
+        if (word > 0) {
+            return Ints.result(BigInteger.valueOf(word));
+        }
         byte[] bytes = new byte[Long.BYTES];
         for (int i = 0; i < bytes.length; i++) {
             bytes[i] = (byte) (word >>> 56 - 8 * i);

@@ -130,6 +130,16 @@ public final class Vector extends Value {
         return vector.element((int) index).word() != 0;
     }
 
+    /** For a run of reads, which count only if {@link #isNewest(Vector, byte[])} holds after them. */
+    static byte[] flags(Vector vector) {
+        return vector.store.flags;
+    }
+
+    static boolean isNewest(Vector vector, byte[] flags) {
+        Store store = vector.store;
+        return store.flags == flags && vector.isNewest(store);
+    }
+
     public static long getInt(Vector vector, long index) {
         long word = vector.word((int) index);
         return Ints.isSmall(word) ? word : Ints.result((BigInteger) getRef(vector, index));

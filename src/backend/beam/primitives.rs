@@ -51,6 +51,8 @@ impl Emitter<'_> {
 
             StrConcat | StrConcatThree | StrConcatFour => ("ted_text", "concat"),
             BytesConcat => ("ted_text", "append"),
+            StrAppendCode => ("ted_text", "append_code"),
+            BytesCharacters => ("ted_positions", "count"),
             StrRepeat => ("binary", "copy"),
             StrJoin => ("ted_text", "join"),
             StrCompare | BytesCompare => return self.compare(arguments),

@@ -59,6 +59,8 @@ fn lowering(primitive: Primitive) -> Lowering {
         DoubleFromWords => Static(DOUBLES, "fromWords"),
         StrConcat | StrConcatThree | StrConcatFour | BytesConcat => Static(CONCATENATION, "concat"),
         StrJoin | BytesJoin => Static(CONCATENATION, "join"),
+        StrAppendCode => Static(CONCATENATION, "append"),
+        BytesCharacters => Static(CHARACTERS, "count"),
         StrRepeat => Static(CONCATENATION, "repeat"),
         StrEqual => Static(TEXT, "equal"),
         StrCompare => Static(TEXT, "compare"),

@@ -12,8 +12,6 @@ use zip::{CompressionMethod, ZipWriter};
 
 /// Inflating a class takes the JVM longer than reading this much.
 const STORED_UP_TO: usize = 2048;
-/// Most classes of the runtime are never loaded, so there the size of the jar counts for more.
-const RUNTIME_STORED_UP_TO: usize = 768;
 
 /// What the names of our own classes start with.
 const OURS: [&str; 2] = ["ted/program/", "ted/runtime/"];
@@ -96,8 +94,7 @@ fn with_reachable<'a>(mut classes: Vec<&'a Unit>, runtime: &'a [Unit]) -> ristre
 pub fn zip<'a>(units: impl Iterator<Item = &'a Unit>) -> Result<Vec<u8>, Error> {
     let mut jar = ZipWriter::new(Cursor::new(Vec::new()));
     for unit in units {
-        let is_short =
-            unit.bytes.len() <= if unit.name.starts_with(OURS[1]) { RUNTIME_STORED_UP_TO } else { STORED_UP_TO };
+        let is_short = unit.bytes.len() <= STORED_UP_TO;
         let method = if is_short { CompressionMethod::Stored } else { CompressionMethod::Deflated };
         jar.start_file(unit.name.as_str(), SimpleFileOptions::DEFAULT.compression_method(method)).map_err(failed)?;
         jar.write_all(&unit.bytes).map_err(failed)?;

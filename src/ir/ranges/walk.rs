@@ -221,7 +221,10 @@ impl<'a> Walk<'a> {
             (ListCons, [_, sized]) | (ArrayPush, [sized, _]) => self.range(sized).combine(IntAdd, one),
             (StrCompare | BytesCompare | MailboxCompare, _) => Range::new(-1, 1),
             (StrFind | BytesFind, _) => self.lengths.combine(IntSubtract, one),
-            (IntBitLength | TableSize | BytesLength | BytesWellFormed | BytesScan | BytesPieceEnd, _) => self.lengths,
+            (
+                IntBitLength | TableSize | BytesLength | BytesWellFormed | BytesScan | BytesPieceEnd | BytesCharacters,
+                _,
+            ) => self.lengths,
             (BytesAt, _) => Range::new(-1, 255),
             (StrCode | StrCodeAt | BytesCodeAt, _) => Range::new(-1, u32::from(char::MAX).into()),
             (CodeSize, _) => Range::new(1, 4),

@@ -123,6 +123,7 @@ impl<'a> Parser<'a> {
             "bool" => Type::Bool,
             "int" => Type::Int,
             "str" => Type::Str,
+            "Bytes" => Type::Bytes,
             "List" => Type::List(self.list(["<", ">"], Self::ty)[0]),
             "Array" => Type::Array(self.list(["<", ">"], Self::ty)[0]),
             "fun" => Type::Function { parameters: self.list(["(", ")"], Self::ty), result: self.ty() },

@@ -88,6 +88,7 @@ fn evaluate(
 
         StrToBytes => Ok(heap.share(a)),
         BytesToStr => heap.cut_text(a, b.as_number()?..c.as_number()?),
+        BytesCharacters => heap.count_characters(a, b.as_number()?..c.as_number()?),
         BytesToInt => heap.read_number(a, b.as_number()?..c.as_number()?),
         BytesWellFormed => {
             let bytes = heap.bytes(a)?;
@@ -217,10 +218,10 @@ fn evaluate(
         | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
         | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
-        | StrCode | StrCodeAt | StrFromCode | CodeSize | StrConcatThree | StrConcatFour | BytesCodeAt
-        | BytesPieceEnd | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush | TableEmpty
-        | TableFind | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind
-        | HostApply | HostExport | HostReject => Err(Stop::Damaged),
+        | StrCode | StrCodeAt | StrFromCode | CodeSize | StrAppendCode | StrConcatThree | StrConcatFour
+        | BytesCodeAt | BytesPieceEnd | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush
+        | TableEmpty | TableFind | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap | HostUnwrap
+        | HostFind | HostApply | HostExport | HostReject => Err(Stop::Damaged),
     }
 }
 

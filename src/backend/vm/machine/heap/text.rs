@@ -202,6 +202,10 @@ impl Heap {
         }
     }
 
+    pub fn count_characters(&self, value: Value, piece: Range<usize>) -> Result<Value, Stop> {
+        Ok(Value::int(positions::count(self.bytes(value)?.get(piece).ok_or(Stop::Damaged)?) as i64))
+    }
+
     pub fn find_text(&self, value: Value, part: Value) -> Result<Option<usize>, Stop> {
         let bytes = self.bytes(value)?;
         Ok(find(&bytes, &self.bytes(part)?).map(|offset| positions::count(&bytes[..offset])))
