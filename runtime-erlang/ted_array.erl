@@ -2,7 +2,7 @@
 %% Only the tuples along the right edge are short. Generated code reads the length, the first element, itself.
 -module(ted_array).
 
--export([make/2, from_list/1, get/2, set/3, set_scalar/3, push/2, leaves/1]).
+-export([make/2, from_list/1, fixed_from_list/1, get/2, set/3, set_scalar/3, push/2, pop/2, leaves/1]).
 -export_type([array/0]).
 -compile({inline, [replace_below/5, focus/5]}).
 
@@ -39,6 +39,14 @@ from_list([]) ->
     {0, 0, {}};
 from_list(Items) ->
     stack(length(Items), 0, group(Items)).
+
+%% For a type of array that the program never changes: one tuple, if the BEAM has any so large.
+-spec fixed_from_list(list()) -> array().
+fixed_from_list(Items) ->
+    case length(Items) of
+        Length when Length < 1 bsl 24 -> {Length, 0, list_to_tuple(Items)};
+        _ -> from_list(Items)
+    end.
 
 -spec stack(pos_integer(), shift(), [tuple(), ...]) -> array().
 stack(Length, Shift, [Root]) -> {Length, Shift, Root};
@@ -117,6 +125,19 @@ append(Node, Index, Item, Shift) ->
         Slot when Slot > tuple_size(Node) -> erlang:append_element(Node, path(Item, Shift - 4));
         Slot -> setelement(Slot, Node, append(element(Slot, Node), Index, Item, Shift - 4))
     end.
+
+%% `Index` is that of the last item.
+-spec pop(array(), non_neg_integer()) -> array().
+pop({Length, Shift, Root, Focus, Leaf}, Index) -> pop({Length, Shift, replace(Root, Focus, Leaf, Shift - 4)}, Index);
+pop({_, Shift, Root}, Index) when Shift > 0, Index =:= 1 bsl Shift -> {Index, Shift - 4, element(1, Root)};
+pop({_, Shift, Root}, Index) -> {Index, Shift, shorten(Root, Index, Shift)}.
+
+-spec shorten(tuple(), non_neg_integer(), shift()) -> tuple().
+shorten(Node, Index, Shift) when Index band (1 bsl Shift - 1) =:= 0 ->
+    erlang:delete_element(tuple_size(Node), Node);
+shorten(Node, Index, Shift) ->
+    Slot = tuple_size(Node),
+    setelement(Slot, Node, shorten(element(Slot, Node), Index, Shift - 4)).
 
 -spec path(term(), shift()) -> tuple().
 path(Item, 0) -> {Item};

@@ -1,6 +1,7 @@
 //! The BEAM backend: a program becomes Core Erlang, with an Erlang function for each of its own. A large program is
 //! several modules, of which the first starts it.
 
+mod arrays;
 mod control;
 mod doubles;
 mod fingerprint;
@@ -18,12 +19,13 @@ mod tables;
 pub use header::{module_name, renamed};
 
 use super::{Backend, Refusal, Unit};
-use crate::ir::{Expression, FunctionId, GlobalId, Limits, Primitive, Program};
+use crate::ir::{Expression, FunctionId, GlobalId, Limits, Primitive, Program, TypeId};
 use function::Emitter;
 use index_vec::IndexVec;
 use layout::Layouts;
 use link::{Definition, DefinitionId, Kind, MAIN, Mention};
 use roots::Cells;
+use rustc_hash::FxHashSet;
 use std::hash::BuildHasher;
 use std::panic::resume_unwind;
 use std::thread;
@@ -104,13 +106,21 @@ struct Context<'a> {
     cells: Cells,
     grows_stack: IndexVec<FunctionId, bool>,
     is_distributed: bool,
+    tree_types: FxHashSet<TypeId>,
 }
 
 impl<'a> Context<'a> {
     fn new(program: &'a Program) -> Self {
         let (layouts, cells) = (Layouts::new(&program.types), Cells::new(program));
         let is_distributed = uses(program, Primitive::SpawnOn);
-        Self { program, layouts, cells, grows_stack: recursion::stack_growers(program), is_distributed }
+        Self {
+            program,
+            layouts,
+            cells,
+            grows_stack: recursion::stack_growers(program),
+            is_distributed,
+            tree_types: arrays::tree_types(program),
+        }
     }
 
     fn function_name(&self, id: FunctionId) -> String {

@@ -234,11 +234,13 @@ primitives! {
     ArrayMake "array_make" (Int, T) -> Array(&T), Pure;
     ArrayFromList "array_from_list" (List(&T)) -> Array(&T), Pure;
     ArrayLength "array_length" (Array(&T)) -> Int, Pure;
-    /// Needs an index in range. Get, set and push are at worst logarithmic, on old versions too.
+    /// Needs an index in range. Get, set, push and pop are at worst logarithmic, on old versions too.
     ArrayGet "array_get" (Array(&T), Int) -> T, Pure;
     /// Needs an index in range.
     ArraySet "array_set" (Array(&T), Int, T) -> Array(&T), Pure;
     ArrayPush "array_push" (Array(&T), T) -> Array(&T), Pure;
+    /// Without its last element, whose index this needs.
+    ArrayPop "array_pop" (Array(&T), Int) -> Array(&T), Pure;
 
     /// Needs keys that are equal just when they have the same structure: no doubles, arrays, tables, cells or functions.
     TableEmpty "table_empty" () -> Table, Pure;
@@ -398,7 +400,10 @@ impl Primitive {
 
     /// Whether it can make its result from its first operand in place, if that has one owner.
     pub fn changes_in_place(self) -> bool {
-        matches!(self, Self::ArraySet | Self::ArrayPush | Self::TablePut | Self::TableRemove | Self::StrConcat)
+        matches!(
+            self,
+            Self::ArraySet | Self::ArrayPush | Self::ArrayPop | Self::TablePut | Self::TableRemove | Self::StrConcat
+        )
     }
 
     pub fn takes_site(self) -> bool {

@@ -146,6 +146,19 @@ fn reach() {
 }
 
 #[test]
+fn variants() {
+    check("variants", |program| _ = variants::run(program));
+}
+
+#[test]
+fn wrappers() {
+    check("wrappers", |program| {
+        let built = variants::run(program);
+        wrappers::run(program, &built);
+    });
+}
+
+#[test]
 fn pack_parameters() {
     check("pack_parameters", |program| pack_parameters::run(program, 3));
 }

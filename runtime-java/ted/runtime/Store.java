@@ -47,6 +47,8 @@ final class Store {
     private final Overlay overlay;
     private Thread owner;
     private int used;
+    /** How many of the elements came by a copy that no work on this store has paid for. */
+    private int borrowed;
     /** Several threads may count at once; a lost count only delays a copy. */
     private int credit;
 
@@ -70,6 +72,7 @@ final class Store {
         this.kind = kind;
         this.capacity = capacity;
         this.overlay = overlay;
+        version = -1;
         flags = kind == FLAGS ? new byte[capacity] : NO_FLAGS;
         words = kind == WORDS ? new long[capacity] : NO_WORDS;
         refs = kind == REFS ? new Object[capacity] : NO_REFS;
@@ -120,10 +123,14 @@ final class Store {
         return true;
     }
 
-    /** Makes the next version, unless the log is as long as a copy is worth. */
+    void removeLast() {
+        put(--used, 0, null);
+    }
+
+    /** Makes the next version, unless there is no such element, or the log is as long as a copy is worth. */
     boolean overwrite(int index, long word, Object ref) {
         int position = version - firstVersion;
-        if (position == loggedIndexes.length && !growLog()) {
+        if (index >= used || position == loggedIndexes.length && !growLog()) {
             return false;
         }
         loggedIndexes[position] = index;
@@ -161,13 +168,13 @@ final class Store {
         return array;
     }
 
-    /** Ends the writing in place, and tells whether this thread could still do it. */
-    boolean freeze() {
+    /** Ends this thread's writing in place, and tells whether it wrote enough to pay for a copy of this length. */
+    boolean freeze(int length) {
         boolean owned = owner == Thread.currentThread();
         if (owned) {
             owner = null;
         }
-        return owned;
+        return owned && used - borrowed + version - firstVersion >= length / 32;
     }
 
     /** Counts slow work, and tells whether there has been enough to pay for a copy of this length. */
@@ -182,7 +189,8 @@ final class Store {
     }
 
     /** Starts the versions of a fresh copy anew, so that they never overflow. */
-    void resetVersions(int length) {
+    void resetVersions(int length, boolean isBorrowed) {
+        borrowed = isBorrowed ? length : 0;
         version = 0;
         firstVersion = 0;
         used = length;
@@ -261,10 +269,11 @@ final class Store {
     /** A flat store of the calling thread, with one version of this one under the same number. */
     Store copy(int at, int length, int newCapacity) {
         Store copy = new Store(kind, length, newCapacity, at);
+        copy.borrowed = length;
         if (overlay == null) {
             copyTo(copy, at, length);
         } else {
-            overlay.under.copyTo(copy, overlay.version, overlay.length);
+            overlay.under.copyTo(copy, overlay.version, Math.min(overlay.length, length));
             copy.apply(overlay.patch);
         }
         return copy;
@@ -287,7 +296,10 @@ final class Store {
 
     private void apply(Patch patch) {
         if (patch != null) {
-            put(patch.index, patch.element.word, patch.element.ref);
+            // An element that was patched may have been popped since.
+            if (patch.index < used) {
+                put(patch.index, patch.element.word, patch.element.ref);
+            }
             apply(patch.zero);
             apply(patch.one);
         }

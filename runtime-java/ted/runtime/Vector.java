@@ -23,7 +23,8 @@ public final class Vector extends Value {
     }
 
     private Vector(Store store, int length) {
-        this(store, store.version, length);
+        // No version is that of a patched store, which has no elements to read.
+        this(store, Math.max(store.version, 0), length);
     }
 
     /** A version that has its store, or the elements under it, in common with another. */
@@ -59,8 +60,20 @@ public final class Vector extends Value {
         return new Vector(store, length);
     }
 
+    private static Vector withRoom(int kind, int capacity) {
+        return new Vector(new Store(kind, 0, capacity, 0), 0);
+    }
+
+    private static int count(RefList list) {
+        int count = 0;
+        for (RefList rest = list; rest != null; rest = rest.tail) {
+            count++;
+        }
+        return count;
+    }
+
     public static Vector fromBool(RefList list) {
-        Vector vector = makeBool(0, false);
+        Vector vector = withRoom(Store.FLAGS, count(list));
         for (RefList rest = list; rest != null; rest = rest.tail) {
             vector = pushBool(vector, (Boolean) rest.head);
         }
@@ -68,7 +81,11 @@ public final class Vector extends Value {
     }
 
     public static Vector fromInt(IntList list) {
-        Vector vector = makeInt(0, 0, null);
+        int count = 0;
+        for (IntList rest = list; rest != null; rest = rest.tail) {
+            count++;
+        }
+        Vector vector = withRoom(Store.WORDS, count);
         for (IntList rest = list; rest != null; rest = rest.tail) {
             vector = pushInt(vector, rest.head, rest.headBig);
         }
@@ -76,7 +93,11 @@ public final class Vector extends Value {
     }
 
     public static Vector fromDouble(DoubleList list) {
-        Vector vector = makeDouble(0, 0);
+        int count = 0;
+        for (DoubleList rest = list; rest != null; rest = rest.tail) {
+            count++;
+        }
+        Vector vector = withRoom(Store.WORDS, count);
         for (DoubleList rest = list; rest != null; rest = rest.tail) {
             vector = pushDouble(vector, rest.head);
         }
@@ -84,7 +105,7 @@ public final class Vector extends Value {
     }
 
     public static Vector fromRef(RefList list) {
-        Vector vector = makeRef(0, null);
+        Vector vector = withRoom(Store.REFS, count(list));
         boolean shared = false;
         for (RefList rest = list; rest != null; rest = rest.tail) {
             shared |= rest.shared;
@@ -96,27 +117,56 @@ public final class Vector extends Value {
         return vector;
     }
 
+    /** The {@code fixed} methods are for a type of vector that the program never changes. */
+    public static boolean fixedBool(Vector vector, long index) {
+        return vector.store.flags[(int) index] != 0;
+    }
+
+    public static long fixedInt(Vector vector, long index) {
+        long word = vector.store.words[(int) index];
+        return Ints.isSmall(word) ? word : getInt(vector, index);
+    }
+
+    public static double fixedDouble(Vector vector, long index) {
+        return Double.longBitsToDouble(vector.store.words[(int) index]);
+    }
+
+    public static Object fixedRef(Vector vector, long index) {
+        return vector.store.refs[(int) index];
+    }
+
+    /** The {@code read} methods are for a program with one thread. They have no fence, so a loop can keep its loads. */
+    public static boolean readBool(Vector vector, long index) {
+        return vector.store.version == vector.version ? fixedBool(vector, index) : getBool(vector, index);
+    }
+
+    public static long readInt(Vector vector, long index) {
+        return vector.store.version == vector.version ? fixedInt(vector, index) : getInt(vector, index);
+    }
+
+    public static double readDouble(Vector vector, long index) {
+        return vector.store.version == vector.version ? fixedDouble(vector, index) : getDouble(vector, index);
+    }
+
+    public static Object readRef(Vector vector, long index) {
+        return vector.store.version == vector.version ? fixedRef(vector, index) : getRef(vector, index);
+    }
+
     /** The {@code peek} methods are for a vector that no other thread can start to change meanwhile. */
     public static boolean peekBool(Vector vector, long index) {
-        return vector.shared ? getBool(vector, index) : vector.store.flags[(int) index] != 0;
+        return vector.shared ? getBool(vector, index) : fixedBool(vector, index);
     }
 
     public static long peekInt(Vector vector, long index) {
-        if (!vector.shared) {
-            long word = vector.store.words[(int) index];
-            if (Ints.isSmall(word)) {
-                return word;
-            }
-        }
-        return getInt(vector, index);
+        return vector.shared ? getInt(vector, index) : fixedInt(vector, index);
     }
 
     public static double peekDouble(Vector vector, long index) {
-        return vector.shared ? getDouble(vector, index) : Double.longBitsToDouble(vector.store.words[(int) index]);
+        return vector.shared ? getDouble(vector, index) : fixedDouble(vector, index);
     }
 
     public static Object peekRef(Vector vector, long index) {
-        return vector.shared ? getRef(vector, index) : vector.store.refs[(int) index];
+        return vector.shared ? getRef(vector, index) : fixedRef(vector, index);
     }
 
     public static boolean getBool(Vector vector, long index) {
@@ -254,24 +304,42 @@ public final class Vector extends Value {
 
     private Vector push(long word, Object ref) {
         Store store = this.store;
-        if (!shared && store.append(length, word, ref)) {
+        if (!shared) {
+            if (!store.append(length, word, ref)) {
+                return branch(length, word, ref, length + 1, roomAfter(length));
+            }
             length++;
             return this;
         }
-        if (store.isWritable(version) && store.append(length, word, ref)) {
+        if (store.isWritable(version) && (store.append(length, word, ref) || store.overwrite(length, word, ref))) {
             return nextVersion(store, length + 1);
         }
-        return branch(length, word, ref, length + 1, (int) Math.min(2L * length + 4, Integer.MAX_VALUE));
+        return branch(length, word, ref, length + 1, roomAfter(length));
     }
 
-    /** A change that cannot be made in place. Each store pays for one copy; further ones need credit. */
+    private static int roomAfter(int length) {
+        return (int) Math.min(2L * length + 4, Integer.MAX_VALUE);
+    }
+
+    public static Vector pop(Vector vector, long index) {
+        if (vector.shared) {
+            Vector shorter = new Vector(vector.store, vector.version, (int) index);
+            shorter.shared = true;
+            return shorter;
+        }
+        vector.store.removeLast();
+        vector.length--;
+        return vector;
+    }
+
+    /** A change that cannot be made in place. The work that went into a store may pay for one copy; others need credit. */
     private Vector branch(int index, long word, Object ref, int newLength, int capacity) {
         Store store = this.store;
-        if (shared && !store.freeze() && !store.isCopyAmortised(Store.PATCH_COST, length)) {
+        if (shared && !store.freeze(length) && !store.isCopyAmortised(Store.PATCH_COST, length)) {
             return nextVersion(store.patched(version, length, index, new Store.Element(word, ref)), newLength);
         }
         Store copy = store.copy(version, length, capacity);
-        copy.resetVersions(newLength);
+        copy.resetVersions(newLength, shared);
         if (shared) {
             for (Object element : copy.refs) {
                 shareAny(element);

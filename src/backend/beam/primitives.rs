@@ -108,12 +108,15 @@ impl Emitter<'_> {
             ListTail => ("erlang", "tl"),
 
             ArrayMake => ("ted_array", "make"),
+            ArrayFromList if self.is_fixed(self.function.variables[target].ty) => ("ted_array", "fixed_from_list"),
             ArrayFromList => ("ted_array", "from_list"),
             ArrayLength => return erlang("element", ["1", &self.value(&arguments[0])]),
+            ArrayGet if self.is_fixed(self.function.type_of(&arguments[0])) => return self.read_fixed(arguments),
             ArrayGet => ("ted_array", "get"),
             ArraySet if is_scalar(self.function.type_of(&arguments[2])) => ("ted_array", "set_scalar"),
             ArraySet => ("ted_array", "set"),
             ArrayPush => ("ted_array", "push"),
+            ArrayPop => ("ted_array", "pop"),
 
             TableEmpty => return "~{}~".into(),
             TableSize => ("erlang", "map_size"),

@@ -42,11 +42,17 @@ impl<'a> Method<'a, '_> {
         }
     }
 
-    /// Whether no other thread can start to change this array while it is read.
-    pub fn is_race_free(&self, array: &Operand) -> bool {
-        !self.layout.calls.has_threads
-            || !self.layout.ownership.tracked.contains(&self.function.type_of(array))
-            || array.as_var().is_some_and(|array| self.in_place().owners.contains(&array))
+    /// The methods of `Vector` that read this array. The fewer threads can change it meanwhile, the less they check.
+    pub fn reader_of(&self, array: &Operand) -> &'static str {
+        if !self.layout.ownership.tracked.contains(&self.function.type_of(array)) {
+            "fixed"
+        } else if !self.layout.calls.has_threads {
+            "read"
+        } else if array.as_var().is_some_and(|array| self.in_place().owners.contains(&array)) {
+            "peek"
+        } else {
+            "get"
+        }
     }
 
     /// Pushes the memory that is planned for a construction, and tells whether there is any.

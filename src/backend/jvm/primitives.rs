@@ -105,6 +105,7 @@ fn lowering(primitive: Primitive) -> Lowering {
         ArrayGet => Lowering::Vector("get"),
         ArraySet => Lowering::Vector("set"),
         ArrayPush => Lowering::Vector("push"),
+        ArrayPop => Static(VECTOR, "pop"),
         TableEmpty => Static(TABLE, "empty"),
         TableSize => Static(TABLE, "size"),
         TableFind | TableValue | TablePut | TableRemove | TableKeys | TableSortedKeys => Lowering::Table,
@@ -237,8 +238,7 @@ impl Method<'_, '_> {
                     TypeId::DOUBLE => ("Double", Elements::Unboxed),
                     _ => ("Ref", Elements::Boxed),
                 };
-                let name =
-                    if primitive == Primitive::ArrayGet && self.is_race_free(&arguments[0]) { "peek" } else { name };
+                let name = if primitive == Primitive::ArrayGet { self.reader_of(&arguments[0]) } else { name };
                 self.call_runtime(target, primitive, arguments, (VECTOR, &format!("{name}{kind}")), elements);
             }
             Lowering::Cons => {

@@ -61,6 +61,7 @@ List<str> ‹str›.⟨split(‹str›)¦chars()¦lines()¦words()⟩.take(7)
 List<(<A,B>> ⟨‹List<A>›.zip(‹List<B>›)¦‹Dict<A,B>›.entries()⟩
 Array<A> ‹Array<A>›.⟨push(‹A›)¦set(0, ‹A›)¦push(‹A›).set(‹small›, ‹A›)⟩
 Array<A> ‹Array<A>›.⟨push(‹A›)¦set(0, ‹A›)¦set(1, ‹A›)⟩
+Array<A> (let old = ‹Array<A>› in match old.pop() with case Some((item, rest)) then ⟨¦print(old); ⟩rest⟨¦.push(item)¦.push(old[0])⟩ case None then old endmatch)
 Array<A> ⟨Array.make(⟨‹small›¦3¦17¦33⟩, ‹A›)¦Array.make(2, ‹A›)¦Array.init(‹small›, ‹fun<int,A>›)¦Array.from(‹List<A>›)⟩
 Dict<A,B> ‹Dict<A,B>›.⟨put(‹A›, ‹B›)¦remove(‹A›)¦update(‹A›, ‹B›, ‹fun<B,B>›)⟩
 Dict<A,B> ⟨‹Dict<A,B>›.merge(‹Dict<A,B>›)¦‹Dict<A,A>›.map_values(‹fun<A,B>›)¦Dict.from(‹List<A>›.zip(‹List<B>›))⟩

@@ -44,6 +44,7 @@ Dot ⟨‹Bag›.dot¦‹Array<Dot>›[@]¦lowest(‹Tree›, ‹Dot›)¦‹Dic
 List<Dot> ⟨[‹Dot›, ..‹List<Dot>›]¦‹Bag›.dots¦‹List<Dot>›.⟨map(up)¦reverse()¦drop(1)¦sort()¦filter(fun(d): d.n % 2 == 0 endfun)⟩⟩
 List<Dot> ⟨(‹List<Dot>› + ‹List<Dot>›).take(4)¦‹Array<Dot>›.to_list()¦‹Dict<int,Dot>›.values()⟩
 Array<Dot> ⟨‹Array<Dot>›.⟨set(@, ‹Dot›)¦push(‹Dot›)¦update(@, up)¦swap(@, @)⟩¦‹Bag›.row¦‹Array<Array<Dot>>›[@]⟩
+Array<Dot> (let a = ‹A›⟨.push(‹Dot›)¦⟩ in match a.pop() with case Some((d, rest)) then ⟨¦print(a); ⟩rest.push(⟨up(d)¦d¦‹Dot›⟩) case None then a endmatch)
 Array<Dot> ⟨(let a = ‹Array<Dot>› in let i = @ in a.set(⟨i¦i¦@⟩, up(a[i])))¦Array.from([‹Dot›, Dot(#), ..‹List<Dot>›])⟩
 Array<Array<Dot>> ⟨‹Array<Array<Dot>>›.set(@, ‹Array<Dot>›)¦(let g = ‹Array<Array<Dot>>› in g.set(@, g[@].set(@, ‹Dot›)))⟩
 Bag (let o = ‹Bag› in ⟨o.dot = ‹Dot›¦o.dot = up(o.dot)¦o.dots = [o.dot, ..o.dots]¦o.row = o.row.update(@, up)¦o.turn()⟩; o)

@@ -218,6 +218,7 @@ impl<'a> Walk<'a> {
             }
             (BoolNot, [truth]) => one.combine(IntSubtract, self.range(truth)),
             (ArrayMake | ArrayFromList | ArrayLength | ArraySet | StrLength, [sized, ..]) => self.range(sized),
+            (ArrayPop, [_, index]) => self.range(index),
             (ListCons, [_, sized]) | (ArrayPush, [sized, _]) => self.range(sized).combine(IntAdd, one),
             (StrCompare | BytesCompare | MailboxCompare, _) => Range::new(-1, 1),
             (StrFind | BytesFind, _) => self.lengths.combine(IntSubtract, one),

@@ -175,7 +175,7 @@ fn uses_by<'a>(primitive: Primitive, arguments: &'a [Operand], visit: &mut Visit
         ListIsEmpty | ListHead | ListTail | ArrayLength | ArrayGet | BytesScan => report(arguments, Use::Look, visit),
         StrJoin | StrFromCodes | BytesFromList | BytesJoin | FileWriteBytes => report(arguments, Use::Read, visit),
         ListCons | ArrayFromList => report(arguments, Use::Take, visit),
-        ArraySet => {
+        ArraySet | ArrayPop => {
             report(&arguments[2..], Use::Take, visit);
             report(&arguments[..1], Use::Change(Step::Element(&arguments[1])), visit);
         }
@@ -207,8 +207,8 @@ fn origin(value: &Expression) -> Origin<'_> {
             ListHead => part(&arguments[0], HEAD),
             ListTail => part(&arguments[0], TAIL),
             ArrayGet | TableValue => part(&arguments[0], Step::Element(&arguments[1])),
-            ListCons | ArrayMake | ArrayFromList | ArraySet | ArrayPush | StrSplit | StrToCodes | StrToChars
-            | Attempt => Origin::New,
+            ListCons | ArrayMake | ArrayFromList | ArraySet | ArrayPush | ArrayPop | StrSplit | StrToCodes
+            | StrToChars | Attempt => Origin::New,
             TableEmpty | TablePut | TableRemove | TableKeys | TableSortedKeys => Origin::New,
             _ => Origin::Foreign,
         },

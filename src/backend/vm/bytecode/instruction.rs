@@ -263,6 +263,7 @@ instructions! {
     123 TableRemove(to: Target, table: Use, key: Source, position: Use);
     /// Lets go of the element of an array or the value of a table, if that has one owner and such a position.
     124 Vacate(collection: Register, position: Source);
+    125 ArrayPop(to: Target, array: Use, index: Source);
 }
 
 impl Opcode {

@@ -180,6 +180,7 @@ fn plain(primitive: Primitive) -> Option<Opcode> {
         Primitive::ArrayGet => Opcode::ArrayGet,
         Primitive::ArraySet => Opcode::ArraySet,
         Primitive::ArrayPush => Opcode::ArrayPush,
+        Primitive::ArrayPop => Opcode::ArrayPop,
         Primitive::TableFind => Opcode::TableFind,
         Primitive::TableValue => Opcode::TableValue,
         Primitive::TablePut => Opcode::TablePut,

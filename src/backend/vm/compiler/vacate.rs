@@ -40,7 +40,7 @@ fn slot_read_by(value: &Expression) -> Option<(Var, &Operand)> {
 fn slot_written_by(value: &Expression) -> Option<(Var, &Operand)> {
     let Expression::Primitive { primitive, arguments } = value else { return None };
     match (primitive, &arguments[..]) {
-        (Primitive::ArraySet, [Operand::Var(collection), place, _])
+        (Primitive::ArraySet | Primitive::ArrayPop, [Operand::Var(collection), place, ..])
         | (Primitive::TablePut | Primitive::TableRemove, [Operand::Var(collection), _, place, ..]) => {
             Some((*collection, place))
         }

@@ -457,6 +457,10 @@ fn execute<S: Span + ?Sized>(process: &mut Process, stack: &mut Stack, run: &Run
                 put!(to, check!(process.heap.push(array, element)));
             }
 
+            ArrayPop(to, array, index) => {
+                let (array, index) = (take!(array), frame.peek(index).bits as usize);
+                put!(to, check!(process.heap.pop(array, index)));
+            }
             TableFind(to, table, key) => {
                 let position = check!(process.heap.find_key(frame.peek(table), frame.peek(key)));
                 frame.finish(table, &mut process.heap);

@@ -220,8 +220,8 @@ fn evaluate(
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
         | StrCode | StrCodeAt | StrFromCode | CodeSize | StrAppendCode | StrConcatThree | StrConcatFour
         | BytesCodeAt | BytesPieceEnd | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush
-        | TableEmpty | TableFind | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap | HostUnwrap
-        | HostFind | HostApply | HostExport | HostReject => Err(Stop::Damaged),
+        | ArrayPop | TableEmpty | TableFind | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap
+        | HostUnwrap | HostFind | HostApply | HostExport | HostReject => Err(Stop::Damaged),
     }
 }
 

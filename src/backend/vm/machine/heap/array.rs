@@ -99,6 +99,31 @@ impl Heap {
         self.store(array, self.array_length(array)?, element)
     }
 
+    /// Takes the array, and gives it without the element at its last index.
+    #[inline(never)]
+    pub fn pop(&mut self, array: Value, index: usize) -> Result<Value, Stop> {
+        if self.array_length(array)?.checked_sub(1) != Some(index) {
+            return Err(Stop::Damaged);
+        }
+        let array = self.with_element(array, index, Value::ZERO)?;
+        match &mut self.objects[array.slot()] {
+            Object::Flat(elements) => {
+                elements.pop();
+                self.outside -= size_of::<Value>();
+            }
+            &mut Object::Tree(old) => {
+                let mut tree = Tree { length: old.length - 1, ..old };
+                if tree.shift() < old.shift() {
+                    tree.root = self.share(self.field(old.root, 0)?);
+                    self.release(old.root);
+                }
+                self.objects[array.slot()] = Object::Tree(tree);
+            }
+            _ => return Err(Stop::Damaged),
+        }
+        Ok(array)
+    }
+
     /// Sets an element, or adds one at the end.
     #[inline(never)]
     fn store(&mut self, array: Value, index: usize, element: Value) -> Result<Value, Stop> {
