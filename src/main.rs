@@ -1,5 +1,7 @@
 //! The `ted` command.
 
+mod allocator;
+
 fn main() -> std::process::ExitCode {
     tedlang::main()
 }
