@@ -1,8 +1,8 @@
 %% The operations on numbers that Erlang lacks, or gets wrong.
 -module(ted_number).
 
--export([opaque/1, negative_zero/0, bit_length/1, to_double/2, high_word/1, low_word/1, from_words/2]).
--export([to_text/1, from_digits/3, split_mix_step/1, split_mix_output/2]).
+-export([range/2, opaque/1, negative_zero/0, bit_length/1, to_double/2, high_word/1, low_word/1, from_words/2]).
+-export([range/2, to_text/1, from_digits/3, split_mix_step/1, split_mix_output/2]).
 -compile({inline, [times/4, low_product/2]}).
 
 %% OTP prints a number in quadratic time, and with slower steps than those of its division.
@@ -147,3 +147,7 @@ times(High, Low, ByHigh, ByLow) ->
 -spec low_product(Half, Half) -> non_neg_integer() when Half :: 0..16#FFFFFFFF.
 low_product(A, B) ->
     (A band 16#FFFF) * B + ((((A bsr 16) * B) band 16#FFFF) bsl 16).
+
+-spec range(integer(), integer()) -> [integer()].
+range(From, To) when From < To -> lists:seq(From, To - 1);
+range(_, _) -> [].

@@ -4,6 +4,7 @@ mod characters;
 mod concatenations;
 mod cursors;
 mod fold;
+mod hoist;
 mod inline;
 mod jump_threading;
 mod nest_fields;

@@ -229,6 +229,8 @@ primitives! {
     ListHead "list_head" (List(&T)) -> T, Pure;
     /// Needs a list that is not empty.
     ListTail "list_tail" (List(&T)) -> List(&T), Pure;
+    /// The numbers from the first up to, but without, the second.
+    ListRange "list_range" (Int, Int) -> List(&Int), Pure;
 
     /// Needs a length from 0 to 2^30.
     ArrayMake "array_make" (Int, T) -> Array(&T), Pure;

@@ -144,6 +144,12 @@ impl Statement {
 }
 
 impl Block {
+    /// Whether it goes straight to an error.
+    pub fn only_fails(&self) -> bool {
+        self.statements.iter().all(|statement| matches!(statement, Statement::Let { .. }))
+            && matches!(self.end, Terminator::Fail { .. } | Terminator::Unreachable)
+    }
+
     /// Every expression, at any depth.
     pub fn each_expression(&self, visit: &mut impl FnMut(&Expression)) {
         self.each_definition(&mut |_, value| visit(value));

@@ -2,6 +2,8 @@
 //!
 //! The list and each of its tails becomes a *cursor*: the byte of the string at which its head starts. A function that
 //! is given such a list gets a copy, which takes the string and a cursor.
+//!
+//! A range of numbers is walked in the same way. Its cursor is its head, and its end stands for the string.
 
 use super::optimise::size;
 use crate::ir::*;
@@ -18,6 +20,7 @@ enum Items {
     Characters,
     Codes,
     Pieces,
+    Numbers,
 }
 
 /// A function, and the position of a parameter.
@@ -27,7 +30,8 @@ type Parameter = (FunctionId, usize);
 #[derive(Clone, Copy)]
 struct Source {
     items: Items,
-    bytes: Var,
+    /// The bytes, or the end of the range.
+    whole: Var,
     separator: Option<Var>,
 }
 
@@ -72,6 +76,7 @@ fn items_of(value: &Expression) -> Option<Items> {
         (Primitive::StrToChars, Items::Characters),
         (Primitive::StrToCodes, Items::Codes),
         (Primitive::StrSplit, Items::Pieces),
+        (Primitive::ListRange, Items::Numbers),
     ]
     .into_iter()
     .find_map(|(maker, items)| (maker == *primitive).then_some(items))
@@ -279,12 +284,12 @@ impl Cursors<'_> {
 
 impl Source {
     fn new(function: &mut Function, items: Items) -> Self {
-        let bytes = function.new_var(TypeId::BYTES);
-        Self { items, bytes, separator: (items == Items::Pieces).then(|| function.new_var(TypeId::BYTES)) }
+        let whole = function.new_var(if items == Items::Numbers { TypeId::INT } else { TypeId::BYTES });
+        Self { items, whole, separator: (items == Items::Pieces).then(|| function.new_var(TypeId::BYTES)) }
     }
 
     fn variables(self) -> impl Iterator<Item = Var> {
-        std::iter::once(self.bytes).chain(self.separator)
+        std::iter::once(self.whole).chain(self.separator)
     }
 }
 
@@ -299,6 +304,11 @@ fn open_source(function: &mut Function, root: Var, items: Items) -> Source {
         let Some(at) = block.statements.iter().position(|statement| statement.defined() == [root]) else { return };
         let mut texts = Vec::new();
         block.statements[at].operands(&mut |text| texts.push(text.clone()));
+        if items == Items::Numbers {
+            let copy = |(var, number)| define(var, Primitive::IntAdd, [number, Operand::int(0)]);
+            block.statements.splice(at..=at, [root, source.whole].into_iter().zip(texts).map(copy));
+            return;
+        }
         let bytes = source.variables().zip(texts).map(|(var, text)| define(var, Primitive::StrToBytes, [text]));
         let zero = define(root, Primitive::IntAdd, [Operand::int(0), Operand::int(0)]);
         block.statements.splice(at..=at, bytes.chain([zero]));
@@ -322,8 +332,14 @@ impl Writer<'_> {
 
     fn part(&mut self, target: Var, part: Primitive, cursor: Var) {
         use Primitive::*;
-        let (bytes, cursor) = (Operand::Var(self.source.bytes), Operand::Var(cursor));
+        let (bytes, cursor) = (Operand::Var(self.source.whole), Operand::Var(cursor));
         let last = match (part, self.source.separator.map(Operand::Var)) {
+            (ListIsEmpty, _) if self.source.items == Items::Numbers => {
+                define(target, IntLessOrEqual, [self.source.whole.into(), cursor])
+            }
+            _ if self.source.items == Items::Numbers => {
+                define(target, IntAdd, [cursor, Operand::int(u8::from(part == ListTail))])
+            }
             // Asked this way, a loop does nothing with the bytes but match them, and erlc keeps one match going.
             (ListIsEmpty, None) => define(target, IntLess, [self.int(BytesCodeAt, [bytes, cursor]), Operand::int(0)]),
             // The last piece may be empty, and then starts at the very end.

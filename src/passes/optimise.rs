@@ -1,7 +1,7 @@
 //! Runs the optimising passes over each function, its callees first, so that what is inlined is already at its best.
 
 use super::specialise::Specialisations;
-use super::{cursors, inline, jump_threading, prune, ranges, simplify, tail_loops, unbox};
+use super::{cursors, hoist, inline, jump_threading, prune, ranges, simplify, tail_loops, unbox};
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -117,6 +117,7 @@ impl<'a> Optimiser<'a> {
 
     fn clean_up(&self, mut function: Function) -> Function {
         for _ in 0..ROUNDS {
+            hoist::run(&mut function);
             function = simplify::run(&function, self);
             prune::run(&mut function);
             if !jump_threading::run(&mut function) && !unbox::run(&mut function, &self.program.types) {

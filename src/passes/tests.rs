@@ -101,6 +101,11 @@ fn prune() {
 }
 
 #[test]
+fn hoist() {
+    check_functions("hoist", |_, function, _| hoist::run(function));
+}
+
+#[test]
 fn inline() {
     check_functions("inline", |id, function, optimiser| _ = inline::run(id, function, optimiser));
 }

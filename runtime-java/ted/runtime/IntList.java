@@ -18,6 +18,23 @@ public final class IntList extends Value {
         return new IntList(head, headBig, tail);
     }
 
+    public static IntList range(long from, BigInteger fromBig, long to, BigInteger toBig) {
+        IntList list = null;
+        if (fromBig == null && toBig == null) {
+            for (long number = to - 1; number >= from; number--) {
+                list = new IntList(number, null, list);
+            }
+            return list;
+        }
+        BigInteger first = fromBig == null ? BigInteger.valueOf(from) : fromBig;
+        for (BigInteger number = toBig == null ? BigInteger.valueOf(to) : toBig; number.compareTo(first) > 0; ) {
+            number = number.subtract(BigInteger.ONE);
+            long word = Ints.result(number);
+            list = new IntList(word, Ints.big(word), list);
+        }
+        return list;
+    }
+
     /** See {@link RefList#remake}. */
     public static IntList remake(IntList candidate, long head, BigInteger headBig, IntList tail) {
         if (!isFree(candidate)) {

@@ -106,6 +106,7 @@ impl Emitter<'_> {
             }
             ListHead => ("erlang", "hd"),
             ListTail => ("erlang", "tl"),
+            ListRange => ("ted_number", "range"),
 
             ArrayMake => ("ted_array", "make"),
             ArrayFromList if self.is_fixed(self.function.variables[target].ty) => ("ted_array", "fixed_from_list"),

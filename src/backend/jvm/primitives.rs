@@ -99,6 +99,7 @@ fn lowering(primitive: Primitive) -> Lowering {
         ListCons => Lowering::Cons,
         ListHead => Lowering::Head,
         ListTail => Lowering::Tail,
+        ListRange => Static(INT_LIST, "range"),
         ArrayMake => Lowering::Vector("make"),
         ArrayFromList => Lowering::Vector("from"),
         ArrayLength => Static(VECTOR, "length"),
@@ -316,7 +317,7 @@ impl Method<'_, '_> {
         }
         for (argument, shape) in arguments.iter().zip(signature.parameters) {
             match shape {
-                Shape::Int if ![INTS, SPLIT_MIX].contains(&class) && primitive != Primitive::IntToStr => {
+                Shape::Int if ![INTS, INT_LIST, SPLIT_MIX].contains(&class) && primitive != Primitive::IntToStr => {
                     self.push_main(argument);
                     parameters.push(Slot::Long);
                 }

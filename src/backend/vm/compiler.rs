@@ -1,11 +1,12 @@
-//! Compiles the IR to bytecode, a function at a time: [`sink`] delays the reading of fields, [`select`] picks
-//! instructions over variables, [`last_uses`] finds where each variable dies, [`allocate`] gives them registers, and
+//! Compiles the IR to bytecode, a function at a time: [`sink`] delays the reading of fields, [`bounds`] finds the checks
+//! of indexes, [`select`] picks instructions over variables, [`last_uses`] finds where each variable dies, [`allocate`] gives them registers, and
 //! [`assemble`] fuses and encodes.
 //!
 //! A function keeps its number from the IR. After them comes one more for each global, which computes and sets it.
 
 mod allocate;
 mod assemble;
+mod bounds;
 mod fuse;
 mod last_uses;
 mod moves;
@@ -104,7 +105,9 @@ impl Compiler {
         let bases = Bases { function: assembler.module.functions.len() as u32, globals: &globals };
         assembler.module.code.extend((bases.function == 0).then_some(Instruction::Halt));
         for function in &program.functions {
-            let body = select::function(program, bases, has_fields, &sink::sink_fields(&program.types, function));
+            let mut sunk = sink::sink_fields(&program.types, function);
+            let index_checks = bounds::find(&mut sunk);
+            let body = select::function(program, bases, has_fields, &sunk, index_checks);
             add(assembler, body, &function.name, program.site_text(function.origin));
         }
         for (id, global) in program.globals.iter_enumerated() {

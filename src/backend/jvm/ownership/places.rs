@@ -209,7 +209,7 @@ fn origin(value: &Expression) -> Origin<'_> {
             ArrayGet | TableValue => part(&arguments[0], Step::Element(&arguments[1])),
             ListCons | ArrayMake | ArrayFromList | ArraySet | ArrayPush | ArrayPop | StrSplit | StrToCodes
             | StrToChars | Attempt => Origin::New,
-            TableEmpty | TablePut | TableRemove | TableKeys | TableSortedKeys => Origin::New,
+            ListRange | TableEmpty | TablePut | TableRemove | TableKeys | TableSortedKeys => Origin::New,
             _ => Origin::Foreign,
         },
         Expression::Field { value, index, .. } => part(value, Step::Field(*index)),

@@ -70,7 +70,7 @@ impl Rebuilds {
         let positions = 0..fields.len() as u32;
         let record = positions.clone().find_map(source)?;
         let (flat, deep): (Vec<u32>, Vec<u32>) = positions
-            .filter(|index| source(*index) != Some(record))
+            .filter(|index| source(*index) != Some(record) && types[variant].fields[*index as usize] != TypeId::VOID)
             .partition(|index| is_flat(types[variant].fields[*index as usize]));
         let changed = [&deep[..], &flat].concat();
         (deep.len() <= 1 && (1..=2).contains(&changed.len()) && 2 * changed.len() < fields.len())

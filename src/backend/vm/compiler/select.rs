@@ -3,6 +3,7 @@
 //! `void`, `bool`, the empty list, a variant without fields and a closure without captures all become small integers.
 
 use super::Bases;
+use super::bounds::IndexChecks;
 use super::steps::{Argument, Body, Mark, Section, Step};
 use super::vacate::{self, Vacancies};
 use crate::backend::vm::bytecode::{Constant, Opcode, Role};
@@ -25,6 +26,7 @@ pub(super) fn function(
     bases: Bases,
     has_fields: &IndexVec<ir::DataId, bool>,
     function: &ir::Function,
+    index_checks: IndexChecks,
 ) -> Body {
     let counted = function.variables.iter().map(|variable| is_counted(program, has_fields, variable.ty));
     let mut body = Body { counted: counted.collect(), ..Body::default() };
@@ -33,8 +35,18 @@ pub(super) fn function(
     let current = body.sections.push(Section { parameters: function.parameters.clone(), ..Section::default() });
     body.order.push(current);
     let (labels, vacancies) = (FxHashMap::default(), vacate::find(function, |var| body.counted[var]));
-    let mut selector =
-        Selector { program, bases, body, current, uses, labels, texts: FxHashMap::default(), cold: vec![], vacancies };
+    let mut selector = Selector {
+        program,
+        bases,
+        body,
+        current,
+        uses,
+        labels,
+        texts: FxHashMap::default(),
+        cold: vec![],
+        vacancies,
+        index_checks,
+    };
     selector.block(&function.body);
     for (mark, block) in std::mem::take(&mut selector.cold) {
         selector.start(mark);
@@ -72,6 +84,7 @@ pub struct Selector<'a> {
     /// Blocks that only fail. They go last, out of the way.
     cold: Vec<(Mark, &'a Block)>,
     vacancies: Vacancies,
+    index_checks: IndexChecks,
 }
 
 impl<'a> Selector<'a> {
@@ -90,8 +103,7 @@ impl<'a> Selector<'a> {
             }
             Statement::If { condition, when, then } => {
                 let (condition, other) = (self.operand(condition), self.section(&[]));
-                let is_straight = then.statements.iter().all(|statement| matches!(statement, Statement::Let { .. }));
-                if is_straight && matches!(then.end, Terminator::Fail { .. } | Terminator::Unreachable) {
+                if then.only_fails() {
                     self.body.sections[other].is_cold = true;
                     self.cold.push((other, then));
                     self.branch(condition, *when, other);
@@ -243,6 +255,10 @@ impl<'a> Selector<'a> {
 
     /// Jumps to `mark` when the condition equals `when`. A comparison made only for this becomes part of the jump.
     fn branch(&mut self, condition: Argument, when: bool, mark: Mark) {
+        if let Some([index, array]) = condition.var().and_then(|var| self.index_checks.remove(&var)) {
+            return self
+                .emit(Opcode::JumpUnlessIndex, [self.operand(&index), self.operand(&array), Argument::Mark(mark)]);
+        }
         let single = condition.var().filter(|var| self.uses.get(*var) == Some(&1));
         let fuses = |step: &mut Step| single.is_some() && step.defined() == single && Self::is_test(step.opcode);
         match self.steps().pop_if(fuses) {

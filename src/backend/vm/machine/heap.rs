@@ -6,6 +6,7 @@
 mod array;
 mod bytes;
 mod copy;
+mod flat_table;
 mod integer;
 mod keys;
 mod list;
@@ -58,7 +59,7 @@ enum Object {
     Bytes(bytes::Buffer),
     Flat(Vec<Value>),
     Tree(array::Tree),
-    Table(table::Table),
+    Table(Box<flat_table::Table>),
     Mailbox(Arc<Mailbox>),
     /// `None` once it is closed.
     File(Option<Arc<File>>),

@@ -114,6 +114,8 @@ fn evaluate(
         HashSha256 => digest::<Sha256>(heap, a),
         HashCrc32 => Ok(Value::int(crc32fast::hash(&heap.bytes(a)?).into())),
 
+        ListRange => heap.range(a, b),
+
         ArrayMake => heap.make_array(a.as_number()?, b),
         ArrayFromList => {
             let elements: Vec<Value> = heap.elements(a).collect();

@@ -27,6 +27,22 @@ impl Heap {
         self.list_from(|heap| texts.next().map(|text| heap.new_text(text)).transpose())
     }
 
+    pub fn range(&mut self, from: Value, to: Value) -> Result<Value, Stop> {
+        if let Some((from, to)) = from.as_int().zip(to.as_int()) {
+            self.make_room(usize::try_from(to.saturating_sub(from)).unwrap_or(0).saturating_mul(LIST_CELL))?;
+            return Ok(self.list((from..to).map(Value::int)));
+        }
+        let (from, mut number, mut list) =
+            (self.integer(from)?.into_owned(), self.integer(to)?.into_owned(), Value::ZERO);
+        while number > from {
+            self.make_room(LIST_CELL)?;
+            number -= 1;
+            let head = self.new_integer(number.clone());
+            list = self.record(0, &[head, list]);
+        }
+        Ok(list)
+    }
+
     pub fn list_of_numbers(&mut self, numbers: impl DoubleEndedIterator<Item = u32>) -> Result<Value, Stop> {
         self.make_room(numbers.size_hint().1.unwrap_or(0).saturating_mul(LIST_CELL))?;
         Ok(self.list(numbers.map(|number| Value::int(number.into()))))

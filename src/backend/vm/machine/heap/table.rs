@@ -4,11 +4,11 @@
 //! patch earns the flat table credit, and enough credit pays for a flat copy. So a change is at worst logarithmic,
 //! amortised over all versions.
 
+use super::flat_table::Table;
 use super::{Heap, Object};
 use crate::backend::vm::machine::value::{RECORD, Stop, Value};
-use hashbrown::HashTable;
 
-/// About how many buckets can be copied in the time of one patch.
+/// About how many entries can be copied in the time of one patch.
 const PATCH_COST: usize = 32;
 /// The position of a key whose value is in a patch.
 const PATCHED: i64 = 1 << 40;
@@ -26,30 +26,6 @@ const IS_PRESENT: usize = 2;
 const BRANCHES: usize = 3;
 const PATCH_LENGTH: usize = BRANCHES + 4;
 
-#[derive(Clone, Default)]
-pub struct Table {
-    entries: HashTable<(Value, Value)>,
-    /// Random, so that neither an attacker nor the order of another table can make keys collide.
-    seed: u64,
-    credit: usize,
-    /// The list of the keys in order, or zero until that is asked for.
-    sorted_keys: Value,
-}
-
-impl Table {
-    pub fn size(&self) -> usize {
-        self.entries.allocation_size()
-    }
-
-    pub fn parts(&self) -> impl Iterator<Item = Value> {
-        self.entries.iter().flat_map(|&(key, value)| [key, value]).chain([self.sorted_keys])
-    }
-
-    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.entries.iter_mut().flat_map(|(key, value)| [key, value]).chain([&mut self.sorted_keys])
-    }
-}
-
 impl Heap {
     #[inline(always)]
     fn flat(&self, table: Value) -> Result<&Table, Stop> {
@@ -62,18 +38,18 @@ impl Heap {
         if let Object::Table(flat) = &mut self.objects[table.slot()] { Ok(flat) } else { Err(Stop::Damaged) }
     }
 
-    /// The entry at a position, if the table is flat and has one owner.
+    /// The value at a position, if the table is flat and has one owner.
     #[inline(always)]
-    fn own_entry(&mut self, table: Value, position: Value) -> Option<&mut (Value, Value)> {
+    fn own_value(&mut self, table: Value, position: Value) -> Option<&mut Value> {
         if self.flat(table).is_err() || !self.is_unique(table) {
             return None;
         }
-        self.flat_mut(table).ok()?.entries.get_bucket_mut(position.bits as usize)
+        self.flat_mut(table).ok()?.value_mut(position.bits as usize)
     }
 
     pub fn table_size(&self, table: Value) -> Result<Value, Stop> {
         match self.flat(table) {
-            Ok(flat) => Ok(Value::int(flat.entries.len() as i64)),
+            Ok(flat) => Ok(Value::int(flat.keys().len() as i64)),
             Err(_) if table.is_zero() => Ok(table),
             Err(_) => Ok(Value::int(self.field(table, SIZE)?.as_number()?)),
         }
@@ -81,8 +57,7 @@ impl Heap {
 
     #[inline(always)]
     fn find_flat(&self, flat: &Table, key: Value) -> i64 {
-        let hash = self.hash_key(key, flat.seed);
-        flat.entries.find_bucket_index(hash, |entry| self.is_same_key(key, entry.0)).map_or(ABSENT, |at| at as i64)
+        flat.find(key, self).map_or(ABSENT, |at| at as i64)
     }
 
     #[inline(never)]
@@ -124,15 +99,15 @@ impl Heap {
     #[inline(always)]
     pub fn table_value(&self, table: Value, key: Value, position: Value) -> Result<Value, Stop> {
         match self.flat(table) {
-            Ok(flat) => Ok(flat.entries.get_bucket(position.bits as usize).ok_or(Stop::Damaged)?.1),
+            Ok(flat) => flat.value(position.bits as usize).ok_or(Stop::Damaged),
             Err(_) => self.value_in_overlay(table, key, position),
         }
     }
 
     #[inline(never)]
     fn value_in_overlay(&self, overlay: Value, key: Value, position: Value) -> Result<Value, Stop> {
-        match self.flat(self.field(overlay, FLAT)?)?.entries.get_bucket(position.bits as usize) {
-            Some(entry) => Ok(entry.1),
+        match self.flat(self.field(overlay, FLAT)?)?.value(position.bits as usize) {
+            Some(value) => Ok(value),
             None => self.field(self.patch_of(overlay, key)?.ok_or(Stop::Damaged)?, VALUE),
         }
     }
@@ -140,8 +115,8 @@ impl Heap {
     /// Lets go of a value that is about to be replaced, if nobody else can see the table.
     #[inline(always)]
     pub fn vacate_value(&mut self, table: Value, position: Value) {
-        if let Some(entry) = self.own_entry(table, position) {
-            let old = std::mem::take(&mut entry.1);
+        if let Some(entry) = self.own_value(table, position) {
+            let old = std::mem::take(entry);
             self.release(old);
         }
     }
@@ -149,10 +124,10 @@ impl Heap {
     /// Takes the table, the key and the value.
     #[inline(always)]
     pub fn with_value(&mut self, table: Value, key: Value, position: Value, value: Value) -> Result<Value, Stop> {
-        let Some(entry) = self.own_entry(table, position) else {
+        let Some(entry) = self.own_value(table, position) else {
             return self.change_table(table, key, position, Some(value));
         };
-        let old = std::mem::replace(&mut entry.1, value);
+        let old = std::mem::replace(entry, value);
         self.release(old);
         self.release(key);
         Ok(table)
@@ -163,7 +138,7 @@ impl Heap {
     pub fn change_table(&mut self, table: Value, key: Value, at: Value, value: Option<Value>) -> Result<Value, Stop> {
         let position: i64 = at.as_number()?;
         if table.is_zero() {
-            let flat = self.add(Object::Table(Table { seed: fastrand::u64(..), ..Table::default() }));
+            let flat = self.add(Object::Table(Table::new()));
             return self.change_flat(flat, key, ABSENT, value);
         }
         let flat = if table.kind() == RECORD { self.field(table, FLAT)? } else { table };
@@ -174,7 +149,7 @@ impl Heap {
         }
         let account = self.flat_mut(flat)?;
         account.credit += PATCH_COST;
-        if !is_own && account.credit < account.entries.num_buckets() {
+        if !is_own && account.credit < account.keys().len() {
             return self.add_patch(table, key, position >= 0, value);
         }
         account.credit = 0;
@@ -184,36 +159,29 @@ impl Heap {
 
     /// As `change_table`, for a flat table with one owner.
     fn change_flat(&mut self, table: Value, key: Value, position: i64, value: Option<Value>) -> Result<Value, Stop> {
+        self.flat(table)?;
         // Hashing reads the heap, so the table leaves it meanwhile.
-        let mut flat = std::mem::take(self.flat_mut(table)?);
-        let (size, seed) = (flat.size(), flat.seed);
-        let hash = |entry: &(Value, Value)| self.hash_key(entry.0, seed);
-        let mut dropped = [Value::ZERO; 4];
-        match (flat.entries.get_bucket_entry(position as usize).ok(), value) {
-            (Some(mut entry), Some(value)) => {
-                dropped[..2].copy_from_slice(&[key, std::mem::replace(&mut entry.get_mut().1, value)]);
-            }
-            (Some(entry), None) => {
-                let (own_key, old) = entry.remove().0;
-                dropped = [key, own_key, old, std::mem::take(&mut flat.sorted_keys)];
-                // A walk takes as long as there are buckets.
-                if flat.entries.len() < flat.entries.num_buckets() / 16 {
-                    flat.entries.shrink_to(2 * flat.entries.len(), hash);
-                }
+        let Object::Table(mut flat) = std::mem::take(&mut self.objects[table.slot()]) else {
+            return Err(Stop::Damaged);
+        };
+        let (size, at) = (flat.size(), Some(position as usize).filter(|&at| at < flat.keys().len()));
+        let dropped = match (at, value) {
+            (Some(at), Some(value)) => [key, flat.replace(at, value), Value::ZERO],
+            (Some(at), None) => {
+                let (own_key, old) = flat.remove(at, self);
+                [key, own_key, old]
             }
             (None, Some(value)) => {
-                flat.entries.insert_unique(hash(&(key, value)), (key, value), hash);
-                dropped[0] = std::mem::take(&mut flat.sorted_keys);
+                flat.add(key, value, self);
+                [Value::ZERO; 3]
             }
-            (None, None) => dropped[0] = key,
-        }
-        if flat.size() != size {
-            self.outside = self.outside + flat.size() - size;
-            // Growing has cost as much as a copy, so it pays for one too.
-            flat.credit = flat.entries.num_buckets();
-        }
+            (None, None) => [key, Value::ZERO, Value::ZERO],
+        };
+        let sorted_keys =
+            if at.is_some() == value.is_some() { Value::ZERO } else { std::mem::take(&mut flat.sorted_keys) };
+        self.outside = self.outside + flat.size() - size;
         self.objects[table.slot()] = Object::Table(flat);
-        dropped.into_iter().for_each(|value| self.release(value));
+        dropped.into_iter().chain([sorted_keys]).for_each(|value| self.release(value));
         Ok(table)
     }
 
@@ -224,7 +192,7 @@ impl Heap {
             _ => (table, Value::ZERO),
         };
         if !self.is_unique(flat) {
-            let copy = self.flat(flat)?.clone();
+            let copy = Box::new(self.flat(flat)?.clone());
             self.make_room(copy.size())?;
             copy.parts().for_each(|part| _ = self.share(part));
             self.drop_owner(flat);
@@ -281,10 +249,10 @@ impl Heap {
             return Ok(Vec::new());
         }
         if let Ok(flat) = self.flat(table) {
-            return Ok(flat.entries.iter().map(|entry| entry.0).collect());
+            return Ok(flat.keys().to_vec());
         }
         let mut keys = Vec::new();
-        for &(key, _) in &self.flat(self.field(table, FLAT)?)?.entries {
+        for &key in self.flat(self.field(table, FLAT)?)?.keys() {
             keys.extend(self.patch_of(table, key)?.is_none().then_some(key));
         }
         for patch in self.all_patches(self.field(table, PATCHES)?)? {
@@ -303,7 +271,7 @@ impl Heap {
     }
 
     pub fn sorted_keys(&mut self, table: Value) -> Result<Value, Stop> {
-        if let Ok(&Table { sorted_keys, .. }) = self.flat(table)
+        if let Ok(sorted_keys) = self.flat(table).map(|flat| flat.sorted_keys)
             && !sorted_keys.is_zero()
         {
             return Ok(self.share(sorted_keys));
