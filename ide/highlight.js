@@ -4,8 +4,8 @@
 const LANGUAGES = {
   ted: {
     keywords: 'and as break case class const continue do else endclass endenum endextend endfor endfun endif ' +
-      'endinterface endmatch endmod endwhile enum extend extends extern false for fun if implements import in ' +
-      'interface let match mod not null or return super then this true type var while with',
+      'endinterface endmatch endmod endtype endwhile enum extend extends extern false for fun if implements import ' +
+      'in interface let match mod not null or return super then this true type var while with',
     comment: '//.*|^#!.*',
     string: String.raw`r'[^']*'?|r"[^"]*"?|'(?:[^'\\]|\\[^])*'?|"(?:\$\{[^}\n]*\}|[^"\\]|\\[^])*"?`,
   },

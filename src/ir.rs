@@ -16,7 +16,7 @@ mod types;
 mod verify;
 mod visit;
 
-pub use boundary::{Boundary, Extern, HostBinding, HostKind, HostLimits, HostType, HostTypeId, Part, Platform};
+pub use boundary::*;
 pub use builder::{FunctionBuilder, Local, LocalValue, ProgramBuilder};
 pub use limits::Limits;
 pub use primitive::{Effect, Primitive, Shape, Signature};

@@ -9,8 +9,9 @@ pub mod repl;
 use crate::frontend::ted::editor;
 
 const KEYWORDS: &str = "and as break case Class const continue do else endclass endenum endextend endfor endfun endif \
-                        endinterface endmatch endmod endwhile Enum Extend extends extern FALSE for fun if implements \
-                        import in Interface let match Mod not NULL or return super then this TRUE type var while with";
+                        endinterface endmatch endmod endtype endwhile Enum Extend extends extern FALSE for fun if \
+                        implements import in Interface let match Mod not NULL or return super then this TRUE type var \
+                        while with";
 
 /// The names that could stand in place of the word at `offset` of a TedLang text. `offered` is given a marked text.
 fn complete(text: &str, offset: usize, offered: impl FnOnce(String) -> Vec<String>) -> Vec<String> {

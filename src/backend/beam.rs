@@ -59,7 +59,7 @@ impl Backend for Beam {
         let is_large = program.functions.iter().map(|function| function.body.size()).sum::<usize>() >= LARGE_PROGRAM;
         let definitions = context.definitions(is_large);
         // A library renames its module, and `spawn_on` sends it to other nodes.
-        let (is_library, is_distributed) = (!program.boundary.exports.is_empty(), context.is_distributed);
+        let (is_library, is_distributed) = (program.boundary.is_library(), context.is_distributed);
         let plan = if is_library {
             // Keeps its constants apart from those of any other library, or of another version, in one process.
             partition::whole(&definitions, &format!("#{:x}", rustc_hash::FxBuildHasher.hash_one(program.to_string())))
@@ -73,6 +73,8 @@ impl Backend for Beam {
             if is_distributed {
                 // Several programs may send their code to one worker node.
                 header::main_unit(&format!("{name}_{:016x}", rustc_hash::FxBuildHasher.hash_one(body)), body)
+            } else if program.boundary.native.is_some() {
+                header::native_unit(name, context.entries(&plan), body)
             } else if is_library {
                 header::part_unit(name, &["'start'/0".into()].into(), body)
             } else if id == MAIN {
@@ -178,6 +180,14 @@ impl<'a> Context<'a> {
         let text = paragraph(|out| out.line(format!("'start'/0 = fun () -> {entry}")));
         let start = Definition { kind: Kind::Start, name: "start", arity: 0, types: Vec::new(), text };
         self.functions(is_large).into_iter().chain(getters).chain([start]).collect()
+    }
+
+    /// The arity of each entry of a native library, and the function that it calls.
+    fn entries(&self, plan: &link::Plan) -> Vec<(usize, String)> {
+        let entry = |&id: &FunctionId| {
+            (self.program.functions[id].parameters.len(), plan.symbols[DefinitionId::new(id.index())].name.clone())
+        };
+        self.program.boundary.entries.iter().map(entry).collect()
     }
 
     /// A function that finds the constant in the process dictionary, or computes it and puts it there.

@@ -8,6 +8,7 @@ mod calls;
 mod class;
 mod closures;
 mod data;
+mod entries;
 mod expressions;
 mod facts;
 mod in_place;
@@ -84,6 +85,7 @@ fn classes(program: &Program) -> Result<Vec<ClassFile<'static>>, Refusal> {
         }
         classes.push(class);
     }
+    classes.extend(layout.entries_class()?);
     let copied = copied_data(program);
     for ty in used_types(program) {
         match program.types[ty] {
@@ -93,6 +95,9 @@ fn classes(program: &Program) -> Result<Vec<ClassFile<'static>>, Refusal> {
         }
     }
     let closures = layout.calls.closures.iter();
+    // The entry of a native library never runs, so nothing makes the closures that it names.
+    let entries: BTreeSet<_> = program.boundary.entries.iter().collect();
+    let closures = closures.filter(|((id, _), _)| !entries.contains(id));
     classes.extend(closures.map(|(&(id, captures), &ty)| layout.closure_class(id, captures, ty)));
     let thunks = program.functions.indices().filter(|&id| layout.calls.needs_thunk(id));
     classes.extend(thunks.map(|id| layout.thunk_class(id)));

@@ -65,6 +65,9 @@ fn verdict(checked: &Checked, sources: &Sources, diagnostics: &mut Vec<Diagnosti
     if !diagnostics.iter().any(Diagnostic::is_error) {
         lower::host::check_externs(checked, &changes, sources, diagnostics);
     }
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        lower::host_objects::refuse_comparisons(checked, &changes, sources, diagnostics);
+    }
     (!diagnostics.iter().any(Diagnostic::is_error)).then_some(changes)
 }
 

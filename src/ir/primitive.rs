@@ -380,10 +380,10 @@ primitives! {
     NetReadExactly "net_read_exactly" (Int, Int, Int, Site) -> Bytes, World;
     NetWriteData "net_write_data" (Int, Bytes, Site) -> Void, World;
 
-    /// Needs a scalar, a list of terms or a function from a term to a term. The VM has no host, and never reaches
-    /// these primitives.
+    /// A host's runtime needs a scalar, a list of terms or a function from a term to a term; generated host code takes
+    /// any value. The VM has no host, and never reaches these primitives.
     HostWrap "host_wrap" (T) -> HostTerm, Ordered;
-    /// Needs a term that holds a scalar of this type, or a list of terms.
+    /// Needs a term that holds a value of this type.
     HostUnwrap "host_unwrap" (HostTerm) -> T, Ordered;
     /// The host's function of this signature. Fails with a sentence.
     HostFind "host_find" (Str, Site) -> HostTerm, World;
@@ -406,6 +406,14 @@ impl Primitive {
             self,
             Self::ArraySet | Self::ArrayPush | Self::ArrayPop | Self::TablePut | Self::TableRemove | Self::StrConcat
         )
+    }
+
+    /// The streams, the threads and the life of a library's host are its own. It does share its standard error.
+    pub fn is_barred_in_libraries(self) -> bool {
+        use Primitive::*;
+        let is_host_code = matches!(self, HostApply | HostExport | HostFind | HostReject);
+        self.signature().effect == Effect::World
+            && !(is_host_code || matches!(self, RandomBytes | TimeNow | WriteErrorLine | Debug))
     }
 
     pub fn takes_site(self) -> bool {

@@ -24,6 +24,7 @@ pub fn run(program: &mut Program) {
     let mut unvisited: IndexVec<FunctionId, Option<Function>> = program.functions.drain(..).map(Some).collect();
     let all_globals = std::mem::take(&mut program.globals);
     functions.renumber(&mut program.entry);
+    program.boundary.entries.iter_mut().for_each(|entry| functions.renumber(entry));
     while let Some(mut function) =
         functions.old.get(program.functions.next_idx()).and_then(|&old| unvisited[old].take())
     {

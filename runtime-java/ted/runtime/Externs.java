@@ -43,6 +43,9 @@ public final class Externs {
     }
 
     public static HostTerm apply(HostTerm function, HostTerm arguments, Text site) {
+        if (HostTerm.unwrap(function) instanceof Callback callback) {
+            return callback.apply(arguments, site);
+        }
         Foreign foreign = (Foreign) HostTerm.unwrap(function);
         Actor.flushOutput();
         String fault = " cannot take its arguments: ";
@@ -61,7 +64,7 @@ public final class Externs {
             if (cause instanceof VirtualMachineError || cause instanceof Stopped) {
                 throw (Error) cause;
             }
-            throw TedError.of(foreign.title + " threw " + cause, site);
+            throw TedError.of(foreign.title + " threw " + cause, site, cause);
         } catch (IllegalAccessException | IllegalArgumentException | LinkageError refused) {
             throw TedError.of(foreign.title + " cannot be called: " + refused, site);
         }

@@ -23,13 +23,10 @@ final class Functions {
         }
     }
 
-    /** The caller's stack is of unknown size, so the JVM's own overflow is left to end a runaway. */
-    static final int ROOM = Stack.room(Stack.LARGE_BYTES);
+    /** What Java code sees of a run-time error. Null in a program, where it passes as it is. */
+    private final Function<Throwable, RuntimeException> failure;
 
-    /** What Java code sees of a run-time error, given its message. Null in a program, where it passes as it is. */
-    private final Function<String, RuntimeException> failure;
-
-    Functions(Function<String, RuntimeException> failure) {
+    Functions(Function<Throwable, RuntimeException> failure) {
         this.failure = failure;
     }
 
@@ -39,17 +36,17 @@ final class Functions {
             for (int i = 0; i < hostType.arity(); i++) {
                 terms.add(argument(hostType, i, arguments[i]));
             }
-            return Terms.toJava(hostType.result(), (HostTerm) function.invoke(ROOM, Terms.list(terms)), this);
+            return Terms.toJava(hostType.result(), (HostTerm) function.invoke(Stack.HOST_ROOM, Terms.list(terms)), this);
         } catch (Terms.Mismatch mismatch) {
-            String message = mismatch.getMessage();
-            throw failure == null ? TedError.of(message, Text.EMPTY) : failure.apply(message);
+            RuntimeException error = TedError.of(mismatch.getMessage(), Text.EMPTY);
+            throw failure == null ? error : failure.apply(error);
         } catch (Rejected rejected) {
             throw new IllegalArgumentException(hostType.labels.get(rejected.position) + ": " + rejected.getMessage());
         } catch (TedError | StackOverflowError | ArithmeticException error) {
             if (failure == null) {
                 throw error;
             }
-            throw failure.apply(TedError.message(error));
+            throw failure.apply(error);
         }
     }
 

@@ -22,7 +22,13 @@ public final class Library {
     private RuntimeException broken;
 
     /** The signatures, with blank lines between them, come in pieces that each fit a string literal. */
-    public Library(Class<?> facade, Function<String, RuntimeException> failure, String... pieces) {
+    public Library(Class<?> facade, Function<String, RuntimeException> exception, String[] lines, String... pieces) {
+        Failures failures = new Failures(facade, lines);
+        Function<Throwable, RuntimeException> failure = fault -> failures.of(fault, (message, cause) -> {
+            RuntimeException error = exception.apply(message);
+            error.initCause(cause);
+            return error;
+        });
         functions = new Functions(failure);
         try {
             for (String signature : String.join("", pieces).split("\n\n")) {
@@ -33,10 +39,10 @@ public final class Library {
             String main = Library.class.getPackageName().replaceFirst("runtime$", "program.Main");
             var constructor = Class.forName(main).getDeclaredConstructor();
             constructor.setAccessible(true);
-            ((Closure) constructor.newInstance()).invoke(Functions.ROOM, null);
+            ((Closure) constructor.newInstance()).invoke(Stack.HOST_ROOM, null);
             Terms.items(exported).forEach(term -> closures.add((Closure) HostTerm.unwrap(term)));
         } catch (TedError error) {
-            broken = failure.apply(error.getMessage());
+            broken = failure.apply(error);
         } catch (ReflectiveOperationException damaged) {
             throw new IllegalStateException("the library's jar is not whole", damaged);
         }

@@ -17,6 +17,9 @@ public final class Stack {
     static final int SMALL_ROOM = 12 << 10;
     static final int SHALLOW_ROOM = room(LARGE_BYTES) - (2 << 20);
 
+    /** The stack of a caller in Java is of unknown size, so the JVM's own overflow is left to end a runaway. */
+    public static final int HOST_ROOM = room(LARGE_BYTES);
+
     private static final int RESERVE_ROOM = 4 << 10;
     /** The lowest bit of the room, which no frame changes: there is none beyond this. */
     private static final int LAST = 1;

@@ -5,10 +5,13 @@ public final class TedError extends RuntimeException {
     private static final long serialVersionUID = 1;
     private static final boolean TRACING = "1".equals(System.getenv("TED_TRACE"));
 
-    private final String site;
+    /** A library always does, as its caller expects a stack trace. */
+    static boolean tracesCalls = TRACING;
 
-    private TedError(String message, String site) {
-        super(message, null, false, TRACING);
+    final String site;
+
+    private TedError(String message, String site, Throwable cause) {
+        super(message, cause, false, tracesCalls);
         this.site = site;
     }
 
@@ -17,7 +20,11 @@ public final class TedError extends RuntimeException {
     }
 
     static RuntimeException of(String message, Text site) {
-        return new TedError(message, site.toString());
+        return of(message, site, null);
+    }
+
+    static RuntimeException of(String message, Text site, Throwable cause) {
+        return new TedError(message, site.toString(), cause);
     }
 
     public static RuntimeException unreachable() {

@@ -15,7 +15,13 @@ public final class World {
     }
 
     public static void writeErrorLine(Text text) {
-        Actor.current().run.output.writeErrorLine(text.toString());
+        Actor actor = Actor.current();
+        if (actor == null) {
+            // The thread is that of a library's caller.
+            System.err.println(text);
+        } else {
+            actor.run.output.writeErrorLine(text.toString());
+        }
     }
 
     public static RefList readLine() throws IOException {

@@ -133,8 +133,10 @@ impl Calls {
             }
             Expression::Primitive { primitive: Primitive::HostWrap, arguments } => {
                 let ty = function.type_of(&arguments[0]);
-                if let Type::Function { .. } = program.types[ty] {
-                    self.invoked.insert(ty);
+                if let Type::Function { parameters, .. } = &program.types[ty] {
+                    // Generated host code calls the others through entries.
+                    self.invoked
+                        .extend(matches!(parameters[..], [it] if program.types[it] == Type::HostTerm).then_some(ty));
                     self.has_threads = true;
                 }
             }

@@ -165,6 +165,7 @@ impl<'a> Types<'a> {
             HostKind::Function => format!("fun({})", self.arrow(ty)),
             HostKind::Option => format!("{{some, {arguments}}} | none"),
             HostKind::Enum | HostKind::Class | HostKind::Case => format!("{}({arguments})", self.name(ty)),
+            HostKind::Handle | HostKind::Interface | HostKind::Foreign => "term()".into(),
             // Without the `_`, erlc refuses a variable that no field mentions. A variable is short, and Latin-1.
             HostKind::Parameter if ty.name.is_ascii() && ty.name.len() < 100 => format!("_{}", ty.name),
             HostKind::Parameter => format!("_{}", id.index()),

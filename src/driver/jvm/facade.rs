@@ -3,6 +3,7 @@
 use super::Java;
 use crate::driver::Error;
 use crate::driver::conventions::{Conventions, Spelled, commas, first_free, refusal, require_distinct};
+use crate::driver::library::function_table;
 use crate::ir::{Boundary, HostKind, HostType, HostTypeId, Part};
 use std::collections::BTreeSet;
 
@@ -71,7 +72,7 @@ impl Facade<'_> {
     pub fn source(&self, package: Option<&str>) -> String {
         let Self { boundary, class, .. } = self;
         let package = package.map_or_else(String::new, |package| format!("package {package};\n"));
-        let signatures = self.signatures();
+        let (signatures, lines) = (self.signatures(), literals(&function_table(boundary)));
         let methods = boundary.exports.iter().enumerate().map(|(position, &id)| self.method(position, id));
         let types = boundary.declarations.iter().map(|&id| match &boundary.types[id] {
             ty if ty.kind == HostKind::Class => self.class(ty),
@@ -86,20 +87,17 @@ impl Facade<'_> {
                     private TedError(java.lang.String message) {{ super(message); }}
                 }}
                 private static final ted.runtime.Library LIBRARY =
-                    new ted.runtime.Library({class}.class, TedError::new, {signatures});
+                    new ted.runtime.Library({class}.class, TedError::new, new java.lang.String[] {{{lines}}}, {signatures});
                 private {class}() {{}}
                 {members}
             }}"
         )
     }
 
-    /// String literals. A signature holds only names, digits, colons and blanks.
     fn signatures(&self) -> String {
         let signature = |&function: &HostTypeId| self.java.signature(self.boundary, function, "-");
         let text = self.boundary.exports.iter().map(signature).collect::<Vec<_>>().join("\n");
-        let text = if self.java.has_big_ints { text.replace("\nint ", "\nbig ") } else { text };
-        let literal = |piece| format!("\"{}\"", String::from_iter(piece).replace('\n', "\\n"));
-        commas(text.chars().collect::<Vec<_>>().chunks(MAX_LITERAL).map(literal))
+        literals(&if self.java.has_big_ints { text.replace("\nint ", "\nbig ") } else { text })
     }
 
     fn method(&self, position: usize, id: HostTypeId) -> String {
@@ -224,6 +222,8 @@ impl Facade<'_> {
             HostKind::Function => return self.function(&ty.arguments),
             HostKind::Enum | HostKind::Class | HostKind::Case => format!("{}.{}", self.class, ty.name),
             HostKind::Parameter => self.type_parameter(&ty.name),
+            // Only a type that an `extern fun` mentions can hold one.
+            HostKind::Handle | HostKind::Interface | HostKind::Foreign => "java.lang.Object".into(),
         };
         raw + &self.arguments(&ty.arguments)
     }
@@ -244,6 +244,16 @@ impl Facade<'_> {
             self.arguments(arguments)
         )
     }
+}
+
+/// One or more string literals, which make up the text.
+pub fn literals(text: &str) -> String {
+    let letter =
+        |&c: &char| if c < ' ' || c == '"' || c == '\\' { format!("\\{:03o}", u32::from(c)) } else { c.into() };
+    let letters: Vec<char> = text.chars().collect();
+    let pieces =
+        letters.chunks(MAX_LITERAL).map(|piece| format!("\"{}\"", String::from_iter(piece.iter().map(letter))));
+    if text.is_empty() { "\"\"".into() } else { commas(pieces) }
 }
 
 fn tuple(width: usize) -> String {

@@ -118,6 +118,8 @@ pub enum DataKind {
     Class,
     Interface,
     Extension,
+    /// An `extern type`. Its one field, if it has one, is its stand-in.
+    Host,
 }
 
 /// What has methods.
@@ -138,6 +140,7 @@ pub struct Data {
     /// A class's own fields, without the inherited ones.
     pub fields: Vec<FieldId>,
     pub methods: Vec<FunctionId>,
+    pub bindings: Vec<HostBinding>,
 }
 
 #[derive(Debug)]

@@ -12,6 +12,7 @@ mod classes;
 mod coerce;
 mod control;
 mod expressions;
+mod externs;
 mod interfaces;
 mod items;
 mod members;

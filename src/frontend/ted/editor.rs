@@ -4,7 +4,7 @@ mod links;
 mod outline;
 
 pub use links::Link;
-pub use outline::{Symbol, SymbolKind, introduction};
+pub use outline::{Symbol, SymbolKind, comment_above, introduction};
 
 use super::ast::*;
 use super::names::{CURSOR, Definition};

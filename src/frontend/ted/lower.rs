@@ -11,12 +11,14 @@ mod control;
 mod defaults;
 mod derive;
 pub mod host;
+pub mod host_objects;
 mod host_types;
 mod interfaces;
 mod layout;
 pub mod linker;
 mod loops;
 mod matching;
+pub mod native;
 mod objects;
 mod operators;
 mod places;
@@ -184,7 +186,8 @@ impl<'a> Lowerer<'a> {
             }
             Job::Tests(tests) => self.test_runner(&tests),
             Job::Function(id, arguments) => {
-                self.derived_codec(id, &arguments).unwrap_or_else(|| self.function(id, arguments))
+                let special = self.derived_codec(id, &arguments).or_else(|| self.around_fallback(id));
+                special.unwrap_or_else(|| self.function(id, arguments))
             }
             Job::Closure(closure, arguments) => self.closure(closure, arguments),
             Job::Constant(id) => {

@@ -98,7 +98,7 @@ impl Format {
             return known;
         }
         let data = match types.head(ty) {
-            Head::Data(data) if !ast[data].is_interface() => Some(data),
+            Head::Data(data) if matches!(ast[data].kind, DataKind::Enum | DataKind::Class) => Some(data),
             Head::Tuple => {
                 let fields = types.arguments(ty).iter().map(|&part| (None, part)).collect();
                 return Structure::Record(RecordKind::Tuple, vec![Case { name: None, ty, fields }]);

@@ -59,6 +59,8 @@ pub enum Head {
     Data(DataId),
     /// What every interface is erased to: a value with a tag for its type. Only lowering has it.
     Boxed,
+    /// Its one argument, where a definition has a type parameter. Only the description of a boundary has it.
+    Substituted,
     Generic(GenericId),
     /// A type that inference has still to find.
     Var(VarId),

@@ -44,7 +44,13 @@ pub fn pass_to_library(program: &mut Program) {
 
 fn functions_that_take_a_site(program: &Program) -> IndexVec<FunctionId, bool> {
     let mut has_callers = index_vec![true; program.functions.len()];
-    for root in program.globals.iter().map(|global| global.initializer).chain([program.entry]) {
+    for root in program
+        .globals
+        .iter()
+        .map(|global| global.initializer)
+        .chain([program.entry])
+        .chain(program.boundary.entries.clone())
+    {
         has_callers[root] = false;
     }
     let mut users: IndexVec<FunctionId, Vec<FunctionId>> = index_vec![Vec::new(); program.functions.len()];

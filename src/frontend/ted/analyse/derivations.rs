@@ -99,6 +99,9 @@ impl Request {
             (Head::Data(data), _) if program.library_scope("Process") == Some(program.ast[data].scope) => {
                 ("it holds a process".into(), ENCODED)
             }
+            (Head::Data(data), Structure::Opaque) if program.ast[data].kind == DataKind::Host => {
+                (format!("`{name}` is a value of the host"), ENCODED)
+            }
             (_, Structure::Opaque) if !is_table => {
                 (format!("`{name}` may hold a value of any type"), "use an enum, which lists the possibilities")
             }

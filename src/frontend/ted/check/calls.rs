@@ -48,6 +48,12 @@ impl<'a> Checker<'a> {
         if !self.is_own(function.unit) {
             return self.program.parameter_types(function);
         }
+        // The patterns of an `extern fun` may have the types of stand-ins.
+        let declared =
+            self.typing.signatures.parameters.get(&function).filter(|_| !self.ast[function].bindings.is_empty());
+        if let Some(declared) = declared {
+            return declared.clone();
+        }
         let function = &self.ast[function];
         let patterns = function.patterns();
         patterns.map(|pattern| self.typing.of_pattern(pattern)).collect()

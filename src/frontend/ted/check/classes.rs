@@ -13,6 +13,7 @@ impl<'a> Checker<'a> {
             for &variant in &data.variants {
                 refuse_repeats(ast[variant].fields.iter().map(|&field| &ast[field].name), &mut self.diagnostics);
             }
+            self.check_bindings(&data.bindings, externs::fault_of_type);
             self.within_data(id, |this| this.declare_parent(id));
         }
         for (id, field) in self.trees().flat_map(|tree| tree.fields.iter()) {

@@ -1,9 +1,9 @@
 //! Checks definitions. One whose type is inferred is checked when it is first used; those that use each
 //! other are found as in Tarjan's algorithm, and their open questions are settled together.
 
+use super::externs::fault_of_function;
 use super::*;
 use crate::frontend::ted::names::refuse_repeats;
-use crate::ir::Platform;
 
 #[derive(Default)]
 pub struct Items {
@@ -61,8 +61,7 @@ impl Checker<'_> {
         if let Some(result) = self.annotation(&function.result) {
             self.set_result(id, result);
         }
-        refuse_repeats(function.bindings.iter().map(|binding| &binding.host), &mut self.diagnostics);
-        self.diagnostics.extend(function.bindings.iter().filter_map(fault_of_binding));
+        self.check_bindings(&function.bindings, fault_of_function);
         if self.ast.interface_of(id).is_some() {
             return;
         }
@@ -197,6 +196,7 @@ impl Checker<'_> {
         for Parameter { pattern, default, .. } in &function.parameters {
             default.iter().for_each(|&default| self.expect(default, self.typing.of_pattern(*pattern), Why::Declared));
         }
+        let result = if function.bindings.is_empty() { result } else { self.see_stand_ins(id, result) };
         self.function_body(id, result, &format!("`{}`", function.name.text));
     }
 
@@ -251,19 +251,4 @@ impl Checker<'_> {
             self.refuse(refusal.at(span).label(name.span, "a use in here decided it").help(help));
         }
     }
-}
-
-fn fault_of_binding(HostBinding { host, target }: &HostBinding) -> Option<Diagnostic> {
-    let is_name = |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || c.is_control());
-    let (separator, example) = match Platform::named(&host.text) {
-        Some(Platform::Jvm) => ('.', "com.acme.Net.hostName"),
-        Some(Platform::Beam) => (':', "acme_net:host_name"),
-        None => {
-            let refusal = Diagnostic::error(format!("`{}` is not a host", host.text)).at(host.span);
-            return Some(refusal.help("write `jvm` or `beam`; the body for any other target follows `else`"));
-        }
-    };
-    let is_sound = target.text.rsplit_once(separator).is_some_and(|(owner, name)| is_name(owner) && is_name(name));
-    let refusal = Diagnostic::error(format!("this does not name a function of `{}`", host.text)).at(target.span);
-    (!is_sound).then(|| refusal.help(format!("write it like `'{example}'`")))
 }

@@ -34,6 +34,13 @@ fn doc_lines<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
         .collect()
 }
 
+/// The `///` lines above the line of a name.
+pub fn comment_above(source: &crate::source::SourceFile, name: Span) -> String {
+    let mut doc = doc_lines(source.text[..source.line_start(source.line(name.start)) as usize].lines().rev());
+    doc.reverse();
+    doc.join("\n")
+}
+
 /// The `///` lines that open a file, if no definition follows them directly.
 pub fn introduction(text: &str) -> String {
     let mut lines = text.lines().skip_while(|line| line.starts_with("#!"));
@@ -89,15 +96,13 @@ impl Analysis<'_> {
         let (program, ast) = (self.program, &self.program.ast);
         let symbol = |name: &Name, kind, signature, mut children: Vec<Symbol>| {
             let source = &sources[name.span.file];
-            let mut doc =
-                doc_lines(source.text[..source.line_start(source.line(name.span.start)) as usize].lines().rev());
-            doc.reverse();
+            let doc = comment_above(source, name.span);
             children
                 .iter_mut()
                 .filter(|child| source.line(child.name_span.start) == source.line(name.span.start))
                 .for_each(|child| child.doc.clear());
             children.sort_by_key(|child| child.name_span);
-            Symbol { name: name.text.to_string(), kind, name_span: name.span, signature, doc: doc.join("\n"), children }
+            Symbol { name: name.text.to_string(), kind, name_span: name.span, signature, doc, children }
         };
         let function =
             |id: FunctionId, kind| symbol(&ast[id].name, kind, self.function_signature(id, sources), Vec::new());
@@ -138,6 +143,7 @@ impl Analysis<'_> {
             let fields = data
                 .fields
                 .iter()
+                .filter(|_| data.is_class())
                 .map(|id| symbol(&ast[*id].name, SymbolKind::Field, format!("let {}", field(id)), Vec::new()));
             let members = variants
                 .chain(fields)
@@ -148,6 +154,7 @@ impl Analysis<'_> {
                 DataKind::Enum => (SymbolKind::Enum, "Enum"),
                 DataKind::Interface => (SymbolKind::Interface, "Interface"),
                 DataKind::Extension => (SymbolKind::Extension, "Extend"),
+                DataKind::Host => (SymbolKind::Class, "extern type"),
             };
             // Those of the library's internal modules are the compiler's business.
             let listed: Vec<&str> = data

@@ -53,8 +53,8 @@ impl Lowerer<'_> {
             None => self.function_body(id, type_arguments.clone()),
         };
         let mut given = Vec::new();
-        for (pattern, is_given) in ast[id].patterns().zip(is_given) {
-            let ty = body.variable_type(pattern);
+        for (ty, is_given) in body.program.parameter_types(id).into_iter().zip(is_given) {
+            let ty = body.lower(ty);
             given.push(is_given.then(|| body.code.parameter(ty)));
         }
         let mut values = Vec::new();

@@ -9,6 +9,7 @@ type At = Option<ir::Location>;
 impl Body<'_, '_> {
     fn has_parts(&self, ty: Type) -> bool {
         matches!(self.lowerer.types.head(ty), Head::Tuple | Head::List | Head::Array | Head::Data(_) | Head::Boxed)
+            && !self.lowerer.is_host_object(ty)
     }
 
     /// A type of the library keeps each value in one form, so its order needs no say in `==`.
@@ -18,7 +19,8 @@ impl Body<'_, '_> {
     }
 
     fn equal_job(&mut self, ty: Type) -> Option<Job> {
-        self.has_parts(ty).then(|| self.lowerer.custom(ty, LibraryType::Equal).unwrap_or(Job::Equal(ty)))
+        let is_derived = self.has_parts(ty) || self.is_equal_by_order(ty);
+        is_derived.then(|| self.lowerer.custom(ty, LibraryType::Equal).unwrap_or(Job::Equal(ty)))
     }
 
     /// The library's `compare` gives -1, 0 or 1 by itself.
@@ -35,7 +37,16 @@ impl Body<'_, '_> {
         self.unreachable(ty)
     }
 
+    /// Whether only the host could compare it.
+    fn is_opaque(&mut self, ty: Type) -> bool {
+        self.lowerer.types.head(ty) == Head::HostTerm
+            || (self.lowerer.is_host_object(ty) && self.lowerer.custom(ty, LibraryType::Ordered).is_none())
+    }
+
     pub fn equal(&mut self, a: Operand, b: Operand, ty: Type, at: At) -> Operand {
+        if self.is_opaque(ty) {
+            return self.inspect(ty, Type::BOOL, at);
+        }
         let primitive = match (self.lowerer.types.head(ty), self.equal_job(ty)) {
             (_, Some(job)) => return self.invoke(job, vec![a, b], Type::BOOL, at),
             (Head::Bool, _) => Primitive::BoolEqual,
@@ -56,6 +67,9 @@ impl Body<'_, '_> {
 
     /// -1, 0 or 1.
     pub fn compare(&mut self, a: Operand, b: Operand, ty: Type, at: At) -> Operand {
+        if self.is_opaque(ty) {
+            return self.inspect(ty, Type::INT, at);
+        }
         match self.lowerer.types.head(ty) {
             Head::Void | Head::Cell => Operand::int(0),
             Head::Str | Head::Atom => self.code.primitive(TypeId::INT, Primitive::StrCompare, [a, b]),
@@ -95,6 +109,11 @@ impl Body<'_, '_> {
                 self.code.close_join(exit, &[TypeId::STR]).remove(0)
             }
             Head::Function => Operand::str("<fun>"),
+            Head::HostTerm if ty == self.lowerer.host_implementation() => Operand::str("<host>"),
+            Head::HostTerm => self.inspect(ty, Type::STR, at),
+            Head::Data(data) if self.lowerer.is_host_object(ty) => {
+                Operand::str(&format!("<{}>", self.program.ast[data].name.text))
+            }
             Head::Cell => Operand::str("<cell>"),
             Head::Mailbox => Operand::str("<mailbox>"),
             Head::Tuple | Head::List | Head::Array | Head::Data(_) | Head::Boxed => {

@@ -2,7 +2,7 @@
 
 use super::host_types::Heading;
 use super::*;
-use crate::ir::{Call, Expression, FunctionBuilder, HostLimits, Platform};
+use crate::ir::{Call, Expression, FunctionBuilder, HostLimits};
 use crate::source::Diagnostic;
 
 /// A function of the IR that stands at the boundary. All types are erased.
@@ -19,6 +19,16 @@ pub enum Adapter {
     /// The [`ir::Extern::host_call`] of an `extern fun`.
     Extern(FunctionId),
     Exports(Vec<FunctionId>),
+    Entry(native::Entry),
+    Entries(Vec<native::Entry>),
+    /// Calls generated host code, as a function of this type.
+    Callback(Type),
+    /// Stands where a value of the host, of the first type, would be compared or printed to give the second.
+    Inspect(Type, Type),
+    /// The `else` body of an `extern fun`, which sees stand-ins.
+    Fallback(FunctionId),
+    Recast(Type, Type),
+    RecastCall(Type, Type),
 }
 
 /// Refuses each `extern fun` whose values can cross to no host.
@@ -43,6 +53,9 @@ pub fn library(
     limits: &dyn HostLimits,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> ir::Program {
+    if limits.api() == ir::Api::Native {
+        return native::library((program, changes, sources), file, limits, diagnostics);
+    }
     // The host judges descriptions. Those of the functions that it turns down must not reach the library.
     let [mut lowerer, mut trial] = [(); 2].map(|()| Lowerer::new(program, changes, sources));
     let mut exports = Vec::new();
@@ -54,7 +67,9 @@ pub fn library(
         let obstacle = lowerer.obstacle(id).or_else(|| {
             let heading = trial.heading(id);
             let described = trial.describe_function(&heading);
-            trial.output.boundary.obstacle(described, limits)
+            let boundary = &trial.output.boundary;
+            let has_object = boundary.reached_from(described).any(|ty| ty.kind == ir::HostKind::Foreign);
+            boundary.obstacle(described, limits).or(has_object.then_some("a host object needs `--api native`"))
         });
         match obstacle {
             None => exports.push(id),
@@ -64,14 +79,51 @@ pub fn library(
         }
     }
     let entry = lowerer.request(Job::Adapter(Adapter::Exports(exports)));
+    lowerer.note_function_lines();
     lowerer.lower_requested();
     lowerer.warn_of_renamed_types(diagnostics);
     lowerer.output.finish(entry)
 }
 
 impl Lowerer<'_> {
-    fn term(&mut self) -> Type {
+    pub(super) fn term(&self) -> Type {
         self.types.make(Head::HostTerm, [])
+    }
+
+    pub(super) fn sides(&self, function: Type) -> (Vec<Type>, Type) {
+        let mut parameters = self.types.arguments(function).to_vec();
+        let result = parameters.pop().unwrap_or(Type::VOID);
+        (parameters, result)
+    }
+
+    /// For a collection that crosses as a list: the function that makes it, the one that lists it, and the type of that list.
+    pub(super) fn as_list(&self, ty: Type) -> Option<(LibraryFunction, LibraryFunction, Type)> {
+        let arguments = self.types.arguments(ty);
+        let (maker, lister, item) = match self.types.head(ty) {
+            Head::Array => (LibraryFunction::ArrayFrom, LibraryFunction::ArrayToList, arguments[0]),
+            _ if self.is_library_type(ty, LibraryType::Set) => {
+                (LibraryFunction::SetFrom, LibraryFunction::SetToList, arguments[0])
+            }
+            _ if self.is_library_type(ty, LibraryType::Dict) => {
+                (LibraryFunction::DictFrom, LibraryFunction::DictEntries, self.types.make(Head::Tuple, arguments))
+            }
+            _ => return None,
+        };
+        Some((maker, lister, self.types.make(Head::List, [item])))
+    }
+
+    pub(super) fn note_function_lines(&mut self) {
+        let ast = &self.program.ast;
+        for function in self.program.trees().flat_map(|tree| tree.functions.nodes()) {
+            let name = match function.owner {
+                Owner::Scope => function.name.text.to_string(),
+                Owner::Data(data) => format!("{}.{}", ast[data].name.text, function.name.text),
+                Owner::Expression => continue,
+            };
+            let (start, last) = (self.line(function.span), self.sources[function.span.file].line(function.span.end));
+            let file = self.output.files[start.file].clone();
+            self.output.boundary.function_lines.push(ir::FunctionLines { name, file, lines: start.line..=last });
+        }
     }
 
     fn terms(&mut self) -> TypeId {
@@ -91,13 +143,8 @@ impl Lowerer<'_> {
 
     fn note_extern(&mut self, id: FunctionId) {
         let (function, heading) = (&self.program.ast[id], self.heading(id));
-        let binding = |HostBinding { host, target }: &HostBinding| ir::HostBinding {
-            platform: Platform::named(&host.text).expect("the checker saw that it names a host"),
-            target: target.text.to_string(),
-            place: self.place(target.span),
-        };
         let external = ir::Extern {
-            bindings: function.bindings.iter().map(binding).collect(),
+            bindings: self.describe_bindings(&function.bindings),
             ty: self.describe_function(&heading),
             function: self.request(Job::Function(id, Vec::new())),
             host_call: self.request(Job::Adapter(Adapter::Extern(id))),
@@ -121,7 +168,7 @@ impl Lowerer<'_> {
         code.primitive(TypeId::VOID, Primitive::HostExport, [all]);
     }
 
-    fn gather(&mut self, code: &mut FunctionBuilder, terms: Vec<Operand>) -> Operand {
+    pub(super) fn gather(&mut self, code: &mut FunctionBuilder, terms: Vec<Operand>) -> Operand {
         let (term, list) = (self.term(), self.terms());
         let empty = Operand::Constant(ir::Constant::EmptyList(list));
         let all = terms.into_iter().rfold(empty, |rest, item| code.primitive(list, Primitive::ListCons, [item, rest]));
@@ -149,7 +196,7 @@ impl Lowerer<'_> {
             }
             Adapter::CallFromHost(ty) => {
                 let (mut body, given) = Body::generated(self, "call from host".into(), &[ty, term], term);
-                let (parameters, result) = body.sides(ty);
+                let (parameters, result) = body.lowerer.sides(ty);
                 let terms = body.open_list(given[1].clone());
                 let (callee, arguments) =
                     (ir::Callee::Closure(given[0].clone()), body.take_arguments(terms, &parameters));
@@ -169,11 +216,29 @@ impl Lowerer<'_> {
                 let (origin, ty) = (Some(self.line(name.span)), self.erase(ty, &mut Instance::default()));
                 let (result, term) = (self.outcome_of(id, &mut Instance::default()), self.lower(term));
                 let mut body = Body::new(self, name.text.to_string(), origin, Instance::default(), result);
-                let (signature, parameters) = (body.code.parameter(TypeId::STR), body.sides(ty).0.into_iter());
+                let (signature, parameters) = (body.code.parameter(TypeId::STR), body.lowerer.sides(ty).0.into_iter());
                 let given: Vec<Operand> = parameters.map(|ty| body.code.parameter(body.lowerer.lower(ty))).collect();
                 let found = body.code.primitive(term, Primitive::HostFind, [signature, Operand::site(None)]);
                 body.call_host(found, &given, ty)
             }
+            Adapter::Entry(entry) => self.entry_function(entry),
+            Adapter::Entries(entries) => self.keep_entries(entries),
+            Adapter::Callback(ty) => {
+                let (parameters, result) = self.sides(ty);
+                let (mut body, mut given) =
+                    Body::generated(self, "callback".into(), &[&[term], &*parameters].concat(), result);
+                body.call_back(given.remove(0), given);
+                body.code.finish()
+            }
+            Adapter::Inspect(_, result) => {
+                let (mut body, _) = Body::generated(self, "inspect".into(), &[], result);
+                let message = Operand::str("a value of the host cannot be compared");
+                body.code.end(Terminator::Fail { message, site: Operand::site(None) });
+                body.code.finish()
+            }
+            Adapter::Fallback(id) => self.fallback(id),
+            Adapter::Recast(from, to) => self.recasting(from, to),
+            Adapter::RecastCall(from, to) => self.recast_call(from, to),
             Adapter::Exports(ids) => {
                 let (mut body, _) = Body::generated(self, "exports".into(), &[], Type::VOID);
                 let export = |id: FunctionId| {
@@ -190,13 +255,7 @@ impl Lowerer<'_> {
 }
 
 impl Body<'_, '_> {
-    fn sides(&self, function: Type) -> (Vec<Type>, Type) {
-        let mut parameters = self.lowerer.types.arguments(function).to_vec();
-        let result = parameters.pop().unwrap_or(Type::VOID);
-        (parameters, result)
-    }
-
-    fn closure_of(&mut self, job: Job, captures: Vec<Operand>, ty: Type) -> Operand {
+    pub(super) fn closure_of(&mut self, job: Job, captures: Vec<Operand>, ty: Type) -> Operand {
         let (function, ty) = (self.lowerer.request(job), self.lower(ty));
         self.code.bind(ty, Expression::Closure { function, captures, at: None })
     }
@@ -206,7 +265,7 @@ impl Body<'_, '_> {
         self.invoke(Job::Adapter(Adapter::ToTerm(ty)), vec![value], term, None)
     }
 
-    fn wrap(&mut self, value: Operand) -> Operand {
+    pub(super) fn wrap(&mut self, value: Operand) -> Operand {
         let term = self.lowerer.term();
         self.code.primitive(self.lowerer.lower(term), Primitive::HostWrap, [value])
     }
@@ -216,7 +275,7 @@ impl Body<'_, '_> {
     }
 
     /// The head and the tail of a list of terms.
-    fn next_term(&mut self, terms: Operand) -> (Operand, Operand) {
+    pub(super) fn next_term(&mut self, terms: Operand) -> (Operand, Operand) {
         let term = self.lowerer.term();
         let head = self.code.primitive(self.lowerer.lower(term), Primitive::ListHead, [terms.clone()]);
         (head, self.code.primitive(self.lowerer.terms(), Primitive::ListTail, [terms]))
@@ -258,7 +317,7 @@ impl Body<'_, '_> {
     }
 
     fn call_host(mut self, function: Operand, arguments: &[Operand], ty: Type) -> ir::Function {
-        let (parameters, result) = self.sides(ty);
+        let (parameters, result) = self.lowerer.sides(ty);
         let terms = arguments.iter().zip(parameters).map(|(value, ty)| self.term_of(value.clone(), ty)).collect();
         let all = self.lowerer.gather(&mut self.code, terms);
         let term = self.code.type_of(&all);
@@ -267,32 +326,14 @@ impl Body<'_, '_> {
         self.give(value)
     }
 
-    /// For a collection that crosses as a list: the function that makes it, the one that lists it, and the type of that list.
-    fn as_list(&mut self, ty: Type) -> Option<(LibraryFunction, LibraryFunction, Type)> {
-        let arguments = self.lowerer.types.arguments(ty);
-        let (maker, lister, item) = match self.lowerer.types.head(ty) {
-            Head::Array => (LibraryFunction::ArrayFrom, LibraryFunction::ArrayToList, arguments[0]),
-            _ if self.lowerer.is_library_type(ty, LibraryType::Set) => {
-                (LibraryFunction::SetFrom, LibraryFunction::SetToList, arguments[0])
-            }
-            _ if self.lowerer.is_library_type(ty, LibraryType::Dict) => (
-                LibraryFunction::DictFrom,
-                LibraryFunction::DictEntries,
-                self.lowerer.types.make(Head::Tuple, arguments),
-            ),
-            _ => return None,
-        };
-        Some((maker, lister, self.lowerer.types.make(Head::List, [item])))
-    }
-
-    fn map_list(&mut self, list: Operand, adapter: Adapter, from: Type, to: Type) -> Operand {
+    pub(super) fn map_list(&mut self, list: Operand, adapter: Adapter, from: Type, to: Type) -> Operand {
         let ty = self.lowerer.types.function(&[from], to);
         let convert = self.closure_of(Job::Adapter(adapter), Vec::new(), ty);
         self.call_library(LibraryFunction::ListMap, &[from, to], vec![list, convert], None)
     }
 
     /// Each variant of a tuple, an enum or a whole family of classes, with its tag and the types of its fields.
-    fn cases(&mut self, ty: Type) -> Vec<(ir::VariantId, Option<usize>, Vec<Type>)> {
+    pub(super) fn cases(&mut self, ty: Type) -> Vec<(ir::VariantId, Option<usize>, Vec<Type>)> {
         let (lowered, ast) = (self.lowerer.lower(ty), &self.program.ast);
         let Head::Data(root) = self.lowerer.types.head(ty) else {
             return vec![(self.lowerer.variant_at(lowered, 0), None, self.lowerer.types.arguments(ty).to_vec())];
@@ -310,7 +351,7 @@ impl Body<'_, '_> {
 
     fn return_term(&mut self, value: Operand, ty: Type) {
         let (arguments, term) = (self.lowerer.types.arguments(ty), self.lowerer.term());
-        let answer = match (self.as_list(ty), self.lowerer.types.head(ty)) {
+        let answer = match (self.lowerer.as_list(ty), self.lowerer.types.head(ty)) {
             (Some((_, lister, list)), _) => {
                 let items = self.call_library(lister, &arguments, vec![value], None);
                 self.term_of(items, list)
@@ -323,6 +364,10 @@ impl Body<'_, '_> {
                 let of_terms = self.lowerer.types.function(&[term], term);
                 let closure = self.closure_of(Job::Adapter(Adapter::CallFromHost(ty)), vec![value], of_terms);
                 self.wrap(closure)
+            }
+            _ if self.lowerer.is_host_object(ty) => {
+                let variant = self.lowerer.variants_of(ty)[host_objects::OBJECT].0;
+                self.field(&value, variant, 0)
             }
             (_, Head::Tuple | Head::Data(_)) => {
                 let mut arms = Vec::new();
@@ -344,10 +389,18 @@ impl Body<'_, '_> {
         self.code.end(Terminator::Return(answer));
     }
 
+    /// A value that host code built, in the one form that its type allows.
+    pub(super) fn normalised(&mut self, value: Operand, ty: Type) -> Operand {
+        match self.lowerer.custom(ty, LibraryType::FromHost) {
+            Some(normaliser) => self.invoke(normaliser, vec![value], ty, None),
+            None => value,
+        }
+    }
+
     /// The host's runtime has checked that the term has the shape of this type, but knows none of its invariants.
     fn value_of(&mut self, given: Operand, ty: Type) -> Operand {
         let (arguments, term, lowered) = (self.lowerer.types.arguments(ty), self.lowerer.term(), self.lower(ty));
-        match (self.as_list(ty), self.lowerer.types.head(ty)) {
+        match (self.lowerer.as_list(ty), self.lowerer.types.head(ty)) {
             (Some((maker, _, list)), _) => {
                 let items = self.value_of(given, list);
                 self.call_library(maker, &arguments, vec![items], None)
@@ -362,6 +415,9 @@ impl Body<'_, '_> {
                 let fields = self.take(terms, &arguments);
                 self.construct(self.lowerer.variant_at(lowered, 0), fields)
             }
+            _ if self.lowerer.is_host_object(ty) => {
+                self.construct(self.lowerer.variant_at(lowered, host_objects::OBJECT), vec![given])
+            }
             (_, Head::Data(_)) => {
                 let terms = self.open_list(given);
                 let (head, terms) = self.next_term(terms);
@@ -370,10 +426,8 @@ impl Body<'_, '_> {
                     let is_it = self.equal(found.clone(), Operand::int(tag.unwrap_or(0)), Type::INT, None);
                     self.code.open();
                     let fields = self.take(terms.clone(), &fields);
-                    let mut value = self.construct(variant, fields);
-                    if let Some(normaliser) = self.lowerer.custom(ty, LibraryType::FromHost) {
-                        value = self.invoke(normaliser, vec![value], ty, None);
-                    }
+                    let value = self.construct(variant, fields);
+                    let value = self.normalised(value, ty);
                     self.code.end(Terminator::Return(value));
                     self.code.close_if(is_it, true);
                 }

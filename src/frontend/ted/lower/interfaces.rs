@@ -209,6 +209,11 @@ impl Body<'_, '_> {
 
     fn call_boxed(&mut self, call: &Dispatched, variant: ir::VariantId, ty: Type) {
         let interface = self.program.ast.interface_of(call.method).expect("the method is an interface's");
+        if ty == self.lowerer.host_implementation() {
+            let (callback, number) =
+                (self.field(&call.values[0], variant, 0), self.lowerer.requirement_number(call.method));
+            return self.call_back(callback, [&[Operand::int(number)], call.values].concat());
+        }
         if self.lowerer.family_of(ty).into_iter().all(|it| self.lowerer.conformance(it, interface).is_none()) {
             return self.code.end(Terminator::Unreachable);
         }

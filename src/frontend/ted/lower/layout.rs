@@ -34,6 +34,7 @@ impl Lowerer<'_> {
         let erased = match self.types.head(ty) {
             Head::Undecided | Head::Var(_) | Head::Error => Type::VOID,
             Head::Generic(generic) => self.erase(instance.argument(generic), &mut Instance::default()),
+            Head::Substituted => self.erase(self.types.arguments(ty)[0], instance),
             Head::Data(data) if self.program.ast[data].is_interface() => self.boxed(),
             Head::Data(class) if self.program.parent(class).is_some() => {
                 let root = self.program.root_class(class);
@@ -103,6 +104,7 @@ impl Lowerer<'_> {
             | Head::Var(_)
             | Head::Generic(_)
             | Head::Data(_)
+            | Head::Substituted
             | Head::Boxed => ir::Type::Void,
         };
         let lowered = self.output.types.intern(lowered);
@@ -117,6 +119,13 @@ impl Lowerer<'_> {
         if definition.is_class() {
             self.add_class(data, erased, id, None);
             self.layouts.numbered.clone().iter().for_each(|&class| self.enrol(class, erased, id));
+        }
+        if definition.kind == DataKind::Host {
+            let object = vec![("object".into(), self.term())];
+            for fields in [object, self.own_fields(&definition.fields, id, &[])].into_iter().filter(|it| !it.is_empty())
+            {
+                self.add_variant(data, None, VariantLayout { name: fields[0].0.clone(), class: None, fields });
+            }
         }
         for variant in definition.variants.iter().map(|&variant| &ast[variant]) {
             let fields = self.own_fields(&variant.fields, id, arguments);

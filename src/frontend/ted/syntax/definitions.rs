@@ -29,6 +29,7 @@ impl Reader<'_> {
                 self.ast.aliases.push(Alias { name, scope: self.scope, generics, target });
             }
             Rule::enumeration | Rule::class | Rule::interface | Rule::extension => self.data(pair),
+            Rule::extern_type => self.extern_type(&pair),
             Rule::module => {
                 let (name, outer) = (self.capital_name(&pair, "a `Mod`"), self.scope);
                 self.scope = self.ast.scopes.push(Scope::new(name, Some(outer), self.is_library));
@@ -78,9 +79,12 @@ impl Reader<'_> {
     }
 
     fn host_binding(&mut self, pair: &Pair) -> HostBinding {
-        let string = one(pair, Rule::string);
-        let target = Name { span: self.span(&string), text: self.plain_string(string) };
-        HostBinding { host: self.name(&one(pair, Rule::name)), target }
+        let host = self.name(&one(pair, Rule::name));
+        let target = match maybe(pair, Rule::string) {
+            Some(string) => Name { span: self.span(&string), text: self.plain_string(string) },
+            None => Name { span: host.span, text: "".into() },
+        };
+        HostBinding { host, target }
     }
 
     pub(super) fn parameters(&mut self, pair: &Pair) -> Vec<Parameter> {
@@ -170,7 +174,35 @@ impl Reader<'_> {
             variants,
             fields,
             methods,
+            bindings: Vec::new(),
         });
+    }
+
+    fn extern_type(&mut self, pair: &Pair) {
+        let (name, data) = (self.capital_name(pair, "a type"), self.ast.data.next_id());
+        let bindings = all(pair, Rule::host_class).map(|binding| self.host_binding(&binding)).collect();
+        // No code can spell the name of this field.
+        let stand_in = self.annotation(pair).map(|written| {
+            let name = Name { text: "stand-in".into(), span: self.span(&one(pair, Rule::ELSE)) };
+            self.ast.fields.push(Field { name, data, annotation: Some(written), default: None })
+        });
+        let (generics, self_generic, parent, target, interfaces, variants, methods) = Default::default();
+        let (scope, kind, fields) = (self.scope, DataKind::Host, Vec::from_iter(stand_in));
+        let data = Data {
+            name,
+            scope,
+            kind,
+            generics,
+            self_generic,
+            parent,
+            target,
+            interfaces,
+            variants,
+            fields,
+            methods,
+            bindings,
+        };
+        self.ast.data.push(data);
     }
 
     fn field(&mut self, pair: &Pair, data: DataId) -> FieldId {

@@ -29,6 +29,9 @@ fn wanted(rule: Rule) -> Option<(&'static str, &'static str)> {
         Rule::missing_endfor => ("`endfor`", ""),
         Rule::missing_endif => ("`endif`", ""),
         Rule::missing_endinterface => ("`endinterface`", "an interface holds only methods, like `fun size() int`"),
+        Rule::missing_endtype => {
+            ("`endtype`", "it looks like `extern type Path: jvm 'java.nio.file.Path' beam endtype`")
+        }
         Rule::missing_endwhile => ("`endwhile`", ""),
         Rule::missing_for_in => ("`in`", "a loop looks like `for x in xs do … endfor`, or `for i in 0..n do … endfor`"),
         Rule::missing_implements => {
@@ -41,7 +44,7 @@ fn wanted(rule: Rule) -> Option<(&'static str, &'static str)> {
         Rule::missing_endmod => ("`endmod`", "a `Mod` holds only definitions"),
         Rule::missing_equals => ("`=`", "a name gets its value like `let total = 0 in` or `const limit = 100`"),
         Rule::missing_expression => ("a value", ""),
-        Rule::missing_fun => ("`fun`", "host code is declared like `extern fun name() str: … endfun`"),
+        Rule::missing_fun => ("`fun` or `type`", "host code is declared like `extern fun name() str: … endfun`"),
         Rule::missing_in => ("`in`", "it looks like `let rate = 21 in …`, or `var total = 0 in …`"),
         Rule::missing_name => ("a name", ""),
         Rule::missing_parameters => ("`(`", "parameters stand in parentheses, which are `()` when there are none"),
@@ -117,6 +120,7 @@ impl Reader<'_> {
                 | Rule::missing_endmod
                 | Rule::missing_endinterface
                 | Rule::missing_endextend
+                | Rule::missing_endtype
         );
         let is_inside = !self.starts_line(at as u32) || self.indentation(at as u32) > self.indentation(opening as u32);
         let goes_on = is_inside && self.starts_operand(at);

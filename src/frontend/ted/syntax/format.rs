@@ -161,7 +161,8 @@ impl<'a> Formatter<'a> {
                 docs![parts.remove(0), if parts.is_empty() { "" } else { ": " }, joined(parts, || docs![" + "])]
             }
             Rule::parameter => docs![self.named_value(pair)],
-            Rule::host_binding => docs![joined(self.children(pair), || docs![" "])],
+            Rule::extern_type => docs![self.extern_type(pair)],
+            Rule::host_binding | Rule::host_class => docs![joined(self.children(pair), || docs![" "])],
             Rule::constant => docs!["const ", self.named_value(pair)],
             Rule::field | Rule::module_constant | Rule::binding => {
                 docs![if maybe(pair, Rule::VAR).is_some() { "var " } else { "let " }, self.named_value(pair), " in"]
@@ -233,6 +234,17 @@ impl<'a> Formatter<'a> {
             body.extend(docs![is_fallback.then(|| docs![Doc::Line, "else"]), self.indented(&block, is_fallback)]);
         }
         group(docs![heading, Doc::Indent(docs![body, self.closing_comments(pair)]), SPACE, "endfun"])
+    }
+
+    fn extern_type(&mut self, pair: &Pair) -> Doc {
+        let heading = docs!["extern type ", self.child(pair, Rule::name), ":"];
+        let mut body: Vec<Doc> =
+            all(pair, Rule::host_class).flat_map(|host| [self.own_line(&host, false), self.node(&host)]).collect();
+        if let Some(word) = maybe(pair, Rule::ELSE) {
+            let opening = if all(pair, Rule::TYPE).count() > 1 { "else type " } else { "else " };
+            body.extend(docs![self.own_line(&word, false), self.prefixed(opening, pair, Rule::type_name)]);
+        }
+        group(docs![heading, Doc::Indent(docs![body, self.closing_comments(pair)]), SPACE, "endtype"])
     }
 
     /// A block after a word: on the same line if it fits, else below.

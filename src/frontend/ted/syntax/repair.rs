@@ -20,6 +20,7 @@ fn filler(rule: Rule) -> Option<&'static str> {
         Rule::missing_endfor => " endfor ",
         Rule::missing_endif => " endif ",
         Rule::missing_endinterface => "\nendinterface",
+        Rule::missing_endtype => "\nendtype",
         Rule::missing_endwhile => " endwhile ",
         Rule::missing_implements => " implements Show ",
         Rule::missing_else => " else NULL ",

@@ -59,6 +59,19 @@ pub trait Declarations {
         self.types().make(Head::Data(data), self.types().generics(&self.ast()[data].generics))
     }
 
+    /// A type as the `else` body of an `extern fun` sees it.
+    fn with_stand_ins(&self, ty: Type) -> Type {
+        let types = self.types();
+        match types.data_of(ty).map(|data| &self.ast()[data]) {
+            Some(Data { kind: DataKind::Host, fields, .. }) => {
+                fields.first().and_then(|field| self.signatures(field.unit).fields.get(field)).copied().unwrap_or(ty)
+            }
+            Some(Data { kind: DataKind::Interface, .. }) => ty,
+            _ => types
+                .make(types.head(ty), Vec::from_iter(types.arguments(ty).iter().map(|&it| self.with_stand_ins(it)))),
+        }
+    }
+
     /// The fields of a class, the inherited ones first.
     fn all_fields(&self, class: DataId) -> Vec<FieldId> {
         let lineage: Vec<DataId> = self.lineage(class).collect();
