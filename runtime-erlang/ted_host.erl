@@ -4,12 +4,14 @@
 %% is the list of its tag and its fields. A signature has a line `KIND NAME LABEL:LINE ...` for each type.
 -module(ted_host).
 
--export([find/2, call_host/3, export/1, reject/2, serve/4, report_unbound/0]).
+-export([find/2, call_host/3, export/1, reject/2, serve/4, report_unbound/0, fits/3, make_fun/2]).
 
 %% A tuple of types, the function first. The parts of a type are positions in it.
 -type host_types() :: tuple().
 -type host_type() :: {Kind :: atom(), Name :: atom(), [{atom() | integer(), pos_integer()}]}.
--type foreign() :: {Title :: binary(), function(), host_type(), host_types()}.
+-type caller() :: fun(([term()]) -> term()).
+%% The bridge of a native library converts for itself, and keeps the host's value beside the function.
+-type foreign() :: {Title :: binary(), caller(), host_type(), host_types()} | {Title :: binary(), term(), caller()}.
 
 -spec parse(binary()) -> host_types().
 parse(Signature) ->
@@ -33,13 +35,14 @@ parse_once(Signature) ->
             Types
     end.
 
+%% The name of the function is `FORM@MODULE:NAME`.
 -spec find(binary(), binary()) -> foreign().
 find(Signature, _Site) ->
     Types = parse_once(Signature),
-    {function, Target, Parts} = Type = element(1, Types),
-    [Module, Name] = binary:split(atom_to_binary(Target), <<":">>),
-    Function = erlang:make_fun(binary_to_atom(Module), binary_to_atom(Name), length(Parts) - 1),
-    {<<$`, (atom_to_binary(Target))/binary, $`>>, Function, Type, Types}.
+    {function, Binding, _} = Type = element(1, Types),
+    [Form, Target] = binary:split(atom_to_binary(Binding), <<"@">>),
+    [Module, Name] = [binary_to_atom(Part) || Part <- binary:split(Target, <<":">>)],
+    {<<$`, Target/binary, $`>>, ted_extern:function(binary_to_atom(Form), Module, Name, Types), Type, Types}.
 
 %% For the compiler: prints the position of the first argument, `ARITY:MODULE:NAME`, that names no function.
 -spec report_unbound() -> no_return().
@@ -55,24 +58,36 @@ report_unbound() ->
 is_bound(Argument) ->
     [Arity, Target] = binary:split(Argument, <<":">>),
     [Module, Name] = [binary_to_atom(Part) || Part <- binary:split(Target, <<":">>)],
-    _ = code:ensure_loaded(Module),
+    ted_extern:load(Module),
     erlang:function_exported(Module, Name, binary_to_integer(Arity)).
 
 -spec call_host(foreign(), [term()], binary()) -> term().
+call_host({Title, _, Function}, Values, Site) ->
+    guarded(Title, Function, Values, Site);
 call_host({Title, Function, {function, _, Parts}, Types}, Terms, Site) ->
     Arguments = all_to_erlang(lists:droplast(Parts), Terms, Types),
     before_erlang_call(),
-    try apply(Function, Arguments) of
-        Result ->
-            try
-                from_erlang(lists:last(Parts), Result, Types)
-            catch
-                throw:mismatch -> fail("~ts gave a result of the wrong type: ~0tP", [Title, Result, 12], Site)
-            end
+    Result = guarded(Title, Function, Arguments, Site),
+    try
+        from_erlang(lists:last(Parts), Result, Types)
+    catch
+        throw:mismatch -> fail("~ts gave a result of the wrong type: ~0tP", [Title, Result, 12], Site)
+    end.
+
+-spec guarded(binary(), caller(), [term()], binary()) -> term().
+guarded(Title, Function, Arguments, Site) ->
+    try
+        Function(Arguments)
     catch
         error:{ted_error, Message} when is_binary(Message) -> fail("~ts", [Message], Site);
+        error:{ted_error, _, _} = Error:Stack -> erlang:raise(error, Error, Stack);
+        throw:{wrong_value, Path, Reason} -> fail("~ts gave a wrong ~ts", [Title, ted_native:message(erlang, Path, Reason)], Site);
         Class:Reason -> fail("~ts raised ~p:~0tP", [Title, Class, Reason, 12], Site)
     end.
+
+-spec fits({term(), pos_integer()}, term(), host_types()) -> boolean().
+fits(Part, Value, Types) ->
+    try from_erlang(Part, Value, Types) of _ -> true catch throw:mismatch -> false end.
 
 -spec before_erlang_call() -> ok.
 -ifdef(TED_LIBRARY).
@@ -115,9 +130,7 @@ call({function, _, Parts}, Function, Arguments, Types) ->
         to_erlang(lists:last(Parts), Function(Terms), Types)
     catch
         throw:{rejected, Position} -> error({badarg, element(1, lists:nth(Position + 1, Parts))});
-        error:{ted_error, Message, _} -> error({ted_error, Message});
-        error:badarith -> error({ted_error, <<"result is not a finite number">>});
-        error:system_limit -> error({ted_error, <<"out of memory">>})
+        error:Reason:Stack -> ted_native:raise(erlang, error, Reason, Stack)
     end.
 
 %% Throws `mismatch` at a value of another type.
@@ -125,6 +138,7 @@ call({function, _, Parts}, Function, Arguments, Types) ->
 from_erlang({_, Position}, Value, Types) ->
     case element(Position, Types) of
         {void, _, _} -> nil;
+        {foreign, _, _} -> Value;
         {bool, _, _} when is_boolean(Value) -> Value;
         {int, _, _} when is_integer(Value) -> Value;
         {double, _, _} when is_float(Value) -> Value;
@@ -138,7 +152,7 @@ from_erlang({_, Position}, Value, Types) ->
             [all_from_erlang(Parts, [Key, Each], Types) || {Key, Each} <- maps:to_list(Value)];
         {tuple, _, Parts} when is_tuple(Value) -> all_from_erlang(Parts, tuple_to_list(Value), Types);
         {function, _, Parts} = Type when is_function(Value, length(Parts) - 1) ->
-            {<<"a function of the host">>, Value, Type, Types};
+            {<<"a function of the host">>, fun(Arguments) -> apply(Value, Arguments) end, Type, Types};
         {class, _, Cases} when is_map_key('__class__', Value) ->
             {Tag, Fields} = case_named(map_get('__class__', Value), any, Cases, Types),
             [Tag | all_from_erlang(Fields, [map_get(Key, Value) || {Key, _} <- Fields, is_map_key(Key, Value)], Types)];

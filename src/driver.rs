@@ -17,6 +17,7 @@ mod steps;
 mod toolchain;
 pub mod vm;
 
+pub use crate::ir::Api;
 pub use cache::{Cache, Key};
 pub use cleanup::{Child, TemporaryFolder, clean_up, clean_up_on_signals, uninterrupted};
 pub use disk::{Disk, is_tedlang, programs_in, readable_programs, save, tedlang_files, write_artifacts, write_listed};
@@ -25,7 +26,7 @@ pub use host::{Artifact, Host, Packing, Target, shell_word};
 pub use host_code::{Emitted, HostCode, HostPaths, without_wildcard};
 pub use inputs::{Inputs, Recorder};
 pub use jvm::require_java_package;
-pub use library::{Api, BuiltLibrary, JavaInt, Naming, Release, build_library, library_host};
+pub use library::{BuiltLibrary, JavaInt, Naming, Release, build_library, library_host};
 pub use server::{Answer, Server};
 pub use steps::Step;
 pub use toolchain::{Found, Tool};

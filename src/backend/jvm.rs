@@ -37,6 +37,9 @@ use std::collections::BTreeSet;
 /// It has `main`, and is the closure that the runtime calls to run the program.
 pub const MAIN_CLASS: &str = "ted/program/Main";
 
+/// Java source calls the entries of a native library through it.
+pub const ENTRIES_CLASS: &str = "ted/program/Entries";
+
 /// HotSpot compiles no method above 8,000 bytes, and the densest code, arithmetic on ints, takes about 16 bytes
 /// for a unit of size. An int takes three of a method's 255 argument slots.
 const LIMITS: Limits = Limits {

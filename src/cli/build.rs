@@ -152,7 +152,8 @@ impl Build {
         let (naming, mut libraries) = (subject.naming(&self.naming), Vec::new());
         for &target in targets {
             let request = self.imports.request(&subject.file, &subject.project, &Disk);
-            let program = lower(&Request { library_host: Some(driver::library_host(target)?), ..request }, reporter)?;
+            let host = driver::library_host(target, &naming)?;
+            let program = lower(&Request { library_host: Some(&host), ..request }, reporter)?;
             // Only Java's bindings are checked, and Mix may not have built the Erlang yet.
             let declared = if target == Target::Jvm { subject.project.host.clone() } else { Default::default() };
             self.host_code.and(&declared).check(&program, target, cache)?;

@@ -8,6 +8,7 @@ mod erlc;
 mod escript;
 pub(super) mod host_code;
 pub(super) mod library;
+mod native;
 #[cfg(test)]
 mod tests;
 
@@ -30,10 +31,10 @@ macro_rules! runtime {
 }
 
 const RUNTIME: &[(&str, &[u8])] = &runtime! {
-    "ted_array" "ted_bytes" "ted_cell" "ted_deadlock" "ted_environment" "ted_error" "ted_escript" "ted_failures" "ted_file" "ted_hash"
-    "ted_host" "ted_input" "ted_io" "ted_mailbox" "ted_memory" "ted_net" "ted_node" "ted_number" "ted_output"
-    "ted_positions" "ted_process" "ted_run" "ted_server" "ted_sha" "ted_socket" "ted_stash" "ted_supervisor" "ted_text"
-    "ted_token" "ted_turns" "ted_world"
+    "ted_array" "ted_bytes" "ted_cell" "ted_deadlock" "ted_environment" "ted_error" "ted_escript" "ted_extern"
+    "ted_failures" "ted_file" "ted_hash" "ted_host" "ted_input" "ted_io" "ted_mailbox" "ted_memory" "ted_native"
+    "ted_net" "ted_node" "ted_number" "ted_output" "ted_positions" "ted_process" "ted_run" "ted_server" "ted_sha"
+    "ted_socket" "ted_stash" "ted_supervisor" "ted_text" "ted_token" "ted_turns" "ted_world"
 };
 
 /// A program carries one of these groups only if it calls the first module. No module outside a group calls into it.
@@ -122,7 +123,7 @@ fn program(modules: &[Unit], cache: &Cache) -> Result<PathBuf, Error> {
 
 /// The position and the fault of the first function that Erlang does not have. Each is `module:name`, with its arity.
 pub(super) fn unbound(
-    functions: &[(&str, usize)],
+    functions: &[(String, usize)],
     paths: &[PathBuf],
     cache: &Cache,
 ) -> Result<Option<(usize, String)>, Error> {
@@ -132,7 +133,7 @@ pub(super) fn unbound(
     command.args(functions.iter().map(|(target, arity)| format!("{arity}:{target}")));
     let position = Found::run(&mut command)?.rsplit_once("unbound ").and_then(|(_, rest)| rest.trim().parse().ok());
     Ok(position.map(|position: usize| {
-        let (target, arity) = functions[position];
+        let (target, arity) = &functions[position];
         (position, format!("cannot bind `{target}`: there is no function `{target}/{arity}` (`--erl-path`)"))
     }))
 }

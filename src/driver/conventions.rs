@@ -2,7 +2,7 @@
 //! runtime of them.
 
 use super::Error;
-use crate::ir::{Boundary, HostKind, HostLimits, HostType, HostTypeId};
+use crate::ir::{Boundary, HostKind, HostLimits, HostType, HostTypeId, Platform, Standard};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 use std::hash::Hash;
@@ -13,6 +13,17 @@ pub trait Conventions: HostLimits + Sync {
 
     /// The name of a variant or a class.
     fn case(&self, owner: &HostType, case: &HostType) -> String;
+
+    /// The name of a type in a signature. That of a standard type with a native form starts with `@`.
+    fn type_name(&self, ty: &HostType) -> String {
+        match ty.binding(Platform::Jvm) {
+            Some(class) => class.target.clone(),
+            None if ty.standard.is_some_and(|it| it != Standard::Result) => {
+                format!("@{}", ty.name.trim_end_matches('_'))
+            }
+            None => ty.name.clone(),
+        }
+    }
 
     /// Refuses a type whose names the host would merge, or that is too large for it. Its parts are checked in turn.
     fn check(&self, boundary: &Boundary, ty: &HostType) -> Result<(), Error>;
@@ -38,7 +49,7 @@ pub trait Conventions: HostLimits + Sync {
                 let inner = &boundary.types[part.ty];
                 let is_case = inner.kind == HostKind::Case;
                 let line = lines.entry(part.ty).or_insert_with(|| {
-                    listed.push((part.ty, if is_case { self.case(ty, inner) } else { inner.name.clone() }));
+                    listed.push((part.ty, if is_case { self.case(ty, inner) } else { self.type_name(inner) }));
                     listed.len() - 1
                 });
                 let _ = write!(text, " {}:{line}", if is_case { part.label.clone() } else { self.member(&part.label) });

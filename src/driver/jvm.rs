@@ -6,6 +6,7 @@ mod conventions;
 mod facade;
 mod jar;
 pub(super) mod library;
+mod native;
 #[cfg(test)]
 pub(super) mod tests;
 
@@ -34,10 +35,11 @@ macro_rules! sources {
 }
 
 const SOURCES: &[(&str, &str)] = sources! {
-    Actor Bytes Cell Characters ClassBinding Closure CommandLine Concatenation Connection Deadline Disk DoubleList
-    Doubles Externs FileTree Functions Hashes HostTerm HostType IntList Ints Keys Launcher Library LineReader Listener
-    Mailbox Net Numerals OpenFile Output Patch Positions RefList Run Scheduler Search Server SplitMix Stack
-    StandardInput Stopped Store Table TedError Terms Text Thunk Trace Utf8 Value Vector World
+    Actor Bytes Callback Cell Characters ClassBinding Closure CommandLine Concatenation Connection Deadline Disk
+    DoubleList Doubles Externs Failures FileTree Functions Handles Hashes HostTerm HostType IntList Ints Keys Launcher
+    Library LineReader Listener Mailbox Members Native Net Numerals OpenFile Output Patch Positions RefList Run
+    Scheduler Search Server SplitMix Stack StandardInput Standards Stopped Store Subtyping Table TedError Terms Text
+    Thunk Trace Utf8 Value Vector World WrongValue
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.
@@ -119,9 +121,11 @@ fn classes_in(class_path: &Path, package: &str) -> Result<Vec<Unit>, Error> {
         let entry = entry?;
         Ok(Unit { name: format!("{package}{}", entry.file_name().display()), bytes: fs::read(entry.path())? })
     };
-    let units: std::io::Result<Vec<Unit>> = fs::read_dir(&folder).and_then(|entries| entries.map(read).collect());
+    let is_class = |entry: &std::io::Result<fs::DirEntry>| {
+        entry.as_ref().map_or(true, |it| it.file_name().as_encoded_bytes().ends_with(b".class"))
+    };
+    let units: std::io::Result<Vec<Unit>> = fs::read_dir(&folder).and_then(|entries| entries.filter(is_class).map(read).collect());
     let mut units = units.map_err(Error::io("read", &folder))?;
-    units.retain(|unit| unit.name.ends_with(".class"));
     units.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(units)
 }
@@ -170,7 +174,9 @@ fn class_path(cache: &Cache) -> Result<PathBuf, Error> {
 fn javac(sources: &[(&str, &str)], runtime: Option<&Path>, output: &Path, cache: &Cache) -> Result<(), Error> {
     let (_step, folder) = (Step::new("compiling with javac"), plain_folder()?);
     for (name, text) in sources {
-        fs::write(folder.path().join(name), text).map_err(Error::io("write in", folder.path()))?;
+        let path = folder.path().join(name);
+        let written = fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(&path, text));
+        written.map_err(Error::io("write in", folder.path()))?;
     }
     let classes = folder.path().join("classes");
     let mut javac = Tool::Javac.find(cache)?.command();

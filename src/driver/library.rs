@@ -1,7 +1,7 @@
 //! Builds a file as a library that Java or Erlang code calls.
 
 use super::{Artifact, Cache, Error, Target, beam, jvm};
-use crate::ir::{Effect, HostLimits, Primitive, Program};
+use crate::ir::{Api, Boundary, HostLimits, HostType, Primitive, Program};
 use crate::passes::Level;
 use crate::source::Diagnostic;
 use std::path::PathBuf;
@@ -17,7 +17,8 @@ pub struct Naming {
     /// The Java type of a library's whole numbers [default: long]
     #[arg(long, value_name = "TYPE")]
     pub java_int: Option<JavaInt>,
-    #[arg(skip)]
+    /// The interface of a library [default: plain]
+    #[arg(long)]
     pub api: Option<Api>,
     /// Write a Java library as a folder of classes, not as a jar
     #[arg(long)]
@@ -66,21 +67,27 @@ pub struct BuiltLibrary {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Api {
-    Plain,
-    Native,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum JavaInt {
     Long,
     /// BigInteger
     Big,
 }
 
-/// The limits that decide which functions a library for this target can hold.
-pub fn library_host(target: Target) -> Result<&'static dyn HostLimits, Error> {
-    let host = target.conventions().map(|host| host as &dyn HostLimits);
+/// The limits of a host, which decide what a library for it can hold, and the interface that it is to have.
+pub struct LibraryHost(&'static dyn HostLimits, Api);
+
+impl HostLimits for LibraryHost {
+    fn obstacle(&self, boundary: &Boundary, ty: &HostType) -> Option<&'static str> {
+        self.0.obstacle(boundary, ty)
+    }
+
+    fn api(&self) -> Api {
+        self.1
+    }
+}
+
+pub fn library_host(target: Target, naming: &Naming) -> Result<LibraryHost, Error> {
+    let host = target.conventions().map(|host| LibraryHost(host, naming.api.unwrap_or_default()));
     host.ok_or_else(|| Error::Other("a library needs a host: add `-t jvm` or `-t beam`".into()))
 }
 
@@ -93,8 +100,13 @@ pub fn build_library(
     cache: &Cache,
 ) -> Result<BuiltLibrary, Error> {
     let name = naming.module.as_deref().unwrap_or(stem).replace('-', "_");
-    if program.boundary.exports.is_empty() {
+    let native = program.boundary.native.as_ref();
+    if program.boundary.exports.is_empty()
+        && native.is_none_or(|it| it.functions.is_empty() && it.declarations.is_empty())
+    {
         return Err(Error::Other("a library needs a TedLang or M# file with a public function".into()));
+    } else if naming.api == Some(Api::Native) && native.is_none() {
+        return Err(Error::Other("only a TedLang file can have the native interface".into()));
     }
     if !is_plain_name(&name) || name.len() > 100 {
         return Err(Error::Other(format!(
@@ -115,19 +127,14 @@ pub(super) fn is_plain_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-/// The streams, the threads and the life of the host are its own.
 fn refuse_side_effects(program: &Program) -> Result<(), Error> {
-    use Primitive::{HostApply, HostExport, HostFind, HostReject, RandomBytes, TimeNow};
-    let is_barred = |primitive: &&Primitive| {
-        primitive.signature().effect == Effect::World
-            && !matches!(primitive, HostApply | HostExport | HostFind | HostReject | RandomBytes | TimeNow)
-    };
-    Primitive::ALL.iter().filter(is_barred).find_map(|&primitive| program.first_use_of(primitive)).map_or(
-        Ok(()),
-        |at| {
+    Primitive::ALL
+        .iter()
+        .filter(|it| it.is_barred_in_libraries())
+        .find_map(|&primitive| program.first_use_of(primitive))
+        .map_or(Ok(()), |at| {
             let message =
                 "a library cannot use input, output, processes or `exit`: they belong to the program that calls it";
             Err(Error::Refused { message: message.into(), site: program.site_text(Some(at)) })
-        },
-    )
+        })
 }

@@ -43,6 +43,7 @@ pub enum Api {
 #[derive(Clone, Debug)]
 pub struct FunctionLines {
     pub name: String,
+    pub arity: usize,
     pub file: String,
     pub lines: std::ops::RangeInclusive<u32>,
 }
@@ -224,7 +225,12 @@ impl Boundary {
 
     /// The types that the host must know in order to call a function, less that of the function itself.
     pub fn reached_from(&self, function: HostTypeId) -> impl Iterator<Item = &HostType> {
-        let (mut pending, mut seen) = (self.types[function].arguments.clone(), FxHashSet::default());
+        self.within(self.types[function].arguments.clone())
+    }
+
+    /// These types, and all that they mention.
+    pub fn within(&self, mut pending: Vec<HostTypeId>) -> impl Iterator<Item = &HostType> {
+        let mut seen = FxHashSet::default();
         std::iter::from_fn(move || {
             let ty = &self.types[std::iter::from_fn(|| pending.pop()).find(|&id| seen.insert(id))?];
             pending.extend(ty.declaration.iter().chain(&ty.parent).chain(&ty.arguments));

@@ -22,6 +22,10 @@ record ClassBinding(Constructor<?> constructor, List<Method> accessors) {
                 hostType.binding = of(hostType, named(hostType.className(), known));
             } else if (hostType.kind.equals("enum") || hostType.kind.equals("class")) {
                 Class<?> owner = named(hostType.name, known);
+                if (owner.isEnum()) {
+                    hostType.constants = constants(hostType, owner);
+                    continue;
+                }
                 List<Class<?>> family = known.stream().filter(owner::isAssignableFrom).toList();
                 for (HostType variant : hostType.parts) {
                     variant.binding = of(variant, named(variant.name, family));
@@ -30,11 +34,26 @@ record ClassBinding(Constructor<?> constructor, List<Method> accessors) {
         }
     }
 
+    /** The constant for each variant: {@code HALF_UP} for {@code HalfUp}. */
+    private static List<Object> constants(HostType hostType, Class<?> type) throws NoSuchFieldException {
+        List<Object> constants = new ArrayList<>();
+        for (HostType variant : hostType.parts) {
+            String letters = variant.name.replace("_", "");
+            constants.add(Arrays.stream(type.getEnumConstants())
+                .filter(it -> variant.parts.isEmpty() && ((Enum<?>) it).name().replace("_", "").equalsIgnoreCase(letters))
+                .findFirst()
+                .orElseThrow(() -> new NoSuchFieldException("`" + type.getName() + "` has no constant for `" + variant.name + "`")));
+        }
+        return constants;
+    }
+
     private static void collect(Type type, Set<Class<?>> known) {
-        if (type instanceof ParameterizedType generic) {
+        if (type instanceof Class<?> array && array.isArray()) {
+            collect(array.getComponentType(), known);
+        } else if (type instanceof ParameterizedType generic) {
             collect(generic.getRawType(), known);
             Arrays.stream(generic.getActualTypeArguments()).forEach(argument -> collect(argument, known));
-        } else if (type instanceof Class<?> raw && raw.getClassLoader() != null && known.add(raw)) {
+        } else if (type instanceof Class<?> raw && (raw.getClassLoader() != null || raw.isEnum()) && known.add(raw)) {
             if (raw.isSealed()) {
                 Arrays.stream(raw.getPermittedSubclasses()).forEach(heir -> collect(heir, known));
             }
@@ -60,7 +79,7 @@ record ClassBinding(Constructor<?> constructor, List<Method> accessors) {
 
     private static ClassBinding of(HostType hostType, Class<?> type) throws NoSuchMethodException {
         for (Constructor<?> constructor : type.getConstructors()) {
-            if (Externs.match(hostType.parts, constructor.getGenericParameterTypes())) {
+            if (Externs.match(hostType.parts, List.of(constructor.getGenericParameterTypes()))) {
                 List<Method> accessors = new ArrayList<>();
                 RecordComponent[] components = hostType.kind.equals("tuple") ? type.getRecordComponents() : null;
                 for (int i = 0; i < hostType.parts.size(); i++) {

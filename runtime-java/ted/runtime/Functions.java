@@ -75,6 +75,7 @@ final class Functions {
             .filter(method -> Modifier.isAbstract(method.getModifiers()))
             .findFirst()
             .orElseThrow();
-        return new Externs.Foreign("a function of the host", hostType, only, function, this);
+        Members.Candidate candidate = new Members.Candidate(only, List.of(only.getGenericParameterTypes()));
+        return new Externs.Foreign("a function of the host", hostType, candidate, function, this);
     }
 }

@@ -2,12 +2,16 @@ package ted.runtime;
 
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
+import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.time.Instant;
+import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
@@ -28,16 +32,24 @@ final class HostType {
     final List<HostType> parts = new ArrayList<>();
     /** For a tuple or a case, how its Java class is made and read. */
     ClassBinding binding;
+    /** For an enum that is a Java {@code enum}, the constant of each variant. */
+    List<Object> constants;
+    /** For a host object, its class. */
+    Class<?> foreign;
+    /** Whether it has its class in the native interface, and Java may give one of a related class for it. */
+    final boolean isNative;
 
-    private HostType(String kind, String name) {
-        this.kind = kind;
-        this.name = name;
+    /** A name that starts with {@code @} is that of a standard type, which is a kind of its own if it is native. */
+    private HostType(String kind, String name, boolean isNative) {
+        this.kind = isNative && name.startsWith("@") ? name : kind;
+        this.name = name.replace("@", "");
+        this.isNative = isNative;
     }
 
     /** The function comes first. */
-    static List<HostType> parse(String signature) {
+    static List<HostType> parse(String signature, boolean isNative) {
         List<String[]> lines = signature.lines().map(line -> line.split(" ")).toList();
-        List<HostType> hostTypes = lines.stream().map(words -> new HostType(words[0], words[1])).toList();
+        List<HostType> hostTypes = lines.stream().map(words -> new HostType(words[0], words[1], isNative)).toList();
         for (int line = 0; line < lines.size(); line++) {
             String[] words = lines.get(line);
             for (int i = 2; i < words.length; i++) {
@@ -71,6 +83,11 @@ final class HostType {
             case "set" -> Set.class;
             case "dict" -> Map.class;
             case "option" -> Optional.class;
+            case "@Decimal" -> BigDecimal.class;
+            case "@Date" -> LocalDate.class;
+            case "@Instant" -> Instant.class;
+            case "@Uuid" -> UUID.class;
+            case "foreign" -> foreign;
             case "function" ->
                 (result().kind.equals("void") ? ACTING : result().kind.equals("bool") ? TESTING : GIVING)[arity()];
             default -> null;
@@ -99,7 +116,7 @@ final class HostType {
         };
     }
 
-    private List<HostType> typeArguments() {
+    List<HostType> typeArguments() {
         return switch (kind) {
             case "list", "set", "dict", "tuple" -> parts;
             case "option" -> parts.get(0).parts;

@@ -32,7 +32,7 @@ public final class Library {
         functions = new Functions(failure);
         try {
             for (String signature : String.join("", pieces).split("\n\n")) {
-                List<HostType> parsed = HostType.parse(signature);
+                List<HostType> parsed = HostType.parse(signature, false);
                 ClassBinding.assign(parsed, List.of(facade.getClasses()));
                 hostTypes.add(parsed.get(0));
             }

@@ -5,6 +5,7 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.util.List;
 import java.util.UUID;
 
 /**
@@ -18,6 +19,28 @@ public final class Standards {
     private static final long MOST_SECONDS = 1_000_000_000_000L;
 
     private Standards() {}
+
+    /** For an {@code extern fun}: the fields of any of the four, boxed. */
+    static List<Object> fields(Object value) {
+        if (value instanceof BigDecimal) {
+            return List.of(Ints.boxResult(units(value)), scale(value));
+        }
+        if (value instanceof LocalDate) {
+            return List.of(year(value), month(value), day(value));
+        }
+        return List.of(value instanceof Instant ? microseconds(value) : bytes(value));
+    }
+
+    static Object value(Class<?> type, List<Object> fields) {
+        if (type == BigDecimal.class) {
+            long scale = Ints.unbox(fields.get(1));
+            return toDecimal(Ints.unbox(fields.get(0)), scale);
+        }
+        if (type == LocalDate.class) {
+            return toDate((Long) fields.get(0), (Long) fields.get(1), (Long) fields.get(2));
+        }
+        return type == Instant.class ? toInstant((Long) fields.get(0)) : toUuid(fields.get(0));
+    }
 
     /** The first way makes no {@code BigInteger}. */
     public static long units(Object decimal) {

@@ -2,6 +2,7 @@ package ted.runtime;
 
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.lang.reflect.Type;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -43,18 +44,24 @@ final class Terms {
         return items;
     }
 
-    static HostTerm fromJava(HostType hostType, Object value, Functions functions) throws Mismatch {
+    static HostTerm fromJava(HostType hostType, Object given, Functions functions) throws Mismatch {
+        Object value = hostType.isNative ? Subtyping.result(hostType, given) : given;
         if (hostType.kind.equals("void")) {
             return HostTerm.wrap(null);
         }
         Class<?> standard = hostType.standardClass();
-        if (value == null || standard != null && !standard.isInstance(value)) {
+        boolean isBig = hostType.isNative && standard == Long.class && value instanceof BigInteger;
+        if (value == null || !isBig && standard != null && !standard.isInstance(value)) {
             throw mismatch(hostType, value);
         }
         List<HostTerm> terms = new ArrayList<>();
         switch (hostType.kind) {
-            case "bool" -> {
+            case "bool", "foreign" -> {
                 return HostTerm.wrap(value);
+            }
+            case "@Decimal", "@Date", "@Instant", "@Uuid" -> {
+                terms.add(HostTerm.wrap(0L));
+                Standards.fields(value).forEach(field -> terms.add(HostTerm.wrap(field)));
             }
             case "int", "big" -> {
                 BigInteger number = value instanceof Long small ? BigInteger.valueOf(small) : (BigInteger) value;
@@ -100,7 +107,9 @@ final class Terms {
             default -> {
                 int position = caseOf(hostType, value);
                 terms.add(HostTerm.wrap(Long.valueOf(hostType.labels.get(position))));
-                addFields(hostType.parts.get(position), value, functions, terms);
+                if (hostType.constants == null) {
+                    addFields(hostType.parts.get(position), value, functions, terms);
+                }
             }
         }
         return list(terms);
@@ -111,7 +120,10 @@ final class Terms {
     }
 
     private static int caseOf(HostType hostType, Object value) throws Mismatch {
-        for (Class<?> type = value.getClass(); type != null; type = type.getSuperclass()) {
+        if (hostType.constants != null && hostType.constants.contains(value)) {
+            return hostType.constants.indexOf(value);
+        }
+        for (Class<?> type = value.getClass(); type != null && hostType.constants == null; type = type.getSuperclass()) {
             for (int i = 0; i < hostType.parts.size(); i++) {
                 if (hostType.parts.get(i).binding.constructor().getDeclaringClass() == type) {
                     return i;
@@ -141,8 +153,10 @@ final class Terms {
         switch (hostType.kind) {
             case "void":
                 return null;
-            case "bool", "double":
+            case "bool", "double", "foreign":
                 return value;
+            case "@Decimal", "@Date", "@Instant", "@Uuid":
+                return Standards.value(hostType.standardClass(), items(term).stream().skip(1).map(HostTerm::unwrap).toList());
             case "int":
                 if (value instanceof BigInteger big && big.bitLength() >= Long.SIZE) {
                     throw new Mismatch("a number of " + big.bitLength() + " bits does not fit in a long");
@@ -161,7 +175,16 @@ final class Terms {
         }
     }
 
-    static Object[] toJava(List<HostType> hostTypes, List<HostTerm> terms, Functions functions) throws Mismatch {
+    /** For a parameter that is declared as this type. */
+    static Object argument(HostType hostType, HostTerm term, Type type, Functions functions) throws Mismatch {
+        if (type == BigInteger.class && HostTerm.unwrap(term) instanceof BigInteger big) {
+            return big;
+        }
+        Object value = toJava(hostType, term, functions);
+        return hostType.isNative && hostType.foreign == null ? Subtyping.argument(value, type) : value;
+    }
+
+    private static Object[] toJava(List<HostType> hostTypes, List<HostTerm> terms, Functions functions) throws Mismatch {
         Object[] values = new Object[terms.size()];
         for (int i = 0; i < values.length; i++) {
             values[i] = toJava(hostTypes.get(i), terms.get(i), functions);
@@ -188,6 +211,9 @@ final class Terms {
         HostType variant = hostType.kind.equals("tuple")
             ? hostType
             : hostType.parts.get(hostType.labels.indexOf(HostTerm.unwrap(terms.remove(0)).toString()));
+        if (hostType.constants != null) {
+            return hostType.constants.get(hostType.parts.indexOf(variant));
+        }
         Object[] fields = toJava(variant.parts, terms, functions);
         if (hostType.kind.equals("option")) {
             return fields.length == 0 ? Optional.empty() : Optional.of(fields[0]);

@@ -141,6 +141,7 @@ impl Emitter<'_> {
 
             Write => ("ted_output", "write"),
             WriteLine => ("ted_output", "write_line"),
+            WriteErrorLine | Debug if self.context.program.boundary.is_library() => ("ted_native", "write_error_line"),
             WriteErrorLine | Debug => ("ted_output", "write_error_line"),
             ReadLine => ("ted_input", "read_line"),
             Arguments => ("ted_world", "arguments"),

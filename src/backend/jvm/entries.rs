@@ -25,7 +25,7 @@ impl Layout<'_> {
             let message = "the library has more types and functions than a Java class can hold: split it".into();
             return Err(Refusal { message, at: None });
         }
-        let mut class = Class::new("ted/program/Entries", OBJECT);
+        let mut class = Class::new(super::ENTRIES_CLASS, OBJECT);
         for (entry, &id) in boundary.entries.iter_enumerated() {
             let function = &self.program.functions[id];
             let slots = self.slots(function.parameter_types());

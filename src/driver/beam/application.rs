@@ -22,7 +22,7 @@ pub type Source = (String, String);
 pub fn package(
     name: &str,
     sources: &[Source],
-    header: &str,
+    header: Option<&str>,
     naming: &Naming,
     cache: &Cache,
 ) -> Result<BuiltLibrary, Error> {
@@ -58,12 +58,13 @@ pub fn package(
     let (principal, include) = (PathBuf::from(format!("ebin/{title}.app")), format!("include/{name}.hrl"));
     artifacts.extend([
         Artifact::file(&principal, application.resource(false)),
-        Artifact::file(&include, header),
-        Artifact::file(home.join(include), header),
         Artifact::file(home.join(format!("src/{title}.app.src")), application.resource(true)),
         Artifact::file(home.join("rebar.config"), "{erl_opts, [debug_info]}.\n"),
         Artifact::file(home.join("mix.exs"), application.mix_project()),
     ]);
+    artifacts.extend(
+        header.iter().flat_map(|&text| [Artifact::file(&include, text), Artifact::file(home.join(&include), text)]),
+    );
     Ok(BuiltLibrary { artifacts, principal, list: Some(home.join(".ted-files")), warnings })
 }
 

@@ -1,18 +1,19 @@
 //! Writes the sources of a library: its module, its types, and under its own name the program and the runtime.
 
 use super::conventions::{CLASS_KEY, Erlang, require_atom};
-use super::{OPTIONAL, RUNTIME, application, calls};
+use super::{OPTIONAL, RUNTIME, application, calls, chunks, native};
 use crate::backend::Unit;
 use crate::backend::beam::module_name;
 use crate::driver::conventions::{Conventions, commas, first_free, refusal};
 use crate::driver::{BuiltLibrary, Cache, Error, Naming};
-use crate::ir::{Boundary, HostKind, HostType, HostTypeId};
-use heck::ToSnakeCase;
+use crate::ir::{Boundary, FunctionLines, HostKind, HostType, HostTypeId};
+use heck::{ToSnakeCase, ToUpperCamelCase};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::Path;
 
 /// All that a program without input, output and processes can call, besides the optional modules.
-const NEEDED: [&str; 7] =
-    ["ted_array", "ted_error", "ted_host", "ted_number", "ted_positions", "ted_text", "ted_world"];
+const NEEDED: [&str; 9] =
+    ["ted_array", "ted_error", "ted_extern", "ted_host", "ted_native", "ted_number", "ted_positions", "ted_text", "ted_world"];
 
 /// Those whose names could be a library's and a type's, joined.
 const BUILT_IN_TYPES: &str = "maybe_improper_list/0 maybe_improper_list/2 neg_integer/0 no_return/0 non_neg_integer/0 \
@@ -27,9 +28,6 @@ pub fn package(
     cache: &Cache,
 ) -> Result<BuiltLibrary, Error> {
     let name = &name.to_snake_case();
-    check_functions(boundary)?;
-    let types = Types::new(boundary, name)?;
-    let header = types.header();
     let used = OPTIONAL.into_iter().filter(|group| calls(std::slice::from_ref(program), group[0]));
     let needed: Vec<&str> = NEEDED.iter().chain(used.flatten()).copied().collect();
     let own = |text: &[u8], patterns: &[&str]| {
@@ -44,8 +42,42 @@ pub fn package(
     let mut sources: Vec<_> =
         runtime.map(|(file, text)| (format!("{name}_{file}"), own(text, &["@:", "module(@)"]))).collect();
     sources.push((format!("{name}_{}", program.name), own(&program.bytes, &["'@':", "module '@'", "info'('@'"])));
-    sources.push((format!("{name}.erl"), wrapper(module_name(program), &types, &header)));
-    application::package(name, &sources, &header, naming, cache)
+    let errors = sources.iter_mut().filter(|(file, _)| file.ends_with("_ted_native.erl"));
+    errors.for_each(|(_, text)| text.insert_str(0, &function_lines(name, boundary)));
+    let Some(native) = &boundary.native else {
+        check_functions(boundary)?;
+        let types = Types::new(boundary, name)?;
+        let header = types.header();
+        sources.push((format!("{name}.erl"), wrapper(module_name(program), &types, &header)));
+        return application::package(name, &sources, Some(&header), naming, cache);
+    };
+    let modules = native::modules(name, boundary, native, crc32fast::hash(&program.bytes))?;
+    sources.extend(
+        modules.iter().map(|it| (it.source.0.clone(), own(it.source.1.as_bytes(), &[" @:", "(@:", "[@:", "{@:"]))),
+    );
+    let mut library = application::package(name, &sources, None, naming, cache)?;
+    // Before OTP 27, no source can ask for this chunk.
+    for (file, docs) in modules.iter().filter_map(|module| Some((&module.source.0, module.docs.as_ref()?))) {
+        let beams =
+            library.artifacts.iter_mut().filter(|it| it.path == Path::new("ebin").join(file).with_extension("beam"));
+        beams.for_each(|beam| beam.bytes = chunks::with(&beam.bytes, "Docs", docs));
+    }
+    Ok(library)
+}
+
+/// The macros by which `ted_native` names the frames of a stack trace.
+fn function_lines(name: &str, boundary: &Boundary) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "./_-".contains(c);
+    let escaped = |c: char| if is_plain(c) { c.into() } else { format!("\\x{{{:x}}}", u32::from(c)) };
+    let function = |it: &FunctionLines| {
+        let file: String = it.file.chars().map(escaped).collect();
+        let name: String = it.name.chars().take(60).collect();
+        format!("{{\"{file}\", {}, {}, {}, {}}}", it.lines.start(), it.lines.end(), atom(&name), it.arity)
+    };
+    let (elixir, functions) = (name.to_upper_camel_case(), commas(boundary.function_lines.iter().map(function)));
+    format!(
+        "-define(TED_MODULES, #{{erlang => '{name}', elixir => 'Elixir.{elixir}'}}).\n-define(TED_FUNCTIONS, [{functions}]).\n"
+    )
 }
 
 fn check_functions(boundary: &Boundary) -> Result<(), Error> {

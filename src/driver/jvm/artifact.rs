@@ -10,16 +10,7 @@ const VERSION: &str = "1.0";
 
 /// `name` is that of the library, and `own` the same as a part of a Java package.
 pub fn package(own: &str, name: &str, classes: &[Unit], naming: &Naming, cache: &Cache) -> Result<BuiltLibrary, Error> {
-    let (package, title) = (naming.package.as_deref(), naming.title(name));
-    // A package's Java package is usually named after it, and is then the best name for its module too.
-    let (module, group) = match package.map(|package| (package, package.rsplit_once('.').unwrap_or((package, package))))
-    {
-        Some((package, (group, last))) if last.replace('_', "") == own && naming.release.is_some() => {
-            (package.into(), group)
-        }
-        Some((package, _)) => (format!("{package}.{own}"), package),
-        None => (own.into(), title),
-    };
+    let (title, (module, group)) = (naming.title(name), module_and_group(own, name, naming));
     let classes = jar::library_classes(&module, classes, &runtime_classes(cache)?)?;
     if naming.unpacked {
         let artifacts: Vec<_> = classes.into_iter().map(|unit| Artifact::file(unit.name, unit.bytes)).collect();
@@ -49,6 +40,19 @@ pub fn package(own: &str, name: &str, classes: &[Unit], naming: &Naming, cache: 
         list: None,
         warnings: Vec::new(),
     })
+}
+
+/// The name of the Java module, and Maven's group.
+pub fn module_and_group<'a>(own: &str, name: &'a str, naming: &'a Naming) -> (String, &'a str) {
+    let (package, title) = (naming.package.as_deref(), naming.title(name));
+    // A package's Java package is usually named after it, and is then the best name for its module too.
+    match package.map(|package| (package, package.rsplit_once('.').unwrap_or((package, package)))) {
+        Some((package, (group, last))) if last.replace('_', "") == own && naming.release.is_some() => {
+            (package.into(), group)
+        }
+        Some((package, _)) => (format!("{package}.{own}"), package),
+        None => (own.into(), title),
+    }
 }
 
 fn pom(group: &str, artifact: &str, version: &str, naming: &Naming) -> String {

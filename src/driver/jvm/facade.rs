@@ -3,7 +3,6 @@
 use super::Java;
 use crate::driver::Error;
 use crate::driver::conventions::{Conventions, Spelled, commas, first_free, refusal, require_distinct};
-use crate::driver::library::function_table;
 use crate::ir::{Boundary, HostKind, HostType, HostTypeId, Part};
 use std::collections::BTreeSet;
 
@@ -72,7 +71,7 @@ impl Facade<'_> {
     pub fn source(&self, package: Option<&str>) -> String {
         let Self { boundary, class, .. } = self;
         let package = package.map_or_else(String::new, |package| format!("package {package};\n"));
-        let (signatures, lines) = (self.signatures(), literals(&function_table(boundary)));
+        let (signatures, lines) = (self.signatures(), function_lines(boundary));
         let methods = boundary.exports.iter().enumerate().map(|(position, &id)| self.method(position, id));
         let types = boundary.declarations.iter().map(|&id| match &boundary.types[id] {
             ty if ty.kind == HostKind::Class => self.class(ty),
@@ -246,8 +245,15 @@ impl Facade<'_> {
     }
 }
 
+/// The literals that `Failures` takes.
+pub fn function_lines(boundary: &Boundary) -> String {
+    let line =
+        |it: &crate::ir::FunctionLines| format!("{} {} {} {}\n", it.lines.start(), it.lines.end(), it.name, it.file);
+    literals(&String::from_iter(boundary.function_lines.iter().map(line)))
+}
+
 /// One or more string literals, which make up the text.
-pub fn literals(text: &str) -> String {
+fn literals(text: &str) -> String {
     let letter =
         |&c: &char| if c < ' ' || c == '"' || c == '\\' { format!("\\{:03o}", u32::from(c)) } else { c.into() };
     let letters: Vec<char> = text.chars().collect();

@@ -14,7 +14,8 @@ use crate::ir::{Boundary, Declaration, Export, HostKind, HostType, HostTypeId, N
 use std::collections::BTreeSet;
 
 /// The methods that every Java enum has, beside those of any object.
-const OF_ENUMS: [&str; 7] = ["name", "ordinal", "values", "valueOf", "compareTo", "getDeclaringClass", "describeConstable"];
+const OF_ENUMS: [&str; 7] =
+    ["name", "ordinal", "values", "valueOf", "compareTo", "getDeclaringClass", "describeConstable"];
 const MAX_FILE_NAME: usize = 255;
 
 pub struct Generator<'a> {
@@ -55,14 +56,16 @@ impl Generator<'_> {
     }
 
     fn tuple_widths(&self) -> BTreeSet<usize> {
-        let mut pending: Vec<HostTypeId> = self.native.exports().flat_map(|it| self.ty(it.heading).arguments.clone()).collect();
+        let mut pending: Vec<HostTypeId> =
+            self.native.exports().flat_map(|it| self.ty(it.heading).arguments.clone()).collect();
         pending.extend(self.native.declarations.iter().flat_map(|it| it.interfaces.iter().chain([&it.ty])));
         let (mut seen, mut widths) = (BTreeSet::new(), BTreeSet::new());
         while let Some(id) = pending.pop() {
             let ty = self.ty(id);
             if seen.insert(id) {
                 widths.extend((ty.kind == HostKind::Tuple).then_some(ty.parts.len()));
-                pending.extend(ty.parts.iter().map(|part| part.ty).chain(ty.arguments.iter().chain(&ty.parent).copied()));
+                pending
+                    .extend(ty.parts.iter().map(|part| part.ty).chain(ty.arguments.iter().chain(&ty.parent).copied()));
             }
         }
         widths
@@ -75,18 +78,27 @@ impl Generator<'_> {
         let generated = self.generated_types().into_iter().map(|it| it.0).chain([self.bridge_name()]);
         let generated: Vec<String> = generated.collect();
         if generated.iter().filter(|&name| *name == self.in_package(self.class)).count() > 1 {
-            let message = format!("a Java library has a `{}` of its own: choose another name with `--module`", self.class);
+            let message =
+                format!("a Java library has a `{}` of its own: choose another name with `--module`", self.class);
             return Err(Error::Other(message));
         }
         let mut types = Vec::new();
         for declaration in &native.declarations {
             let ty = self.ty(declaration.ty);
             if generated.contains(&self.qualified(ty)) {
-                return Err(refusal(format!("a Java library has a `{}` of its own: rename this type", ty.name), &ty.place));
+                return Err(refusal(
+                    format!("a Java library has a `{}` of its own: rename this type", ty.name),
+                    &ty.place,
+                ));
             }
             self.check_declaration(declaration)?;
             // File systems that ignore case would merge two files.
-            types.push(Spelled { source: &ty.name, place: &ty.place, host: self.qualified(ty).to_lowercase(), overload: () });
+            types.push(Spelled {
+                source: &ty.name,
+                place: &ty.place,
+                host: self.qualified(ty).to_lowercase(),
+                overload: (),
+            });
         }
         types.sort_by_key(|it| !it.place.is_empty());
         require_distinct("Java", types)?;
@@ -98,25 +110,42 @@ impl Generator<'_> {
         java.check(self.boundary, ty)?;
         let cases = Vec::from_iter(ty.parts.iter().map(|part| self.ty(part.ty)).filter(|it| it.kind == HostKind::Case));
         cases.iter().try_for_each(|case| java.check(self.boundary, case))?;
-        if let Some(long) = cases.iter().chain([&ty]).find(|it| format!("{}${}$Builder.class", ty.name, it.name).len() > MAX_FILE_NAME) {
+        if let Some(long) =
+            cases.iter().chain([&ty]).find(|it| format!("{}${}$Builder.class", ty.name, it.name).len() > MAX_FILE_NAME)
+        {
             return Err(refusal("this name is too long for the file of a Java class".into(), &long.place));
         }
-        let shared = self.main_declaration().filter(|main| main.ty == declaration.ty).map_or(&[][..], |_| &self.native.functions);
+        let shared = self
+            .main_declaration()
+            .filter(|main| main.ty == declaration.ty)
+            .map_or(&[][..], |_| &self.native.functions);
         let methods = || declaration.members.iter().chain(shared).map(|member| self.spelled(member, Some(ty)));
         if self.is_java_enum(ty) {
             let constant = |case: &&'_ HostType| names::constant(&case.name);
-            let constants = cases.iter().map(|it| Spelled { source: &it.name, place: &it.place, host: constant(it), overload: () });
+            let constants =
+                cases.iter().map(|it| Spelled { source: &it.name, place: &it.place, host: constant(it), overload: () });
             require_distinct("Java", constants)?;
             let required = declaration.interfaces.iter().flat_map(|&it| &self.declaration_of(it).members);
-            if let Some(taken) = required.map(|it| java.member(&self.ty(it.heading).name)).find(|it| OF_ENUMS.contains(&&**it)) {
-                return Err(refusal(format!("every Java enum has a `{taken}` of its own: rename this method"), &ty.place));
+            if let Some(taken) =
+                required.map(|it| java.member(&self.ty(it.heading).name)).find(|it| OF_ENUMS.contains(&&**it))
+            {
+                return Err(refusal(
+                    format!("every Java enum has a `{taken}` of its own: rename this method"),
+                    &ty.place,
+                ));
             }
         }
         let own_cases = if ty.kind == HostKind::Class { &cases[..1] } else { &cases[..] };
         for case in own_cases.iter().map(|case| &case.parts[..]).chain([&[][..]]) {
-            let accessors = case.iter().map(|it| Spelled { source: &it.label, place: &it.place, host: java.member(&it.label), overload: vec![] });
+            let accessors = case.iter().map(|it| Spelled {
+                source: &it.label,
+                place: &it.place,
+                host: java.member(&it.label),
+                overload: vec![],
+            });
             let generated = self.generated_methods(declaration).into_iter();
-            let generated = generated.map(|(name, overload)| Spelled { source: name, place: "", host: name.into(), overload });
+            let generated =
+                generated.map(|(name, overload)| Spelled { source: name, place: "", host: name.into(), overload });
             require_distinct("Java", generated.chain(accessors).chain(methods()))?;
         }
         Ok(())
@@ -126,14 +155,16 @@ impl Generator<'_> {
     fn generated_methods(&self, declaration: &Declaration) -> Vec<(&'static str, Vec<String>)> {
         let ty = self.ty(declaration.ty);
         let builder = self.has_builder(declaration).then(|| ("builder", Vec::new()));
-        let order = (declaration.is_ordered && !self.is_java_enum(ty)).then(|| ("compareTo", vec![self.erased(declaration.ty, true)]));
+        let order = (declaration.is_ordered && !self.is_java_enum(ty))
+            .then(|| ("compareTo", vec![self.erased(declaration.ty, true)]));
         builder.into_iter().chain(order).collect()
     }
 
     fn spelled(&self, export: &Export, owner: Option<&HostType>) -> Spelled<'_, Vec<String>> {
         let heading = self.ty(export.heading);
         let host = if export.role == Role::Constructor { "new".into() } else { self.method_name(export, owner) };
-        let overload = self.written_parameters(export).iter().map(|part| self.erased(part.ty, part.is_generic)).collect();
+        let overload =
+            self.written_parameters(export).iter().map(|part| self.erased(part.ty, part.is_generic)).collect();
         Spelled { source: &heading.name, place: &heading.place, host, overload }
     }
 
@@ -158,7 +189,11 @@ fn indented(text: &str) -> String {
 
 /// `HEADING { MEMBERS }`, with an empty line between the members.
 fn braced(heading: &str, members: &[String]) -> String {
-    if members.is_empty() { format!("{heading} {{}}\n") } else { format!("{heading} {{\n{}}}\n", indented(&members.join("\n"))) }
+    if members.is_empty() {
+        format!("{heading} {{}}\n")
+    } else {
+        format!("{heading} {{\n{}}}\n", indented(&members.join("\n")))
+    }
 }
 
 fn block(heading: &str, body: &str) -> String {

@@ -12,8 +12,7 @@
 //! Inside it an int is a `long` as the program's methods return it, and every reference is an `Object`.
 
 use super::*;
-use crate::driver::jvm::facade::literals;
-use crate::driver::library::function_table;
+use crate::driver::jvm::facade::function_lines;
 use crate::ir::{Access, EntryId, Invocation, MAX_ENTRY_PARAMETERS, Part};
 
 const HELPERS: &str = "\
@@ -45,11 +44,16 @@ pub fn entry(id: EntryId, arguments: &str) -> String {
 
 impl Generator<'_> {
     pub(super) fn bridge(&self) -> String {
-        let (error, table) = (self.in_package("TedError"), literals(&function_table(self.boundary)));
+        let (error, table) = (self.in_package("TedError"), function_lines(self.boundary));
         let mut members = vec![
             HELPERS.into(),
-            format!("private static final Failures FAILURES = new Failures({}.class, {table});\n", self.in_package(self.class)),
-            format!("private static RuntimeException failure(Throwable fault) {{ return FAILURES.of(fault, {error}::new); }}\n"),
+            format!(
+                "private static final Failures FAILURES = new Failures({}.class, {table});\n",
+                self.in_package(self.class)
+            ),
+            format!(
+                "private static RuntimeException failure(Throwable fault) {{ return FAILURES.of(fault, {error}::new); }}\n"
+            ),
         ];
         members.extend(self.native.exports().filter(|it| it.role != Role::Requirement(None)).map(|it| self.call(it)));
         let mut defaults = BTreeSet::new();
@@ -66,7 +70,10 @@ impl Generator<'_> {
         }
         members.extend(self.conversions());
         let imports = "import ted.program.Entries;\nimport ted.runtime.*;\n\n";
-        braced(&format!("{imports}@SuppressWarnings({{\"unchecked\", \"rawtypes\"}})\npublic final class TedBridge"), &members)
+        braced(
+            &format!("{imports}@SuppressWarnings({{\"unchecked\", \"rawtypes\"}})\npublic final class TedBridge"),
+            &members,
+        )
     }
 
     fn call(&self, export: &Export) -> String {
@@ -87,10 +94,17 @@ impl Generator<'_> {
             None => invoke(&export.calls[0]),
             Some(position) => {
                 let choice = |call: &Invocation| {
-                    block(&format!("if (fits{}(p{position}))", self.ty(call.signature).parts[position].ty.index()), &invoke(call))
+                    block(
+                        &format!("if (fits{}(p{position}))", self.ty(call.signature).parts[position].ty.index()),
+                        &invoke(call),
+                    )
                 };
                 let Part { ty, label, .. } = &heading.parts[position];
-                let refusal = format!("throw Native.wrongHandle(p{position}, {}.class, \"{}\");", self.erased(*ty, true), self.label(label));
+                let refusal = format!(
+                    "throw Native.wrongHandle(p{position}, {}.class, \"{}\");",
+                    self.erased(*ty, true),
+                    self.label(label)
+                );
                 export.calls.iter().map(choice).chain([refusal]).collect()
             }
         };
@@ -107,7 +121,8 @@ impl Generator<'_> {
     pub(super) fn calling(&self, signature: &HostType, first: Option<Inner>, id: EntryId, result: &str) -> String {
         let skipped = usize::from(first.is_some() && !signature.name.is_empty());
         let argument = |(position, part): (usize, &Part)| {
-            let label = if signature.name.is_empty() { format!("argument {}", position + 1) } else { self.label(&part.label) };
+            let label =
+                if signature.name.is_empty() { format!("argument {}", position + 1) } else { self.label(&part.label) };
             self.incoming(part.ty, &format!("p{position}"), &format!("\"{label}\""))
         };
         let arguments = first.into_iter().chain(signature.parameters().iter().enumerate().skip(skipped).map(argument));
@@ -127,7 +142,10 @@ impl Generator<'_> {
     /// The statements that work out the arguments of an entry, and its call.
     pub(super) fn invoking(&self, id: EntryId, arguments: Vec<Inner>) -> (String, String) {
         if arguments.len() > MAX_ENTRY_PARAMETERS {
-            return (String::new(), entry(id, &format!("Native.terms({})", commas(arguments.iter().map(|it| self.boxing(it))))));
+            return (
+                String::new(),
+                entry(id, &format!("Native.terms({})", commas(arguments.iter().map(|it| self.boxing(it))))),
+            );
         }
         let (mut statements, mut names) = (String::new(), Vec::new());
         for (position, Inner { ty, code }) in arguments.into_iter().enumerate() {
@@ -164,15 +182,19 @@ impl Generator<'_> {
     /// The way to the private parts of a handle's class, which leaves its public face bare.
     fn handle_members(&self, declaration: &Declaration) -> Option<String> {
         let Access::Handle(access) = self.native.access.get(&declaration.instance)? else { return None };
-        let (class, id, own) = (self.concrete(self.ty(declaration.ty)), declaration.ty.index(), declaration.instance.index());
+        let (class, id, own) =
+            (self.concrete(self.ty(declaration.ty)), declaration.ty.index(), declaration.instance.index());
         let mut text = format!(
             "private static final java.lang.invoke.MethodHandle NEW{id} = Handles.constructor({class}.class);\n\
              private static final java.lang.invoke.VarHandle VALUE{id} = Handles.field({class}.class, \"value\", Object.class);\n\
              private static final java.lang.invoke.VarHandle INSTANCE{id} = Handles.field({class}.class, \"instance\", int.class);\n"
         );
         if let Some(equal) = access.equal {
-            let test = format!("return fits{own}(p1) && {};", entry(equal, &format!("in{own}(p0, \"\"), in{own}(p1, \"\")")));
-            let hash = access.text.map_or("0".into(), |it| entry(it, &format!("in{own}(p0, \"\")")) + ".toString().hashCode()");
+            let test =
+                format!("return fits{own}(p1) && {};", entry(equal, &format!("in{own}(p0, \"\"), in{own}(p1, \"\")")));
+            let hash = access
+                .text
+                .map_or("0".into(), |it| entry(it, &format!("in{own}(p0, \"\")")) + ".toString().hashCode()");
             text += &block(&format!("public static boolean equal{own}(Object p0, Object p1)"), &guarded(&test));
             text += &block(&format!("public static int hash{own}(Object p0)"), &guarded(&format!("return {hash};")));
         }

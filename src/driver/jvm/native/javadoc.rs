@@ -18,7 +18,10 @@ pub fn comment(markdown: &str, fallback: &str, tags: &[String]) -> String {
     blocks.extend((!tags.is_empty()).then(|| tags.join("\n")));
     match blocks.join("\n\n") {
         line if !line.contains('\n') => format!("/** {line} */\n"),
-        text => format!("/**\n{} */\n", text.lines().map(|it| format!(" * {it}").trim_end().to_owned() + "\n").collect::<String>()),
+        text => format!(
+            "/**\n{} */\n",
+            text.lines().map(|it| format!(" * {it}").trim_end().to_owned() + "\n").collect::<String>()
+        ),
     }
 }
 

@@ -27,14 +27,17 @@ impl Generator<'_> {
     /// Callers do not name parameters, so one that would repeat a name, or hide a package, just gains a `_`.
     fn parameter_names(&self, parts: &[Part]) -> Vec<String> {
         parts.iter().fold(Vec::new(), |mut names, part| {
-            let is_taken = |name: &str| names.iter().any(|it| it == name) || self.package.split('.').next() == Some(name);
+            let is_taken =
+                |name: &str| names.iter().any(|it| it == name) || self.package.split('.').next() == Some(name);
             names.push(first_free(self.java.member(&part.label), is_taken));
             names
         })
     }
 
     pub(super) fn parameter_list(&self, parts: &[Part], names: &[String]) -> String {
-        commas(parts.iter().zip(names).map(|(part, name)| format!("{} {name}", self.spelling(part.ty, part.is_generic))))
+        commas(
+            parts.iter().zip(names).map(|(part, name)| format!("{} {name}", self.spelling(part.ty, part.is_generic))),
+        )
     }
 
     /// `@param` for each type parameter, and then for each of these.
@@ -52,18 +55,23 @@ impl Generator<'_> {
         let result = self.ty(export.heading).result();
         match self.ty(result.ty).kind {
             HostKind::Void if !result.is_generic => "void".into(),
-            HostKind::Tuple if export.changes_this && home == Home::Interface => self.boxed(result.ty).replacen('<', "<? extends ", 1),
+            HostKind::Tuple if export.changes_this && home == Home::Interface => {
+                self.boxed(result.ty).replacen('<', "<? extends ", 1)
+            }
             _ => self.spelling(result.ty, result.is_generic),
         }
     }
 
     pub(super) fn method(&self, export: &Export, owner: Option<&HostType>, home: Home) -> String {
         let (heading, parts) = (self.ty(export.heading), self.written_parameters(export));
-        let (name, names, result) = (self.method_name(export, owner), self.parameter_names(parts), self.result_type(export, home));
+        let (name, names, result) =
+            (self.method_name(export, owner), self.parameter_names(parts), self.result_type(export, home));
         let mut tags = self.parameter_tags(&export.generics, parts, &names);
         tags.extend(match (export.changes_this, self.ty(heading.result().ty).kind) {
             _ if result == "void" => None,
-            (true, HostKind::Tuple) => Some("@return the changed value and the result; this value stays as it is".into()),
+            (true, HostKind::Tuple) => {
+                Some("@return the changed value and the result; this value stays as it is".into())
+            }
             (true, _) => Some("@return the changed value; this one stays as it is".into()),
             _ => Some("@return the result".into()),
         });
@@ -107,9 +115,16 @@ impl Generator<'_> {
         let parts = self.written_parameters(export);
         let names = self.parameter_names(parts);
         let made = first_free("made".into(), |name| names.iter().any(|it| it == name));
-        let comment = javadoc::comment("", "Makes one, with the defaults of its other fields.", &self.parameter_tags(&[], parts, &names));
+        let comment = javadoc::comment(
+            "",
+            "Makes one, with the defaults of its other fields.",
+            &self.parameter_tags(&[], parts, &names),
+        );
         let heading = format!("{comment}public {name}({})", self.parameter_list(parts, &names));
         let call = self.bridge_call(export, names);
-        block(&heading, &format!("{own} {made} = {call};\nthis.value = {made}.value;\nthis.instance = {made}.instance;"))
+        block(
+            &heading,
+            &format!("{own} {made} = {call};\nthis.value = {made}.value;\nthis.instance = {made}.instance;"),
+        )
     }
 }

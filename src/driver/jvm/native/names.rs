@@ -30,7 +30,9 @@ pub fn file(name: &str, text: &str, library: &[String], shadowing: &BTreeSet<Str
     let visible = Vec::from_iter(used.iter().copied().chain(neighbours));
     let is_clear = |name: &str| {
         let simple = split(name).1;
-        !name.contains('$') && !shadowing.contains(simple) && visible.iter().all(|it| *it == name || split(it).1 != simple)
+        !name.contains('$')
+            && !shadowing.contains(simple)
+            && visible.iter().all(|it| *it == name || split(it).1 != simple)
     };
     let imported = used.iter().filter(|it| is_clear(it) && ![package, "java.lang"].contains(&split(it).0));
     let imports: String = imported.map(|name| format!("import {name};\n")).collect();
@@ -102,7 +104,11 @@ impl Generator<'_> {
     pub(super) fn erased(&self, id: HostTypeId, is_boxed: bool) -> String {
         match self.ty(id).kind {
             HostKind::Parameter => "java.lang.Object".into(),
-            _ => unmarked(&self.spelling(id, is_boxed)).chars().take_while(|&c| c != '<').collect::<String>().replace('$', "."),
+            _ => unmarked(&self.spelling(id, is_boxed))
+                .chars()
+                .take_while(|&c| c != '<')
+                .collect::<String>()
+                .replace('$', "."),
         }
     }
 
@@ -129,7 +135,9 @@ impl Generator<'_> {
                 let (name, _, arguments) = self.functional(ty);
                 return class(&name) + &self.type_arguments(arguments);
             }
-            (HostKind::Enum | HostKind::Class | HostKind::Case | HostKind::Handle | HostKind::Interface, _) => &self.qualified(ty),
+            (HostKind::Enum | HostKind::Class | HostKind::Case | HostKind::Handle | HostKind::Interface, _) => {
+                &self.qualified(ty)
+            }
             (HostKind::Foreign, _) => ty.binding(Platform::Jvm).map_or("java.lang.Object", |it| &it.target),
             (HostKind::Parameter, _) => return ty.name.clone(),
         };
@@ -139,7 +147,8 @@ impl Generator<'_> {
     /// The interface of a function value, its one method, and its type arguments.
     pub(super) fn functional<'t>(&self, ty: &'t HostType) -> (String, &'static str, &'t [HostTypeId]) {
         let (result, parameters) = (self.ty(ty.result().ty).kind, &ty.arguments[..ty.parameters().len()]);
-        let (name, method, arguments) = match (if ty.is_open { HostKind::Parameter } else { result }, parameters.len()) {
+        let (name, method, arguments) = match (if ty.is_open { HostKind::Parameter } else { result }, parameters.len())
+        {
             (HostKind::Void, 0) => return ("java.lang.Runnable".into(), "run", &[]),
             (_, 0) => ("Supplier", "get", &ty.arguments[..]),
             (HostKind::Void, _) => ("Consumer", "accept", parameters),

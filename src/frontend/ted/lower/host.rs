@@ -122,7 +122,12 @@ impl Lowerer<'_> {
             };
             let (start, last) = (self.line(function.span), self.sources[function.span.file].line(function.span.end));
             let file = self.output.files[start.file].clone();
-            self.output.boundary.function_lines.push(ir::FunctionLines { name, file, lines: start.line..=last });
+            self.output.boundary.function_lines.push(ir::FunctionLines {
+                name,
+                arity: function.patterns().count(),
+                file,
+                lines: start.line..=last,
+            });
         }
     }
 
