@@ -124,7 +124,8 @@ fn classes_in(class_path: &Path, package: &str) -> Result<Vec<Unit>, Error> {
     let is_class = |entry: &std::io::Result<fs::DirEntry>| {
         entry.as_ref().map_or(true, |it| it.file_name().as_encoded_bytes().ends_with(b".class"))
     };
-    let units: std::io::Result<Vec<Unit>> = fs::read_dir(&folder).and_then(|entries| entries.filter(is_class).map(read).collect());
+    let units: std::io::Result<Vec<Unit>> =
+        fs::read_dir(&folder).and_then(|entries| entries.filter(is_class).map(read).collect());
     let mut units = units.map_err(Error::io("read", &folder))?;
     units.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(units)

@@ -11,7 +11,7 @@ type Wrappers = FxHashMap<TypeId, TypeId>;
 
 /// Needs a program from which `variants` has removed all that is not built.
 pub fn run(program: &mut Program, built: &Built) {
-    let wrappers = find(&program.types, built);
+    let wrappers = find(&program.types, built, program.boundary.native.is_some());
     let mut replacements = index_vec![None; program.types.ids().count()];
     let new: IndexVec<TypeId, TypeId> =
         program.types.ids().map(|ty| replacement(ty, &wrappers, &mut program.types, &mut replacements)).collect();
@@ -29,13 +29,15 @@ pub fn run(program: &mut Program, built: &Built) {
     program.types.change_fields(|ty| new[ty]);
 }
 
-fn find(types: &Types, built: &Built) -> Wrappers {
+/// Generated host code takes every data type for a reference, so a native library keeps those around a scalar.
+fn find(types: &Types, built: &Built, keeps_scalars: bool) -> Wrappers {
     let mut wrappers = Wrappers::default();
     // Of a ring of wrappers one has to stay. Inner types come later, and are the ones that gain most.
     for (id, data) in types.data.iter_enumerated().rev().filter(|(id, _)| !has_subclasses(types, *id)) {
         let mut variants = data.variants.iter().filter(|&&variant| built[variant]);
         if let (Some(&only), None) = (variants.next(), variants.next())
             && let [field] = types[only].fields[..]
+            && !(keeps_scalars && matches!(types[field], Type::Void | Type::Bool | Type::Int | Type::Double))
             && !contains(field, types.of_data(id), types, &wrappers)
         {
             wrappers.insert(types.of_data(id), field);

@@ -4,8 +4,11 @@ package ted.runtime;
 public abstract class Callback {
     protected final Object target;
     private final String title;
+    /** The library's public error, which the target throws if it calls the library in turn. */
+    private final Class<?> ownError;
 
-    protected Callback(Object target, String title) {
+    protected Callback(Object target, String title, Class<?> ownError) {
+        this.ownError = ownError;
         this.target = target;
         this.title = title;
     }
@@ -33,7 +36,9 @@ public abstract class Callback {
         } catch (WrongValue wrong) {
             throw TedError.of(title + " gave a wrong " + wrong.getMessage(), site);
         } catch (RuntimeException thrown) {
-            throw TedError.of(title + " threw " + thrown, site, thrown);
+            throw ownError.isInstance(thrown)
+                ? TedError.of(thrown.getMessage(), site, thrown.getCause())
+                : TedError.of(title + " threw " + thrown, site, thrown);
         }
     }
 }

@@ -12,8 +12,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::Path;
 
 /// All that a program without input, output and processes can call, besides the optional modules.
-const NEEDED: [&str; 9] =
-    ["ted_array", "ted_error", "ted_extern", "ted_host", "ted_native", "ted_number", "ted_positions", "ted_text", "ted_world"];
+const NEEDED: [&str; 9] = [
+    "ted_array",
+    "ted_error",
+    "ted_extern",
+    "ted_host",
+    "ted_native",
+    "ted_number",
+    "ted_positions",
+    "ted_text",
+    "ted_world",
+];
 
 /// Those whose names could be a library's and a type's, joined.
 const BUILT_IN_TYPES: &str = "maybe_improper_list/0 maybe_improper_list/2 neg_integer/0 no_return/0 non_neg_integer/0 \

@@ -306,7 +306,11 @@ impl Generator<'_> {
 
     fn callback(&self, title: &str, body: &str) -> String {
         let call = block("protected Object call(Object[] given)", body);
-        format!("HostTerm.wrap({})", block(&format!("new Callback(value, \"{title}\")"), &call).trim_end())
+        format!(
+            "HostTerm.wrap({})",
+            block(&format!("new Callback(value, \"{title}\", {}.class)", self.in_package("TedError")), &call)
+                .trim_end()
+        )
     }
 
     fn function(&self, id: HostTypeId, wrap: EntryId, apply: EntryId) -> Conversion {
