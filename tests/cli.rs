@@ -16,10 +16,13 @@ mod cli {
     mod formatter;
     mod host_code;
     mod host_names;
+    mod host_objects;
     mod http;
     mod ide;
     mod jvm;
     mod lsp;
+    mod native;
+    mod native_round_trip;
     mod packages;
     mod patterns;
     mod projects;

@@ -156,7 +156,9 @@ impl Build {
             let program = lower(&Request { library_host: Some(&host), ..request }, reporter)?;
             // Only Java's bindings are checked, and Mix may not have built the Erlang yet.
             let declared = if target == Target::Jvm { subject.project.host.clone() } else { Default::default() };
-            self.host_code.and(&declared).check(&program, target, cache)?;
+            let host_code = self.host_code.and(&declared);
+            host_code.check(&program, target, cache)?;
+            let naming = Naming { class_path: host_code.paths(&program, target)?, ..naming.clone() };
             let level = self.optimisation.level();
             libraries.push(driver::build_library(program, &subject.stem(), (target, level), &naming, cache)?);
         }

@@ -26,6 +26,9 @@ pub struct Naming {
     /// The package that the library is, if it is one.
     #[arg(skip)]
     pub release: Option<Release>,
+    /// Where the Java classes of its host objects are.
+    #[arg(skip)]
+    pub class_path: Vec<PathBuf>,
 }
 
 impl Naming {

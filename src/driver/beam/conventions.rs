@@ -2,7 +2,7 @@
 
 use crate::driver::Error;
 use crate::driver::conventions::{Conventions, Spelled, refusal, require_distinct};
-use crate::ir::{Boundary, HostKind, HostLimits, HostType};
+use crate::ir::{Boundary, HostKind, HostLimits, HostType, Platform};
 use heck::ToSnakeCase;
 
 /// A `.beam` file of OTP 25 counts an atom in bytes.
@@ -16,8 +16,13 @@ pub struct Erlang;
 impl HostLimits for Erlang {
     /// `ted_host:make_fun/2` has a clause for each arity.
     fn obstacle(&self, _: &Boundary, ty: &HostType) -> Option<&'static str> {
-        (ty.kind == HostKind::Function && ty.parameters().len() > 8)
-            .then_some("a function value can cross to Erlang only with up to eight parameters")
+        match ty.kind {
+            HostKind::Function if ty.parameters().len() > 8 => {
+                Some("a function value can cross to Erlang only with up to eight parameters")
+            }
+            HostKind::Foreign if ty.binding(Platform::Beam).is_none() => Some("a host object is not bound for `beam`"),
+            _ => None,
+        }
     }
 }
 

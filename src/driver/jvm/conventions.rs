@@ -2,7 +2,7 @@
 
 use crate::driver::Error;
 use crate::driver::conventions::{Conventions, Spelled, refusal, require_distinct};
-use crate::ir::{Boundary, HostKind, HostLimits, HostType, Part};
+use crate::ir::{Boundary, HostKind, HostLimits, HostType, Part, Platform};
 use heck::ToLowerCamelCase;
 
 /// The keywords, and the methods that every object has.
@@ -54,6 +54,7 @@ impl HostLimits for Java {
             HostKind::Option if boundary.types[ty.arguments[0]].kind == HostKind::Void => {
                 Some("Java has no `Optional` of `void`")
             }
+            HostKind::Foreign if ty.binding(Platform::Jvm).is_none() => Some("a host object has no class for `jvm`"),
             _ => None,
         }
     }

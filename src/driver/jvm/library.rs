@@ -13,7 +13,7 @@ use crate::ir::Boundary;
 use heck::ToUpperCamelCase;
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub fn package(
     name: &str,
@@ -33,7 +33,8 @@ pub fn package(
         let internal = artifact::module_and_group(&own, name, &naming).0 + ".internal";
         let (public, bridge) =
             Generator { boundary, native, java: &java, package, class: &class, internal: &internal }.sources()?;
-        let classes = [compile_native(&public, &bridge, program, cache)?, program.to_vec()].concat();
+        let classes =
+            [compile_native(&public, &bridge, program, &naming.class_path, cache)?, program.to_vec()].concat();
         let mut library = artifact::package(&own, name, &classes, &naming, cache)?;
         if !naming.unpacked {
             let sources =
@@ -74,6 +75,7 @@ fn compile_native(
     public: &[SourceFile],
     bridge: &SourceFile,
     program: &[Unit],
+    host_code: &[PathBuf],
     cache: &Cache,
 ) -> Result<Vec<Unit>, Error> {
     let sources = Vec::from_iter(public.iter().chain([bridge]).map(|file| (&*file.path, &*file.text)));
@@ -86,9 +88,9 @@ fn compile_native(
         let written =
             fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(&path, &entries.bytes));
         written.map_err(Error::io("write", &path))?;
-        let both = std::env::join_paths([home.path(), &runtime]);
-        let both = both.map_err(|cause| Error::Other(format!("cannot make a class path: {cause}")))?;
-        javac(&sources, Some(Path::new(&both)), folder, cache)
+        let all = std::env::join_paths([&[home.path().to_owned(), runtime], host_code].concat());
+        let all = all.map_err(|cause| Error::Other(format!("cannot make a class path: {cause}")))?;
+        javac(&sources, Some(Path::new(&all)), folder, cache)
     })?;
     let packages = BTreeSet::from_iter(sources.iter().filter_map(|(path, _)| Some(&path[..=path.rfind('/')?])));
     Ok(packages.into_iter().map(|package| classes_in(&folder, package)).collect::<Result<Vec<_>, _>>()?.concat())

@@ -70,6 +70,7 @@ pub struct Function {
     pub result: Option<TypeName>,
     /// Whether it is a `var fun`, which may change `this`.
     pub is_var: bool,
+    pub is_extern: bool,
     /// Only an `extern fun` and a method of an interface can lack one.
     pub body: Option<ExprId>,
     pub bindings: Vec<HostBinding>,

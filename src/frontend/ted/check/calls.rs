@@ -49,8 +49,7 @@ impl<'a> Checker<'a> {
             return self.program.parameter_types(function);
         }
         // The patterns of an `extern fun` may have the types of stand-ins.
-        let declared =
-            self.typing.signatures.parameters.get(&function).filter(|_| !self.ast[function].bindings.is_empty());
+        let declared = self.typing.signatures.parameters.get(&function).filter(|_| self.ast[function].is_extern);
         if let Some(declared) = declared {
             return declared.clone();
         }

@@ -196,7 +196,7 @@ impl Checker<'_> {
         for Parameter { pattern, default, .. } in &function.parameters {
             default.iter().for_each(|&default| self.expect(default, self.typing.of_pattern(*pattern), Why::Declared));
         }
-        let result = if function.bindings.is_empty() { result } else { self.see_stand_ins(id, result) };
+        let result = if function.is_extern { self.see_stand_ins(id, result) } else { result };
         self.function_body(id, result, &format!("`{}`", function.name.text));
     }
 

@@ -140,7 +140,13 @@ impl Lowerer<'_> {
     /// Notes the bindings of each `extern fun`, called or not, among which the target will choose.
     pub(super) fn note_externs(&mut self) {
         for (id, function) in self.program.trees().flat_map(|tree| tree.functions.iter()) {
-            if !function.bindings.is_empty() && self.obstacle(id).is_none() {
+            // One with only an `else` body must still not meet an object of the host.
+            let has_stand_ins = |this: &Self| {
+                let mut types = this.program.parameter_types(id).into_iter().chain([this.program.result_type(id)]);
+                types.any(|ty| this.program.with_stand_ins(ty) != ty)
+            };
+            let is_bound = function.is_extern && (!function.bindings.is_empty() || has_stand_ins(self));
+            if is_bound && self.obstacle(id).is_none() {
                 self.note_extern(id);
             }
         }

@@ -70,7 +70,7 @@ impl Lowerer<'_> {
 
     /// For an `extern fun` whose `else` body sees stand-ins, the function that gives it those.
     pub(super) fn around_fallback(&mut self, id: FunctionId) -> Option<ir::Function> {
-        let function = Some(&self.program.ast[id]).filter(|it| !it.bindings.is_empty() && it.body.is_some())?;
+        let function = Some(&self.program.ast[id]).filter(|it| it.is_extern && it.body.is_some())?;
         let [outer, inner] = Some(self.fallback_types(id)).filter(|[outer, inner]| outer != inner)?;
         let (mut body, last) = (self.function_body(id, Vec::new()), outer.len() - 1);
         let given: Vec<Operand> = outer[..last].iter().map(|&ty| body.code.parameter(body.lowerer.lower(ty))).collect();

@@ -48,6 +48,7 @@ impl Reader<'_> {
 
     pub(super) fn function(&mut self, pair: Pair, owner: Owner) -> FunctionId {
         let is_var = maybe(&pair, Rule::VAR).is_some();
+        let is_extern = pair.as_rule() == Rule::extern_function;
         let pair = maybe(&pair, Rule::function).unwrap_or(pair);
         let name = self.name(&maybe(&pair, Rule::word).unwrap_or_else(|| one(&pair, Rule::FUN)));
         let signature = one(&pair, Rule::signature);
@@ -73,8 +74,20 @@ impl Reader<'_> {
             self.diagnostics
                 .push(refusal.at(name.span).help("write it after the parameters; it is `void` if there is no result"));
         }
-        let function =
-            Function { name, scope, owner, generics, this, parameters, result, is_var, body, bindings, span };
+        let function = Function {
+            name,
+            scope,
+            owner,
+            generics,
+            this,
+            parameters,
+            result,
+            is_var,
+            is_extern,
+            body,
+            bindings,
+            span,
+        };
         if self.is_in_body { self.ast.functions.push_in_body(function) } else { self.ast.functions.push(function) }
     }
 
