@@ -159,7 +159,7 @@ fn three_clients_agree_on_the_invoices() {
     let folder = copy_of("examples/shared-rules");
     let made = folder.command("make").args(["-B", concat!("TED=", env!("CARGO_BIN_EXE_ted"))]).finish();
     made.assert_says(0, "The three clients agree.");
-    let totals = "A-1: 121.00 EUR, of which tax 21.00 EUR\nA-2: 91.58 EUR, of which tax 12.83 EUR\n\
-        A-3: 7.73 EUR, of which tax 0.24 EUR\nA-4: cannot sell 0 tea, bad discount\nA-5: nothing ordered\n";
+    let totals = "A-1: 121.00 EUR by 2024-02-29\nA-2: 91.58 EUR by 2024-04-15\nA-3: 7.73 EUR by 2025-01-31\n\
+        A-4: cannot sell 0 tea\nA-5: no piano is sold\nA-6: nothing ordered\n";
     assert_eq!(made.output.matches(totals).count(), 3, "{made:#?}");
 }

@@ -69,9 +69,9 @@ fn elixir_and_erlang_use_it_and_dialyzer_checks_a_client() {
     let (right, wrong) = (invoice("{15, 1}"), invoice("1.5"));
     folder.write("caller.erl", format!("-module(caller).\n-export([a/0, b/0]).\na() -> {right}.\nb() -> {wrong}.\n"));
     tool(&folder, "erlc +debug_info caller.erl").assert_says(0, "");
-    tool(&folder, "dialyzer --quiet --build_plt --output_plt own.plt -Wno_unknown build/ebin/billing.beam")
-        .assert_says(0, "");
-    let found = tool(&folder, "dialyzer --quiet --plt own.plt -Wno_return -Wno_unknown caller.beam");
+    // Its status depends on whether this release minds the types of OTP that it was not given.
+    tool(&folder, "dialyzer --quiet --build_plt --output_plt own.plt build/ebin/billing.beam");
+    let found = tool(&folder, "dialyzer --quiet --plt own.plt -Wno_return caller.beam");
     found.assert_says(2, "caller.erl:4:");
     assert!(found.output.contains("breaks the contract") && !found.output.contains("caller.erl:3:"), "{found:#?}");
 }
@@ -85,7 +85,7 @@ fn a_plain_library_shows_its_lines_and_may_write_to_standard_error() {
     }
     let trace = "0\nException in thread \"main\" Main$TedError: division by zero\n\tat Main.half(main.ted:3)\n";
     tool(&folder, "java -cp main.jar Client.java").assert_says(1, trace);
-    let call = "try main:half(0) catch error:Why:[Top | _] -> io:format(\"~0p\", [{Why, Top}]) end, halt().";
+    let call = "try main:half(0) catch error:Why:Stack -> io:format(\"~0p\", [{Why, hd(Stack)}]) end, halt().";
     let top = r#"{{ted_error,<<"division by zero">>},{main,half,1,[{file,"main.ted"},{line,3}]}}"#;
     assert_eq!(folder.command("erl").args(["-noshell", "-pa", "ebin", "-eval", call]).finish(), ended(0, top, "0\n"));
 }

@@ -4,7 +4,7 @@ defmodule Client.MixProject do
   @spec project() :: keyword()
   def project do
     # Mix runs the command in the dependency's folder, and then links the `ebin/` that it finds there.
-    invoice = {:invoice, path: "../build/invoice", compile: "${TED:-ted} build --lib -t beam -o . ../../invoice.ted"}
-    [app: :client, version: "1.0.0", build_path: "../build/elixir", deps: [invoice]]
+    billing = {:billing, path: "../build", compile: "${TED:-ted} build -t beam -o . .."}
+    [app: :client, version: "1.0.0", build_path: "../build/elixir", deps: [billing]]
   end
 end

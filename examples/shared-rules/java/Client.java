@@ -1,60 +1,63 @@
-import com.acme.Invoice;
-import com.acme.Invoice.Discount;
-import com.acme.Invoice.Line;
-import com.acme.Invoice.Problem;
-import com.acme.Invoice.Result;
-import com.acme.Invoice.TaxBand;
-import com.acme.Invoice.Totals;
+import com.acme.billing.Billing;
+import com.acme.billing.Catalogue;
+import com.acme.billing.Discount;
+import com.acme.billing.Invoice;
+import com.acme.billing.Line;
+import com.acme.billing.Order;
+import com.acme.billing.Problem;
+import com.acme.billing.Product;
+import com.acme.billing.Result;
+import com.acme.billing.TaxBand;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Collectors;
+import java.util.Map;
 
 /** Prices each order of a file. */
 public final class Client {
+    private static final Catalogue CATALOGUE = Billing.catalogue(Map.of(
+        "lamp", Product.builder().unit(new BigDecimal("50")).build(),
+        "book", new Product(new BigDecimal("12.50"), TaxBand.REDUCED),
+        "tea", new Product(new BigDecimal("3.99"), TaxBand.REDUCED),
+        "stamps", new Product(new BigDecimal("0.85"), TaxBand.EXEMPT)));
+
     private Client() {}
 
     public static void main(String[] arguments) throws IOException {
-        for (String order : Files.readAllLines(Path.of(arguments[0]))) {
-            String[] words = order.split(" ");
-            List<Line> lines = Arrays.stream(words).skip(2).map(Client::line).toList();
-            System.out.println(words[0] + ": " + describe(Invoice.price(lines, discount(words[1]))));
+        for (String text : Files.readAllLines(Path.of(arguments[0]))) {
+            String[] words = text.split(" ");
+            List<Line> lines = Arrays.stream(words).skip(3).map(Client::line).toList();
+            Order order = new Order(LocalDate.parse(words[1]), lines);
+            System.out.println(words[0] + ": " + describe(Billing.price(CATALOGUE, order, discount(words[2]))));
         }
     }
 
     private static Line line(String word) {
         String[] parts = word.split(":");
-        TaxBand band = switch (parts[3]) {
-            case "standard" -> new TaxBand.Standard();
-            case "reduced" -> new TaxBand.Reduced();
-            default -> new TaxBand.Exempt();
-        };
-        return new Line.Item(parts[0], Long.parseLong(parts[1]), Long.parseLong(parts[2]), band);
+        return new Line(parts[0], Long.parseLong(parts[1]));
     }
 
     private static Discount discount(String word) {
         String[] parts = word.split(":");
         return switch (parts[0]) {
-            case "percent" -> new Discount.Percent(Long.parseLong(parts[1]));
-            case "voucher" -> new Discount.Voucher(Long.parseLong(parts[1]));
+            case "percent" -> new Discount.Percent(new BigDecimal(parts[1]));
+            case "voucher" -> new Discount.Voucher(new BigDecimal(parts[1]));
             default -> new Discount.NoDiscount();
         };
     }
 
-    private static String describe(Result<Totals, List<Problem>> result) {
-        if (result instanceof Result.Ok<Totals, List<Problem>> ok) {
-            return Invoice.formatCents(ok.value().due()) + ", of which tax " + Invoice.formatCents(ok.value().tax());
+    private static String describe(Result<Invoice, Problem> result) {
+        if (result instanceof Result.Ok<Invoice, Problem> ok) {
+            return Billing.format(ok.value().total()) + " by " + ok.value().due();
         }
-        List<Problem> problems = ((Result.Err<Totals, List<Problem>>) result).error();
-        return problems.stream().map(Client::describe).collect(Collectors.joining(", "));
-    }
-
-    private static String describe(Problem problem) {
-        if (problem instanceof Problem.BadQuantity bad) {
-            return "cannot sell " + bad.quantity() + " " + bad.name();
+        Problem problem = ((Result.Err<Invoice, Problem>) result).error();
+        if (problem instanceof Problem.BadCount bad) {
+            return "cannot sell " + bad.count() + " " + bad.product();
         }
-        return problem instanceof Problem.EmptyOrder ? "nothing ordered" : "bad discount";
+        return problem instanceof Problem.NotSold missing ? "no " + missing.product() + " is sold" : "nothing ordered";
     }
 }

@@ -192,6 +192,7 @@ impl Reader<'_> {
             parameters,
             result: None,
             is_var: false,
+            is_extern: false,
             body: Some(body),
             bindings: Vec::new(),
             span,
