@@ -1,6 +1,6 @@
 //! The native interface, held to the hosts' own tools. `tests/native/` has a library and a client in each language.
 
-use super::host_code::{copy_of, tool};
+use super::host_code::tool;
 use crate::*;
 
 const JACKSON: [&str; 3] = ["jackson-core", "jackson-databind", "jackson-annotations"];
