@@ -39,7 +39,7 @@ test-shipping: ## Ship a library by Gradle, Maven, Mix and rebar3, and test on t
 	@ci/setup --shipping
 	@ci/conda-tool gradle >/dev/null && ci/conda-tool erl >/dev/null && ci/otp-plt >/dev/null
 	$(CARGO) test --locked --test shipping
-	PATH="$$(ci/conda-tool erl):$$PATH" $(CARGO) test --locked --quiet --test programs beam::
+	PATH="$$(ci/conda-tool erl):$$PATH" $(CARGO) test --locked --quiet --test programs beam::tests/programs/
 
 test-install: ## Install from a clone and from a package, and use each away from its source
 	@ci/setup --test

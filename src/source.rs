@@ -73,10 +73,19 @@ impl Files for Vec<(PathBuf, String)> {
     }
 }
 
+/// What it means for a file to lie in a package.
+#[derive(Clone, Debug)]
+pub struct Membership {
+    /// The same wherever the package lies: `src/main.ted`, and for a file of a dependency `tax/src/Rates.ted`.
+    pub name: PathBuf,
+    /// Whether it came from git, so that the user cannot edit it.
+    pub is_fetched: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct SourceFile {
     pub path: PathBuf,
-    name: Option<PathBuf>,
+    pub membership: Option<Membership>,
     /// Lines end in `\n` alone, however the file was saved.
     pub text: std::sync::Arc<str>,
     line_starts: std::sync::Arc<[u32]>,
@@ -87,15 +96,19 @@ impl SourceFile {
         let later_lines = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         Self {
             path: path.to_owned(),
-            name: None,
+            membership: None,
             text: text.into(),
             line_starts: std::iter::once(0).chain(later_lines).collect(),
         }
     }
 
-    /// What a built program calls the file. Unless it has been given a name, that is its path.
+    /// What a built program calls the file. Outside a package, that is its path.
     pub fn name(&self) -> &Path {
-        self.name.as_ref().unwrap_or(&self.path)
+        self.membership.as_ref().map_or(&self.path, |membership| &membership.name)
+    }
+
+    pub fn is_fetched(&self) -> bool {
+        self.membership.as_ref().is_some_and(|membership| membership.is_fetched)
     }
 
     /// The line that holds a byte, counted from 1.
@@ -153,8 +166,8 @@ impl Sources {
         self.files.push(SourceFile::new(path, text))
     }
 
-    pub fn set_name(&mut self, file: FileId, name: Option<PathBuf>) {
-        self.files[file].name = name;
+    pub fn set_membership(&mut self, file: FileId, membership: Option<Membership>) {
+        self.files[file].membership = membership;
     }
 
     pub fn text(&self, span: Span) -> &str {

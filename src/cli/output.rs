@@ -48,7 +48,9 @@ impl Reporter {
     }
 
     pub fn diagnostics(&self, diagnostics: &[Diagnostic], sources: &Sources) {
-        for diagnostic in diagnostics {
+        // The warnings of a git dependency are for its authors.
+        let is_theirs = |it: &Diagnostic| it.span().is_some_and(|span| sources[span.file].is_fetched());
+        for diagnostic in diagnostics.iter().filter(|it| it.is_error() || !is_theirs(it)) {
             match self.format {
                 MessageFormat::Human => note(&format!("{}\n", diagnostic.render(sources, self.colour))),
                 MessageFormat::Json => note(&diagnostic.to_json(sources).to_string()),

@@ -1,5 +1,6 @@
 //! The packages of one program, as imports see them. `src/project/` works them out from the manifests.
 
+use crate::source::Membership;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,7 @@ pub struct Package {
     pub root: PathBuf,
     /// Its `src` folder, as messages spell it.
     pub modules: PathBuf,
+    pub is_fetched: bool,
     /// By the names that its imports use. Each is a position in [`Packages`].
     pub dependencies: BTreeMap<String, usize>,
 }
@@ -28,11 +30,10 @@ impl Packages {
         self.0[0].root != package.root
     }
 
-    /// What a built program calls a file, which is the same wherever its package lies: `src/main.ted`, and for one of a
-    /// dependency `tax/src/Rates.ted`.
-    pub(super) fn name_of(&self, file: &Path) -> Option<PathBuf> {
+    pub(super) fn membership(&self, file: &Path) -> Option<Membership> {
         let holders = self.0.iter().filter_map(|package| Some((package, file.strip_prefix(&package.root).ok()?)));
         let (package, inside) = holders.min_by_key(|(_, inside)| inside.as_os_str().len())?;
-        Some(if self.is_dependency(package) { Path::new(&package.name).join(inside) } else { inside.to_owned() })
+        let name = if self.is_dependency(package) { Path::new(&package.name).join(inside) } else { inside.to_owned() };
+        Some(Membership { name, is_fetched: package.is_fetched })
     }
 }

@@ -145,7 +145,13 @@ impl Resolver<'_> {
     fn add(&mut self, manifest: &Manifest, location: &Location, route: Route) -> usize {
         let (position, name) = (self.routes.len(), manifest.release.name.clone());
         let (root, modules) = (location.root.clone(), location.shown().join("src"));
-        self.project.packages.0.push(Package { name, root, modules, dependencies: Default::default() });
+        self.project.packages.0.push(Package {
+            name,
+            root,
+            modules,
+            is_fetched: location.checkout.is_some(),
+            dependencies: Default::default(),
+        });
         self.routes.push(route);
         let [classpath, erl_path] = [&manifest.classpath, &manifest.erl_path].map(|it| self.host_paths(it, location));
         self.project.host.classpath.extend(classpath);

@@ -32,10 +32,16 @@ pub fn exchange(port: &str, head: &str, body: &str) -> (u16, String) {
 impl Ide {
     /// It serves `work/`, so that there is an outside.
     pub fn start() -> Self {
+        Self::start_with("")
+    }
+
+    fn start_with(options: &str) -> Self {
         let folder = Folder::with("print('outside')");
         folder.write("work/old.ted", "print('old')");
-        let (mut server, mut address) =
-            (folder.ted_unprivileged("ide work --no-open").spawn().expect("it starts"), String::new());
+        let (mut server, mut address) = (
+            folder.ted_unprivileged(&format!("ide work --no-open {options}")).spawn().expect("it starts"),
+            String::new(),
+        );
         BufReader::new(server.stdout.take().expect("it is a pipe"))
             .read_line(&mut address)
             .expect("it prints its address");
@@ -139,4 +145,17 @@ fn a_connection_that_asks_nothing_is_told_nothing() {
     let mut idle = TcpStream::connect(format!("127.0.0.1:{}", ide.port())).expect("it listens");
     idle.read_to_string(&mut answer).expect("it is closed in the end");
     assert_eq!(answer, "");
+}
+
+#[test]
+fn a_run_has_the_dependencies_and_the_host_code() {
+    let ide = Ide::start_with("--erl-path ebin");
+    ide.folder.package("work", "[dependencies]\ntax = { path = \"../tax\" }");
+    ide.folder.package("tax", "");
+    ide.folder.write("tax/src/Rates.ted", "extern fun vat() int: beam 'legacy:vat' endfun");
+    ide.folder.write("ebin/legacy.erl", "-module(legacy). -export([vat/0]). vat() -> 21.");
+    super::host_code::tool(&ide.folder, "erlc -o ebin ebin/legacy.erl").assert_says(0, "");
+    let run = json!({ "path": "new.ted", "text": "import tax.Rates;\nprint(Rates.vat())", "target": "beam" });
+    let (status, events) = ide.ask("run", run);
+    assert!(status == 200 && events.contains(r#"{"output":"21\n"}"#), "{events}");
 }

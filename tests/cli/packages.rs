@@ -268,3 +268,14 @@ fn neither_an_interrupted_fetch_nor_a_damaged_copy_is_trusted() {
     world.app("run --offline").assert_says(2, "has not been fetched");
     assert_eq!(world.app("run"), ended(0, "100\n", ""));
 }
+
+#[test]
+fn the_warnings_of_a_git_dependency_are_not_shown() {
+    let world = World::new();
+    world.write("money/src/Cents.ted", "const unit = match 1 with case _ then 1 case 2 then 2 endmatch");
+    world.commit("money", "v2");
+    world.depend("app", "[dependencies.money]\npath = \"../money\"");
+    world.app("run").assert_says(0, "warning");
+    world.app("add --git ../money").assert_says(0, "added");
+    assert_eq!(world.app("run"), ended(0, "1\n", ""));
+}

@@ -194,6 +194,15 @@ fn libraries_of_two_packages_share_a_module_path() {
     );
     assert_eq!(tool(&folder, "javac -p lib -d out module-info.java Shop.java"), ended(0, "", ""));
     assert_eq!(tool(&folder, "java -p lib:out -m shop/shop.Shop"), ended(0, "taxfees", ""));
+
+    for name in ["tax", "fees"] {
+        folder.ted(&format!("build -t jvm -o lib --package com.acme {name}")).finish().assert_says(0, "built");
+    }
+    folder.write("module-info.java", "module shop { requires com.acme.tax; }");
+    folder.write("Shop.java", folder.read("Shop.java").replace("acme.tax", "acme").replace("acme.fees", "acme"));
+    let patch = "--patch-module com.acme.tax=lib/fees.jar -p lib/tax.jar";
+    assert_eq!(tool(&folder, &format!("javac {patch} -d out module-info.java Shop.java")), ended(0, "", ""));
+    assert_eq!(tool(&folder, &format!("java {patch}:out -m shop/shop.Shop")), ended(0, "taxfees", ""));
 }
 
 #[test]

@@ -111,7 +111,10 @@ fn the_source_package_of_each_release_compiles_on_the_other() {
         let folder = copy_of("tests/host");
         builder.shell(&folder, "$TED build --lib -t beam rules.ted").finish().assert_says(0, "built");
         let own = builder
-            .shell(&folder, "erlc rules_client.erl && erl -noshell -pa build/ebin -s rules_client main -s erlang halt")
+            .shell(
+                &folder,
+                "erlc -W0 rules_client.erl && erl -noshell -pa build/ebin -s rules_client main -s erlang halt",
+            )
             .finish();
         own.assert_says(0, "all hold");
         let line = "erlc -Werror build/rules-source/src/*.erl && erlc -W0 rules_client.erl && erl -noshell -s rules_client main -s erlang halt";

@@ -118,9 +118,7 @@ impl Server {
         if definitions.iter().any(|it| search.library.contains(&it.file)) {
             return Err("this method has to keep the name of one in the library".into());
         }
-        let cache = Cache::open().root().map(real_path);
-        let is_fetched = |it: &Span| cache.as_ref().is_some_and(|cache| self.sources[it.file].path.starts_with(cache));
-        if definitions.iter().any(is_fetched) {
+        if definitions.iter().any(|it| self.sources[it.file].is_fetched()) {
             return Err("a name of a git dependency cannot be renamed".into());
         }
         if !frontend::ted::is_name(name) {

@@ -1,4 +1,4 @@
 defmodule Shop do
   @spec main() :: :ok
-  def main, do: IO.puts("to pay: #{:billing.gross(1000)}")
+  def main, do: IO.puts("to pay: #{Billing.gross(1000)}")
 end

@@ -82,7 +82,7 @@ impl Workspace {
     pub(super) fn adopt(&mut self, file: FileId, request: &Request, sources: &mut Sources) -> UnitId {
         let path = &sources[file].path;
         let located = self.locate(path, request).unwrap_or_else(|| path.clone());
-        sources.set_name(file, request.packages.name_of(&located));
+        sources.set_membership(file, request.packages.membership(&located));
         let unit = self.add_module(located, file);
         self.seen.read.insert(unit);
         unit
@@ -95,7 +95,7 @@ impl Workspace {
         };
         if !self.seen.read.contains(&unit) {
             sources.reload(self.modules[&unit].file, request.files, path)?;
-            sources.set_name(self.modules[&unit].file, request.packages.name_of(&located));
+            sources.set_membership(self.modules[&unit].file, request.packages.membership(&located));
             self.seen.read.insert(unit);
         }
         Ok(unit)
