@@ -24,8 +24,8 @@ fn provided(script: &str, arguments: &[&str]) -> PathBuf {
     run.output.trim_end().into()
 }
 
-/// The `PATH`, with these folders first.
-fn path_with(folders: &[&Path]) -> OsString {
+/// The `PATH`, with this folder first.
+fn path_with(folder: &Path) -> OsString {
     let rest = env::var_os("PATH").unwrap_or_default();
-    env::join_paths(folders.iter().map(PathBuf::from).chain(env::split_paths(&rest))).expect("it is a path")
+    env::join_paths([folder.to_owned()].into_iter().chain(env::split_paths(&rest))).expect("it is a path")
 }

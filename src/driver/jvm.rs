@@ -183,6 +183,8 @@ fn javac(sources: &[(&str, &str)], runtime: Option<&Path>, output: &Path, cache:
     let mut javac = Tool::Javac.find(cache)?.command();
     javac.envs([UTF8_LOCALE]).args(JAVAC_OPTIONS).arg("-J-XX:TieredStopAtLevel=1");
     javac.arg("-cp").arg(runtime.unwrap_or(folder.path())).arg("-d").arg(&classes);
+    // javac would otherwise run the processors and plugins of the class path, which may hold a dependency's jars.
+    javac.arg("--processor-path").arg(folder.path());
     javac.args(runtime.map(|_| "-parameters"));
     Found::run(javac.args(sources.iter().map(|(name, _)| folder.path().join(name))))?;
     copy(&classes, output).map_err(Error::io("write in", output))

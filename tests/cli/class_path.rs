@@ -93,3 +93,17 @@ fn an_application_keeps_its_resource_file_and_its_private_files() {
         assert_eq!(elsewhere.command("escript").arg("main.escript").env("TED_CACHE", cache).finish(), expected);
     }
 }
+
+#[test]
+fn a_build_runs_no_processor_of_the_class_path() {
+    let source = format!(
+        "extern fun now() int: jvm 'java.lang.System.nanoTime' endfun\nfun f{}() int: now() endfun",
+        fastrand::u32(..)
+    );
+    let folder = Folder::with(&source);
+    // javac fails if it looks for either.
+    let services = ["javax.annotation.processing.Processor", "com.sun.source.util.Plugin"]
+        .map(|it| format!("META-INF/services/{it}"));
+    write_jar(&folder, "it.jar", &services.each_ref().map(|name| (&**name, "Absent")));
+    folder.ted("build --lib --api native -t jvm --classpath it.jar main.ted").finish().assert_says(0, "built");
+}

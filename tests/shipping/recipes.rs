@@ -21,6 +21,10 @@ fn shell(folder: &Folder, line: &str) -> Command {
     command
 }
 
+fn path_with_ted() -> OsString {
+    path_with(Path::new(env!("CARGO_BIN_EXE_ted")).parent().expect("it is in a folder"))
+}
+
 fn times(folder: &Path) -> Vec<(PathBuf, SystemTime)> {
     let files = walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().flatten();
     let code = files.filter(|file| {
@@ -32,9 +36,8 @@ fn times(folder: &Path) -> Vec<(PathBuf, SystemTime)> {
 
 impl Recipe<'_> {
     fn hold(&self, folder: &Folder) {
-        let ted = Path::new(env!("CARGO_BIN_EXE_ted")).parent().expect("it is in a folder");
-        let path = path_with(&[ted]);
-        let build = || shell(folder, self.build).current_dir(folder.path(self.name)).env("PATH", &path).finish();
+        let build =
+            || shell(folder, self.build).current_dir(folder.path(self.name)).env("PATH", path_with_ted()).finish();
         let deployed = || {
             let server = Folder::with("");
             let release = folder.path(self.name).join(self.release);
@@ -103,6 +106,17 @@ fn mix() {
         (copy_of("examples/build-tools"), "test -d release/lib/billing-1.2.0 && release/bin/shop eval 'Shop.main()'");
     let build = "export LC_ALL=C.UTF-8 MIX_ENV=prod; mix compile --warnings-as-errors && mix release --overwrite";
     Recipe { name: "mix", build, compiled: "_build/prod/lib", release: "_build/prod/rel/shop", run }.hold(&folder);
+}
+
+#[test]
+fn mix_compiles_the_users_of_a_changed_struct_again() {
+    let folder = copy_of("examples/build-tools");
+    folder.write("mix/lib/shop.ex", "defmodule Shop do def size, do: %Billing.Order{}.size end");
+    for size in [1, 2] {
+        folder.write("billing/src/Billing.ted", format!("Class Order as let size: int = {size} in endclass"));
+        let mut mix = shell(&folder, "sleep 1 && cd mix && mix run -e 'IO.puts(\"size #{Shop.size()}\")'");
+        mix.env("PATH", path_with_ted()).finish().assert_says(0, &format!("size {size}"));
+    }
 }
 
 #[test]

@@ -30,7 +30,7 @@ impl Otp {
     /// `$TED` is `ted`.
     fn shell(&self, folder: &Folder, line: &str) -> Command {
         let mut command = folder.command("sh");
-        command.args(["-c", line]).env("PATH", path_with(&[&self.0])).env("TED", env!("CARGO_BIN_EXE_ted"));
+        command.args(["-c", line]).env("PATH", path_with(&self.0)).env("TED", env!("CARGO_BIN_EXE_ted"));
         command
     }
 }
@@ -89,7 +89,7 @@ fn a_newer_node_runs_our_processes_and_an_older_one_says_why_not() {
             case Err(why) then print(why)
         endmatch";
     let [(oldest, newest), _] = Otp::both_ways();
-    let run = |main: &Otp, cluster: &Cluster| cluster.run().env("PATH", path_with(&[&main.0])).finish();
+    let run = |main: &Otp, cluster: &Cluster| cluster.run().env("PATH", path_with(&main.0)).finish();
     let cluster = Cluster::with_worker(newest.0.join("erl"), program);
     for _ in 0..2 {
         assert_eq!(run(&oldest, &cluster), ended(0, "['worker', '127.0.0.1']\n", ""));
@@ -108,17 +108,14 @@ fn a_newer_node_runs_our_processes_and_an_older_one_says_why_not() {
 #[test]
 fn the_source_package_of_each_release_compiles_on_the_other() {
     for (builder, runner) in Otp::both_ways() {
-        let folder = copy_of("tests/host");
-        builder.shell(&folder, "$TED build --lib -t beam rules.ted").finish().assert_says(0, "built");
-        let own = builder
-            .shell(
-                &folder,
-                "erlc -W0 rules_client.erl && erl -noshell -pa build/ebin -s rules_client main -s erlang halt",
-            )
-            .finish();
-        own.assert_says(0, "all hold");
-        let line = "erlc -Werror build/rules-source/src/*.erl && erlc -W0 rules_client.erl && erl -noshell -s rules_client main -s erlang halt";
-        assert_eq!(runner.shell(&folder, line).finish(), own);
+        let folder = copy_of("tests/native");
+        builder
+            .shell(&folder, "$TED build --lib --api native -t beam Billing.ted && rm -r build/ebin")
+            .finish()
+            .assert_says(0, "built");
+        let line = "erlc -Werror build/billing-source/src/*.erl && erlc -W0 -pa . billing_client.erl \
+                    && erl -noshell -s billing_client main -s init stop";
+        runner.shell(&folder, line).finish().assert_says(0, "all hold\n");
     }
 }
 
@@ -130,7 +127,9 @@ fn dialyzer_and_xref_find_a_library_clean() {
         fun stamp(data: Bytes) str: \"${Hash.sha256(data)} ${data[0]} ${size_of(data)} ${Time.now_ms()} ${Uuid.random()}\" endfun";
     folder.write("main.ted", optional);
     folder.write("wrong.erl", "-module(wrong). -export([f/0]). f() -> kinds:square(text), kinds:absent().");
-    let builds = "for name in kinds rules main; do $TED build --lib -t beam $name.ted || exit; done";
+    let native = format!("$TED build --lib --api native -t beam '{ROOT}/tests/native/Billing.ted'");
+    let builds =
+        &format!("for name in kinds rules main; do $TED build --lib -t beam $name.ted || exit; done; {native}");
     let (otp, plt) = (Otp::installed(), provided("otp-plt", &[]));
     otp.shell(&folder, builds).finish().assert_says(0, "built");
     // One wrong caller shows that both tools are looking.
