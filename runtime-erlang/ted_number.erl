@@ -2,7 +2,7 @@
 -module(ted_number).
 
 -export([range/2, opaque/1, negative_zero/0, bit_length/1, to_double/2, high_word/1, low_word/1, from_words/2]).
--export([range/2, to_text/1, from_digits/3, split_mix_step/1, split_mix_output/2]).
+-export([to_text/1, from_digits/3, split_mix_step/1, split_mix_output/2]).
 -compile({inline, [times/4, low_product/2]}).
 
 %% OTP prints a number in quadratic time, and with slower steps than those of its division.
