@@ -15,7 +15,7 @@
 %% A library defines these: its module in each language, and `{File, FirstLine, LastLine, Name, Arity}` for each function.
 -ifndef(TED_FUNCTIONS).
 -define(TED_MODULES, #{erlang => ted_program, elixir => ted_program}).
--define(TED_FUNCTIONS, []).
+-define(TED_FUNCTIONS, [{"", 0, 0, none, 0}]).
 -endif.
 
 %% Beyond so many bytes, OTP's own check of UTF-8 is the faster.

@@ -9,10 +9,11 @@
 %% The Erlang for each variable in scope, and for each local function its name and the variables that it takes too.
 -type scope() :: #{atom() | integer() => iodata(), {atom(), arity()} => {string(), [iodata()]}}.
 
-%% The code has clauses that cannot be reached, and functions that only fail, wherever the TedLang has.
+%% The code has clauses that cannot be reached, and functions that only fail, wherever the TedLang has. Inferring
+%% types across functions crashes some releases of erlc, and another's build tool would not try again without it.
 -define(PREAMBLE,
         "-compile([nowarn_unused_vars, nowarn_unused_function, nowarn_nomatch, nowarn_ignored, nowarn_failed,\n"
-        "          nowarn_match_float_zero]).\n"
+        "          nowarn_match_float_zero, no_module_opt]).\n"
         "-dialyzer([no_match, no_return, no_unused]).\n").
 -define(OPERATORS, ['+', '-', '*', '/', 'div', 'rem', 'band', 'bor', 'bxor', 'bsl', 'bsr', 'and', 'or', 'xor', 'not', 'bnot',
                     '==', '/=', '=:=', '=/=', '<', '>', '=<', '>=', '++']).

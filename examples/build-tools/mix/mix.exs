@@ -13,7 +13,7 @@ defmodule Shop.MixProject do
 
   # A struct is expanded where it is used, and Mix follows only those of other Mix projects.
   defp compile_elixir(arguments) do
-    library = Path.wildcard("../billing/ebin/Elixir.*.beam")
+    library = Path.wildcard("../billing/ebin/*.beam")
     stale? = Mix.Utils.stale?(library, Mix.Tasks.Compile.Elixir.manifests())
     Mix.Tasks.Compile.Elixir.run(if stale?, do: ["--force" | arguments], else: arguments)
   end

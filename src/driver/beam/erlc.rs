@@ -84,7 +84,9 @@ fn run(erlc: &Found, options: &[&str], sources: &[Source], folder: &Path) -> Res
         Found::run(command.arg("-o").arg(folder).args(sources.iter().map(|(name, _)| folder.join(name))))
     };
     // A `case` has no clause for what cannot happen. erlc crashes if it infers that, in dead code, none matches.
-    let has_crashed = |error: &Error| error.to_string().contains("Internal compiler error");
+    // That of OTP 29 may also infer a range for a parameter that its own validator then refuses.
+    let crashes = ["Internal compiler error", "Internal consistency check failed"];
+    let has_crashed = |error: &Error| crashes.iter().any(|words| error.to_string().contains(words));
     invoke(None).or_else(|error| if has_crashed(&error) { invoke(Some("+no_type_opt")) } else { Err(error) })?;
     sources.iter().try_for_each(|source| absorb(source, folder)).map_err(Error::io("write in", folder))
 }
