@@ -18,12 +18,12 @@ public class Probe {
 }"#;
 
 fn write_jar(folder: &Folder, name: &str, entries: &[(&str, &str)]) {
-    let mut jar = zip::ZipWriter::new(fs::File::create(folder.write(name, "")).unwrap());
+    let mut jar = zip::ZipWriter::new(fs::File::create(folder.write(name, "")).expect("the jar is written"));
     for (name, text) in entries {
-        jar.start_file(*name, zip::write::SimpleFileOptions::DEFAULT).unwrap();
-        std::io::Write::write_all(&mut jar, text.as_bytes()).unwrap();
+        jar.start_file(*name, zip::write::SimpleFileOptions::DEFAULT).expect("the jar is written");
+        std::io::Write::write_all(&mut jar, text.as_bytes()).expect("the jar is written");
     }
-    jar.finish().unwrap();
+    jar.finish().expect("the jar is written");
 }
 
 #[test]

@@ -43,7 +43,7 @@ impl World {
     }
 
     /// The line of a manifest for a repository.
-    fn from_git(&self, name: &str, reference: &str) -> String {
+    fn git_line(&self, name: &str, reference: &str) -> String {
         format!("{name} = {{ git = \"file://{}\"{reference} }}", self.path(name).display())
     }
 
@@ -109,22 +109,22 @@ fn each_kind_of_reference_is_fetched() {
     for (reference, unit) in
         [(", tag = \"v1\"", 100), (", branch = \"stable\"", 200), (&whole, 200), (&start, 200), ("", 300)]
     {
-        world.depend("app", &world.from_git("money", reference));
+        world.depend("app", &world.git_line("money", reference));
         assert_eq!(world.app("run"), ended(0, &format!("{unit}\n"), ""), "{reference}");
         world.empty_cache();
     }
-    world.depend("app", &world.from_git("money", ", tag = \"v9\""));
+    world.depend("app", &world.git_line("money", ", tag = \"v9\""));
     let run = world.app("run");
     run.assert_says(2, "cannot fetch `money` at tag v9");
     run.assert_says(2, "ted.toml:5:1");
-    world.depend("app", &world.from_git("money", ", rev = \"0123456\""));
+    world.depend("app", &world.git_line("money", ", rev = \"0123456\""));
     world.app("run").assert_says(2, "the repository has no commit `0123456`");
 }
 
 #[test]
 fn the_lock_file_holds_until_an_update() {
     let world = World::new();
-    world.depend("app", &world.from_git("money", ", branch = \"main\""));
+    world.depend("app", &world.git_line("money", ", branch = \"main\""));
     world.app("run --locked").assert_says(2, "`ted.lock` is out of date");
     world.app("run --offline").assert_says(2, "`money` has not been fetched");
     assert!(!world.path("app/ted.lock").exists());
@@ -183,9 +183,9 @@ fn a_conflict_and_a_cycle_show_their_chains() {
     let world = World::new();
     world.git("money", "tag same v1");
     world.release(200, "v2");
-    world.depend("tax", &world.from_git("money", ", tag = \"v1\""));
+    world.depend("tax", &world.git_line("money", ", tag = \"v1\""));
     world.commit("tax", "v1");
-    let app = |tag| world.depend("app", &format!("{}\n{}", world.from_git("money", tag), world.from_git("tax", "")));
+    let app = |tag| world.depend("app", &format!("{}\n{}", world.git_line("money", tag), world.from_git("tax", "")));
     app(", tag = \"v2\"");
     let run = world.app("run");
     for part in
@@ -205,7 +205,7 @@ fn a_conflict_and_a_cycle_show_their_chains() {
 #[test]
 fn a_program_is_the_same_wherever_its_dependencies_are_kept() {
     let world = World::new();
-    world.depend("app", &world.from_git("money", ""));
+    world.depend("app", &world.git_line("money", ""));
     world.write("app/src/main.ted", "import money.Cents;\nprint(Cents.share(args().length()))");
     assert_eq!(world.app("run"), ended(1, "", "error: division by zero\n  at money/src/Cents.ted:2\n"));
     let [first, second] = ["one", "two"].map(|cache| {
@@ -230,7 +230,7 @@ fn a_dependency_runs_nothing_and_stays_in_its_repository() {
     world.depend("money", "inner = { path = \"inner\" }");
     world.write("money/inner/ted.toml", "[package]\nname = \"inner\"");
     world.commit("money", "v2");
-    world.depend("app", &world.from_git("money", ", tag = \"v2\""));
+    world.depend("app", &world.git_line("money", ", tag = \"v2\""));
     assert_eq!(run(), ended(0, "100\n", ""));
     world.write("app/src/main.ted", "import money.Outside;");
     run().assert_says(2, "cannot find the module");
@@ -244,7 +244,7 @@ fn a_dependency_runs_nothing_and_stays_in_its_repository() {
     for (number, rest) in escapes.iter().enumerate() {
         world.package("money", rest);
         world.commit("money", &format!("bad{number}"));
-        world.depend("app", &world.from_git("money", &format!(", tag = \"bad{number}\"")));
+        world.depend("app", &world.git_line("money", &format!(", tag = \"bad{number}\"")));
         run().assert_says(2, "leads out of the repository");
     }
     world.depend("app", &format!("money = {{ git = \"ext::touch {}\" }}", proof.display()));
@@ -255,7 +255,7 @@ fn a_dependency_runs_nothing_and_stays_in_its_repository() {
 #[test]
 fn neither_an_interrupted_fetch_nor_a_damaged_copy_is_trusted() {
     let world = World::new();
-    world.depend("app", &world.from_git("money", ""));
+    world.depend("app", &world.git_line("money", ""));
     // It gives the first file, and then `ted` is killed.
     let script =
         "case \"$*\" in *cat-file*) head -n 1 | \"$real\" \"$@\"; kill -9 $PPID;; *) exec \"$real\" \"$@\";; esac";
