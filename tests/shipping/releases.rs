@@ -113,6 +113,12 @@ fn the_source_package_of_each_release_compiles_on_the_other() {
             .shell(&folder, "$TED build --lib --api native -t beam Billing.ted && rm -r build/ebin")
             .finish()
             .assert_says(0, "built");
+        // Only `ebin/` has the documentation.
+        let client = folder.read("billing_client.erl");
+        folder.write(
+            "billing_client.erl",
+            client.split_inclusive('\n').filter(|line| !line.contains("get_doc")).collect::<String>(),
+        );
         let line = "erlc -Werror build/billing-source/src/*.erl && erlc -W0 -pa . billing_client.erl \
                     && erl -noshell -s billing_client main -s init stop";
         runner.shell(&folder, line).finish().assert_says(0, "all hold\n");
