@@ -185,7 +185,7 @@ fn a_conflict_and_a_cycle_show_their_chains() {
     world.release(200, "v2");
     world.depend("tax", &world.git_line("money", ", tag = \"v1\""));
     world.commit("tax", "v1");
-    let app = |tag| world.depend("app", &format!("{}\n{}", world.git_line("money", tag), world.from_git("tax", "")));
+    let app = |tag| world.depend("app", &format!("{}\n{}", world.git_line("money", tag), world.git_line("tax", "")));
     app(", tag = \"v2\"");
     let run = world.app("run");
     for part in
