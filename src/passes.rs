@@ -1,5 +1,6 @@
 //! Rewrites from IR to IR, one file a pass.
 
+mod builders;
 mod characters;
 mod concatenations;
 mod cursors;
@@ -44,6 +45,7 @@ pub fn run(program: Program, level: Level, limits: Limits) -> Program {
             });
             let program = pass(program, "optimise", |program| optimise::run(program, limits));
             let program = pass(program, "reach", reach::run);
+            let program = if limits.has_builders { pass(program, "builders", builders::run) } else { program };
             if limits.is_interpreted { program } else { pass(program, "concatenations", concatenations::run) }
         }
     };

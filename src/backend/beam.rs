@@ -51,6 +51,7 @@ impl Backend for Beam {
             updates_in_place: false,
             is_interpreted: false,
             unrolls_binary_recursion: false,
+            has_builders: false,
         }
     }
 

@@ -49,6 +49,7 @@ const LIMITS: Limits = Limits {
     updates_in_place: false,
     is_interpreted: false,
     unrolls_binary_recursion: true,
+    has_builders: true,
 };
 
 pub struct Jvm;

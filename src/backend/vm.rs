@@ -26,6 +26,7 @@ impl Backend for Vm {
             updates_in_place: true,
             is_interpreted: true,
             unrolls_binary_recursion: true,
+            has_builders: false,
         }
     }
 

@@ -21,6 +21,7 @@ const BUDGET: usize = 400;
 const PREAMBLE: &[&str] = &[
     "import Math;\n",
     "import Hash;\n",
+    "import Random;\n",
     "import Logic with xor;\n",
     "import Fraction;\n",
     // The optimiser cannot see through it, so the hosts do the work.

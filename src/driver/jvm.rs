@@ -35,7 +35,7 @@ macro_rules! sources {
 }
 
 const SOURCES: &[(&str, &str)] = sources! {
-    Actor Bytes Callback Cell Characters ClassBinding Closure CommandLine Concatenation Connection Deadline Disk
+    Actor Builder Bytes Callback Cell Characters ClassBinding Closure CommandLine Concatenation Connection Deadline Disk
     DoubleList Doubles Externs Failures FileTree Functions Handles Hashes HostTerm HostType IntList Ints Keys Launcher
     Library LineReader Listener Mailbox Members Native Net Numerals OpenFile Output Patch Positions RefList Run
     Scheduler Search Server SplitMix Stack StandardInput Standards Stopped Store Subtyping Table TedError Terms Text

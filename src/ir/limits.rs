@@ -19,6 +19,8 @@ pub struct Limits {
     pub is_interpreted: bool,
     /// Whether a small function that calls itself twice gains from a copy in itself.
     pub unrolls_binary_recursion: bool,
+    /// Whether a string that a loop appends to gains from a builder.
+    pub has_builders: bool,
 }
 
 impl Block {

@@ -170,6 +170,12 @@ primitives! {
     /// As a chain of `StrConcat`, from the left.
     StrConcatThree "str_concat_three" (Str, Str, Str) -> Str, Pure;
     StrConcatFour "str_concat_four" (Str, Str, Str, Str) -> Str, Pure;
+    /// A builder that starts with this string. It has the type of bytes, but only these four may be given it.
+    BuilderOpen "builder_open" (Str) -> Bytes, Ordered;
+    /// The other three need a builder that was not closed.
+    BuilderAppend "builder_append" (Bytes, Str) -> Void, Ordered;
+    BuilderAppendCode "builder_append_code" (Bytes, Int) -> Void, Ordered;
+    BuilderClose "builder_close" (Bytes) -> Str, Ordered;
 
     /// The UTF-8 of a string. It costs nothing.
     StrToBytes "str_to_bytes" (Str) -> Bytes, Pure;

@@ -27,10 +27,18 @@ fn append_codes(function: &mut Function) {
         }
     });
     function.body.each_definition_mut(&mut |_, value| {
-        if let Expression::Primitive { primitive: primitive @ Primitive::StrConcat, arguments } = value
+        if let Expression::Primitive {
+            primitive: primitive @ (Primitive::StrConcat | Primitive::BuilderAppend),
+            arguments,
+        } = value
             && let Some(code) = arguments[1].as_var().and_then(|character| codes.get(&character))
         {
-            (*primitive, arguments[1], changed) = (Primitive::StrAppendCode, code.clone(), true);
+            let by_code = if *primitive == Primitive::StrConcat {
+                Primitive::StrAppendCode
+            } else {
+                Primitive::BuilderAppendCode
+            };
+            (*primitive, arguments[1], changed) = (by_code, code.clone(), true);
         }
     });
     if changed {

@@ -26,6 +26,7 @@ const LIMITS: Limits = Limits {
     updates_in_place: false,
     is_interpreted: false,
     unrolls_binary_recursion: true,
+    has_builders: false,
 };
 
 fn check(name: &str, pass: impl Fn(&mut Program)) {
@@ -68,6 +69,11 @@ fn fold() {
 #[test]
 fn simplify() {
     check_functions("simplify", |_, function, optimiser| *function = simplify::run(function, optimiser));
+}
+
+#[test]
+fn builders() {
+    check("builders", builders::run);
 }
 
 #[test]

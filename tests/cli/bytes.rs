@@ -159,8 +159,10 @@ fn an_extern_takes_and_gives_bytes() {
 
 #[test]
 fn a_program_carries_only_the_runtime_that_it_uses() {
-    let parts =
-        [("jvm", "jar", ["Bytes.class", "Hashes.class"]), ("beam", "escript", ["ted_hash.beam", "ted_sha.beam"])];
+    let parts = [
+        ("jvm", "jar", ["Concatenation.class", "Hashes.class"]),
+        ("beam", "escript", ["ted_hash.beam", "ted_sha.beam"]),
+    ];
     for (source, is_carried) in [("print('hello')", false), ("import Hash; print(Hash.sha1(Bytes.empty))", true)] {
         let folder = Folder::with(source);
         for (target, extension, names) in parts {

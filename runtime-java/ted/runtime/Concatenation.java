@@ -58,7 +58,7 @@ public final class Concatenation {
     }
 
     /** An array that starts with these bytes, and in which the caller may write so many more. */
-    private static byte[] withRoom(Bytes first, long added) {
+    static byte[] withRoom(Bytes first, long added) {
         long size = first.size + added;
         if (size <= first.array.length && first.appender == Thread.currentThread()) {
             first.appender = null;
@@ -71,7 +71,7 @@ public final class Concatenation {
     }
 
     /** Gives the position after the piece. */
-    private static int put(Bytes piece, byte[] target, int at) {
+    static int put(Bytes piece, byte[] target, int at) {
         if (piece.size == 1) {
             target[at] = piece.array[piece.start];
         } else {

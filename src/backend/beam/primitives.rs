@@ -53,6 +53,7 @@ impl Emitter<'_> {
             BytesConcat => ("ted_text", "append"),
             StrAppendCode => ("ted_text", "append_code"),
             BytesCharacters => ("ted_positions", "count"),
+            BuilderOpen | BuilderAppend | BuilderAppendCode | BuilderClose => unreachable!("only the JVM has builders"),
             StrRepeat => ("binary", "copy"),
             StrJoin => ("ted_text", "join"),
             StrCompare | BytesCompare => return self.compare(arguments),

@@ -5,6 +5,7 @@ macro_rules! classes {
 }
 
 classes! {
+    BUILDER "Builder"
     BYTES "Bytes"
     CELL "Cell"
     CHARACTERS "Characters"

@@ -45,6 +45,13 @@ fn the_programs_reach_every_pure_primitive() {
     let is_wanted = |primitive: &Primitive| {
         matches!(primitive.signature().effect, Effect::Pure | Effect::Fails)
             && !matches!(primitive, Primitive::CellSame | Primitive::MailboxCompare)
+            // Only stored bytecode has these.
+            && !matches!(primitive, Primitive::StrPrefix | Primitive::SearchIsCheap)
+            // Only the optimiser makes these.
+            && !matches!(primitive, Primitive::StrConcatThree | Primitive::StrConcatFour)
+            && !matches!(primitive, Primitive::StrAppendCode | Primitive::BytesPieceEnd)
+            // The hosts share its code with `BytesToInt`, or have it built in.
+            && *primitive != Primitive::StrToInt
     };
     let mut unseen: HashSet<Primitive> = Primitive::ALL.iter().copied().filter(is_wanted).collect();
     for seed in 0..1000 {

@@ -44,6 +44,7 @@ str (‹str› + ‹str›.take(9))
 str (‹str› + ⟨'x'¦'🧸'¦'a rather longer text'⟩)
 str ⟨\"${‹A›}-${‹B›}\"¦str(‹A›)¦‹List<A>›.join(‹str›)¦‹str›.replace(‹str›, ‹str›)¦‹str›.repeat(‹small›)⟩.take(60)
 str ‹str›.⟨reverse()¦trim()¦slice(‹small›, ‹small›)¦pad_left(‹small›, '·')¦drop(‹small›)¦reverse()¦⟨upper¦lower⟩()⟩
+str (let mark = ‹str›.take(3) in ‹str›.⟨chars()¦split(⟨'a'¦‹str›⟩)¦lines()⟩.fold(‹str›, (all, it) => if it ⟨==¦<¦>=⟩ ⟨'a'¦'é'¦''¦mark⟩ then ⟨all¦all + mark¦it⟩ else all + ⟨it¦it.upper()¦it + mark¦str(all.length())⟩)).take(60)
 str ⟨‹str›[‹small›]¦Str.from_codes(‹str›.codes())¦Math.fixed(‹double›, ‹small›)¦Math.to_base(‹int›, 16)⟩
 Bytes ⟨(‹Bytes› + ‹Bytes›.take(40))¦Bytes.join([‹Bytes›, ‹Bytes›.drop(‹small›)]).take(90)¦‹Bytes›.slice(‹small›, ⟨‹int›¦30⟩)⟩
 Bytes (let old = ‹Bytes› + ‹Bytes›.take(70) in let new = old + ‹Bytes›.take(9) in print((old + 'x'.to_bytes(), new)); new.drop(1))
@@ -71,7 +72,8 @@ Option<A> ⟨‹List<A>›.⟨first()¦last()¦min()¦get(‹small›)¦find(‹
 Result<A,str> ‹Option<A>›.ok_or(‹str›)
 Result<A,str> attempt(‹fun<A>›)
 Chain<A> Link(‹A›, ‹Chain<A>›)
-int ⟨‹str›.to_int()¦str(‹int›).to_int()¦‹str›.index_of(‹str›)⟩.unwrap_or(-1)
+int ⟨‹str›.to_int()¦str(‹int›).to_int()¦‹str›.⟨index_of¦last_index_of⟩(‹str›)⟩.unwrap_or(-1)
+int (let dice = Random.seeded(‹int›) in dice.⟨next()¦next_int(0, 1 + abs(‹int›))⟩ + dice.state)
 double ⟨‹str›¦str(‹double›)⟩.to_double().unwrap_or(0.5)
 double (-hide(⟨0.0¦-0.0¦‹double›⟩))
 A (let old = Array.make(⟨3¦3¦40⟩, ‹A›) in let new = old.⟨set(1, ‹A›)¦push(‹A›).set(2, ‹A›)⟩ in print((old, new)); new[1])

@@ -63,6 +63,7 @@ fn a_fitted_program_is_within_the_limits_and_does_the_same() {
         updates_in_place: false,
         is_interpreted: false,
         unrolls_binary_recursion: false,
+        has_builders: true,
     };
     on_big_stack(|| {
         for (seed, program) in programs(100) {

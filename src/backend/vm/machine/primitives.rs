@@ -220,10 +220,11 @@ fn evaluate(
         | IntLessOrEqual | IntAnd | IntOr | IntXor | IntShiftLeft | IntShiftRight | IntToDouble | DoubleAdd
         | DoubleSubtract | DoubleMultiply | DoubleDivide | DoubleNegate | DoubleSqrt | DoubleEqual | DoubleLess
         | DoubleLessOrEqual | StrConcat | StrEqual | StrCompare | ListCons | ListIsEmpty | ListHead | ListTail
-        | StrCode | StrCodeAt | StrFromCode | CodeSize | StrAppendCode | StrConcatThree | StrConcatFour
-        | BytesCodeAt | BytesPieceEnd | BytesLength | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush
-        | ArrayPop | TableEmpty | TableFind | TableValue | TablePut | TableRemove | Attempt | SpawnOn | HostWrap
-        | HostUnwrap | HostFind | HostApply | HostExport | HostReject => Err(Stop::Damaged),
+        | StrCode | StrCodeAt | StrFromCode | CodeSize | BuilderOpen | BuilderAppend | BuilderAppendCode
+        | BuilderClose | StrAppendCode | StrConcatThree | StrConcatFour | BytesCodeAt | BytesPieceEnd | BytesLength
+        | BytesAt | ArrayLength | ArrayGet | ArraySet | ArrayPush | ArrayPop | TableEmpty | TableFind | TableValue
+        | TablePut | TableRemove | Attempt | SpawnOn | HostWrap | HostUnwrap | HostFind | HostApply | HostExport
+        | HostReject => Err(Stop::Damaged),
     }
 }
 
