@@ -38,7 +38,7 @@ const SOURCES: &[(&str, &str)] = sources! {
     Actor Builder Bytes Callback Cell Characters ClassBinding Closure CommandLine Concatenation Connection Deadline Disk
     DoubleList Doubles Externs Failures FileTree Functions Handles Hashes HostTerm HostType IntList Ints Keys Launcher
     Library LineReader Listener Mailbox Members Native Net Numerals OpenFile Output Patch Positions RefList Run
-    Scheduler Search Server SplitMix Stack StandardInput Standards Stopped Store Subtyping Table TedError Terms Text
+    Scheduler Search Server SplitMix Stack StandardInput Standards Stopped Store Subtyping Table TableKeys TableVersions TedError Terms Text
     Thunk Trace Utf8 Value Vector World WrongValue
 };
 

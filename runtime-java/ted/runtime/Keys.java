@@ -27,6 +27,10 @@ public final class Keys {
         return finish(add(0, number));
     }
 
+    static int hash(long word, Object ref) {
+        return ref == null ? hash(word) : hash(ref);
+    }
+
     static int hash(Object key) {
         if (key instanceof Text text) {
             int known = text.hash;
@@ -35,7 +39,7 @@ public final class Keys {
         if (key instanceof IntList || key instanceof RefList || key instanceof Bytes) {
             return hashSequence(key);
         }
-        return key == null ? 1 : key.hashCode() & Integer.MAX_VALUE | 1;
+        return key == null ? hash(0L) : key.hashCode() & Integer.MAX_VALUE | 1;
     }
 
     private static int hashText(Text text) {

@@ -1,24 +1,17 @@
 package ted.runtime;
 
 import java.math.BigInteger;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Comparator;
-import java.util.List;
 
 /**
- * A persistent hash table, with linear probing. One that is not shared is changed in place. The slots of a shared one
- * never change again: a later version reads them under its own {@link Patch}. Each patch earns the slots credit, and
- * enough credit pays for a copy. So a change is at worst logarithmic, amortised over all versions.
+ * A persistent hash table, with linear probing. One that is not shared is changed in place; {@link TableVersions}
+ * changes the others.
  *
  * <p>A key or a value is a word, a reference, or both for a big int. An array that would hold only zeros is null.
  *
- * <p>A position is a slot; or {@link #PATCHED} plus the key's hash; or, for a missing key, the complement of its hash.
+ * <p>The position of a missing key is the complement of its hash. That of any other is its slot, which counts only for
+ * as long as the table has no patch.
  */
 public final class Table extends Value {
-    private static final long PATCHED = 1L << 32;
-    /** About how many slots can be copied in the time of one patch. */
-    private static final int PATCH_COST = 32;
     private static final int SMALLEST = 4;
     private static final int LARGEST = 1 << 30;
     private static final Table EMPTY = new Table();
@@ -27,20 +20,23 @@ public final class Table extends Value {
     private static int lastMultiplier = 1;
 
     /** 0 in a free slot. */
-    private int[] hashes;
-    private long[] keyWords;
-    private Object[] keyRefs;
-    private long[] words;
-    private Object[] refs;
+    int[] hashes;
+    long[] keyWords;
+    Object[] keyRefs;
+    long[] words;
+    Object[] refs;
     /** Each table has its own, or keys that are added in the order of another table would pile up. */
     private int multiplier;
-    private int size;
-    private Patch patch;
-    /** The table that has the same slots and no patch, if this is not it. */
-    private Table flat;
-    /** Several threads may count at once; a lost count only delays a copy. */
-    private int credit;
-    private volatile Value sortedKeys;
+    int size;
+    /** How this version differs from its slots, or from the newer one. */
+    Patch patch;
+    /** With a patch, the table that has the same slots and none; or the newer version, if this one has no slots. */
+    Table base;
+    /** Whether other versions read its slots under their patches. */
+    boolean isFrozen;
+    /** The work that may pay for a copy, in slots. Several threads may count at once; a lost count only delays it. */
+    int credit;
+    volatile Value sortedKeys;
 
     static {
         EMPTY.allocate(SMALLEST);
@@ -49,14 +45,19 @@ public final class Table extends Value {
 
     private Table() {}
 
-    private Table(Table original) {
+    /** It has the very same slots. */
+    Table(Table original) {
+        useSlotsOf(original);
+        size = original.size;
+    }
+
+    void useSlotsOf(Table original) {
         hashes = original.hashes;
         keyWords = original.keyWords;
         keyRefs = original.keyRefs;
         words = original.words;
         refs = original.refs;
         multiplier = original.multiplier;
-        size = original.size;
     }
 
     public static Table empty() {
@@ -73,7 +74,7 @@ public final class Table extends Value {
 
     public static long findInt(Table table, long key, BigInteger big) {
         if (big != null || table.patch != null) {
-            return table.find(big == null ? Keys.hash(key) : Keys.hash(big), key, big);
+            return TableVersions.find(table, key, big);
         }
         int hash = Keys.hash(key);
         int[] hashes = table.hashes;
@@ -90,7 +91,7 @@ public final class Table extends Value {
     public static long findRef(Table table, Object key) {
         int hash = Keys.hash(key);
         if (table.patch != null) {
-            return table.find(hash, 0, key);
+            return TableVersions.find(table, 0, key);
         }
         int[] hashes = table.hashes;
         for (int slot = table.home(hash); ; slot = slot + 1 & hashes.length - 1) {
@@ -103,11 +104,8 @@ public final class Table extends Value {
         }
     }
 
-    private long find(int hash, long keyWord, Object keyRef) {
-        Patch.Entry entry = Patch.find(patch, hash, keyWord, keyRef);
-        if (entry != null) {
-            return entry.isPresent() ? PATCHED + hash : ~hash;
-        }
+    /** Pays no heed to the patch. */
+    int findSlot(int hash, long keyWord, Object keyRef) {
         for (int slot = home(hash); hashes[slot] != 0; slot = slot + 1 & hashes.length - 1) {
             if (hashes[slot] == hash && word(keyWords, slot) == keyWord && Keys.equal(keyRef, ref(keyRefs, slot))) {
                 return slot;
@@ -116,20 +114,20 @@ public final class Table extends Value {
         return ~hash;
     }
 
-    private static long word(long[] array, int slot) {
+    static long word(long[] array, int slot) {
         return array == null ? 0 : array[slot];
     }
 
-    private static Object ref(Object[] array, int slot) {
+    static Object ref(Object[] array, int slot) {
         return array == null ? null : array[slot];
     }
 
     private long wordAt(long keyWord, Object keyRef, long at) {
-        return at < PATCHED ? word(words, (int) at) : Patch.find(patch, (int) at, keyWord, keyRef).word();
+        return patch == null ? word(words, (int) at) : TableVersions.entry(this, keyWord, keyRef).word();
     }
 
     public static Object refValue(Table table, long keyWord, Object keyRef, long at) {
-        return at < PATCHED ? ref(table.refs, (int) at) : Patch.find(table.patch, (int) at, keyWord, keyRef).ref();
+        return table.patch == null ? ref(table.refs, (int) at) : TableVersions.entry(table, keyWord, keyRef).ref();
     }
 
     public static long intValue(Table table, long keyWord, Object keyRef, long at) {
@@ -145,30 +143,31 @@ public final class Table extends Value {
         return table.wordAt(keyWord, keyRef, at) != 0;
     }
 
-    public static Table put(Table table, long keyWord, Object keyRef, long at, long word, Object ref) {
+    /** {@code isAlone} says that the program has one thread. */
+    public static Table put(Table table, long keyWord, Object keyRef, long at, long word, Object ref, boolean isAlone) {
         if (table.shared) {
-            return table.changeShared(at, new Patch.Entry(table.hashAt(at), keyWord, keyRef, true, word, ref));
+            return TableVersions.put(table, keyWord, keyRef, at, word, ref, isAlone);
         }
-        if (at < 0) {
-            table.add((int) ~at, keyWord, keyRef, word, ref);
-        } else {
-            table.setValue((int) at, word, ref);
-        }
+        table.putAt((int) at, keyWord, keyRef, word, ref);
         return table;
     }
 
-    public static Table remove(Table table, long keyWord, Object keyRef, long at) {
+    void putAt(int at, long keyWord, Object keyRef, long word, Object ref) {
+        if (at < 0) {
+            add(~at, keyWord, keyRef, word, ref);
+        } else {
+            setValue(at, word, ref);
+        }
+    }
+
+    public static Table remove(Table table, long keyWord, Object keyRef, long at, boolean isAlone) {
         if (at >= 0 && table.shared) {
-            return table.changeShared(at, new Patch.Entry(table.hashAt(at), keyWord, keyRef, false, 0, null));
+            return TableVersions.remove(table, keyWord, keyRef, at, isAlone);
         }
         if (at >= 0) {
             table.delete((int) at);
         }
         return table;
-    }
-
-    private int hashAt(long at) {
-        return at < 0 ? (int) ~at : at < PATCHED ? hashes[(int) at] : (int) at;
     }
 
     /** A reference that stays the same is not written, as that would cost the collector's barrier. */
@@ -235,7 +234,7 @@ public final class Table extends Value {
     }
 
     /** Moves back each later key that could not be found past the gap. */
-    private void delete(int slot) {
+    void delete(int slot) {
         int mask = hashes.length - 1;
         int gap = slot;
         for (int next = slot + 1 & mask; hashes[next] != 0; next = next + 1 & mask) {
@@ -270,130 +269,5 @@ public final class Table extends Value {
         }
         // This has cost as much as a copy, so it pays for one too.
         credit = capacity;
-    }
-
-    private Table changeShared(long at, Patch.Entry entry) {
-        Table account = patch == null ? this : flat;
-        if (hashes.length <= PATCH_COST || (account.credit += PATCH_COST) >= hashes.length) {
-            if (account.credit != 0) {
-                account.credit = 0;
-            }
-            Table copy = flatCopy();
-            copy.apply(entry);
-            return copy;
-        }
-        Table next = new Table(this);
-        next.shared = true;
-        next.flat = account;
-        next.patch = Patch.with(patch, entry);
-        next.size += (entry.isPresent() ? 1 : 0) - (at >= 0 ? 1 : 0);
-        return next;
-    }
-
-    /** The same entries, with no patch and one owner. The values now have two. */
-    private Table flatCopy() {
-        Table copy = new Table(patch == null ? this : flat);
-        copy.hashes = hashes.clone();
-        copy.keyWords = keyWords == null ? null : keyWords.clone();
-        copy.keyRefs = keyRefs == null ? null : keyRefs.clone();
-        copy.words = words == null ? null : words.clone();
-        copy.refs = refs == null ? null : refs.clone();
-        if (patch != null) {
-            List<Patch.Entry> entries = new ArrayList<>();
-            Patch.collect(patch, entries);
-            for (Patch.Entry entry : entries) {
-                copy.apply(entry);
-            }
-        }
-        for (int slot = 0; copy.refs != null && slot < copy.refs.length; slot++) {
-            shareAny(copy.refs[slot]);
-        }
-        return copy;
-    }
-
-    private void apply(Patch.Entry entry) {
-        long at = find(entry.hash(), entry.keyWord(), entry.keyRef());
-        if (entry.isPresent()) {
-            put(this, entry.keyWord(), entry.keyRef(), at, entry.word(), entry.ref());
-        } else {
-            remove(this, entry.keyWord(), entry.keyRef(), at);
-        }
-    }
-
-    public static IntList intKeys(Table table, boolean sorted) {
-        if (table.sortedKeys instanceof IntList known) {
-            return known;
-        }
-        Table source = table.patch == null ? table : table.flatCopy();
-        IntList list = null;
-        if (source.keyRefs != null) {
-            for (RefList rest = RefList.reverse(source.list(source.wholeKeys(), sorted)); rest != null; rest = rest.tail) {
-                long word = Ints.result((BigInteger) rest.head);
-                list = IntList.cons(word, Ints.big(word), list);
-            }
-        } else {
-            long[] keys = new long[source.size];
-            for (int slot = 0, count = 0; count < keys.length; slot++) {
-                keys[count] = word(source.keyWords, slot);
-                count += source.hashes[slot] & 1;
-            }
-            if (sorted) {
-                Arrays.sort(keys);
-            }
-            for (int i = keys.length - 1; i >= 0; i--) {
-                list = IntList.cons(keys[i], null, list);
-            }
-        }
-        return table.remember(list, sorted);
-    }
-
-    private Object[] wholeKeys() {
-        Object[] keys = keyRefs.clone();
-        for (int slot = 0; slot < keys.length; slot++) {
-            keys[slot] = keys[slot] == null ? BigInteger.valueOf(word(keyWords, slot)) : keys[slot];
-        }
-        return keys;
-    }
-
-    public static RefList refKeys(Table table, boolean sorted) {
-        if (table.sortedKeys instanceof RefList known) {
-            return known;
-        }
-        Table source = table.patch == null ? table : table.flatCopy();
-        return table.remember(source.list(source.keyRefs, sorted), sorted);
-    }
-
-    /** What this array has in the slots that are taken. */
-    private RefList list(Object[] slots, boolean sorted) {
-        Object[] keys = new Object[size];
-        for (int slot = 0, count = 0; count < size; slot++) {
-            if (hashes[slot] != 0) {
-                keys[count++] = ref(slots, slot);
-            }
-        }
-        if (sorted) {
-            Arrays.sort(keys, new KeyOrder());
-        }
-        RefList list = null;
-        for (int i = size - 1; i >= 0; i--) {
-            list = RefList.cons(keys[i], list);
-        }
-        return list;
-    }
-
-    private <T extends Value> T remember(T keys, boolean sorted) {
-        if (sorted && keys != null) {
-            keys.shared = true;
-            sortedKeys = keys;
-        }
-        return keys;
-    }
-
-    /** A lambda would cost a program's start some 20 ms. */
-    private static final class KeyOrder implements Comparator<Object> {
-        @Override
-        public int compare(Object a, Object b) {
-            return a instanceof Text text ? (int) Text.compare(text, (Text) b) : ((BigInteger) a).compareTo((BigInteger) b);
-        }
     }
 }

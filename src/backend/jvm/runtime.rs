@@ -33,6 +33,7 @@ classes! {
     SPLIT_MIX "SplitMix"
     STACK "Stack"
     TABLE "Table"
+    TABLE_KEYS "TableKeys"
     TED_ERROR "TedError"
     TEXT "Text"
     THUNK "Thunk"

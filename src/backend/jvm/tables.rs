@@ -6,7 +6,7 @@ use super::assembler::{Code, Slot};
 use super::class::Class;
 use super::layout::{Layout, list_class};
 use super::method::Method;
-use super::runtime::{BIG, INT_LIST, KEYS, OBJECT, REF_LIST, TABLE};
+use super::runtime::{BIG, INT_LIST, KEYS, OBJECT, REF_LIST, TABLE, TABLE_KEYS};
 use crate::ir::{DataId, Expression, Operand, Primitive, Program, Type, TypeId, Var, VariantId};
 use ristretto_classfile::attributes::Instruction::*;
 use rustc_hash::FxHashSet;
@@ -105,17 +105,19 @@ impl Method<'_, '_> {
             (TablePut, [wanted, position, value]) => {
                 self.push_place(wanted, position);
                 self.push_word_and_reference(value);
-                self.code.call(TABLE, "put", &format!("({table}{key}J{key}){table}"));
+                self.code.int((!self.layout.calls.has_threads).into());
+                self.code.call(TABLE, "put", &format!("({table}{key}J{key}Z){table}"));
             }
             (TableRemove, [wanted, position]) => {
                 self.push_place(wanted, position);
-                self.code.call(TABLE, "remove", &format!("({table}{key}J){table}"));
+                self.code.int((!self.layout.calls.has_threads).into());
+                self.code.call(TABLE, "remove", &format!("({table}{key}JZ){table}"));
             }
             _ => {
                 self.code.int((primitive == TableSortedKeys).into());
                 match list_class(self.element(ty)) {
-                    INT_LIST => self.code.call(TABLE, "intKeys", &format!("({table}Z)L{INT_LIST};")),
-                    REF_LIST => self.code.call(TABLE, "refKeys", &format!("({table}Z)L{REF_LIST};")),
+                    INT_LIST => self.code.call(TABLE_KEYS, "intKeys", &format!("({table}Z)L{INT_LIST};")),
+                    REF_LIST => self.code.call(TABLE_KEYS, "refKeys", &format!("({table}Z)L{REF_LIST};")),
                     // Unoptimised code may name a table of doubles, but none is ever made.
                     _ => self.code.ops([Pop, Pop, Aconst_null]),
                 }

@@ -2,7 +2,7 @@
 //!
 //! A change to a shared table makes an *overlay*: a record of the flat table, a tree of patches and the size. Each
 //! patch earns the flat table credit, and enough credit pays for a flat copy. So a change is at worst logarithmic,
-//! amortised over all versions.
+//! amortised over all versions. Once the older versions are gone, the patches move into the flat table.
 
 use super::flat_table::Table;
 use super::{Heap, Object};
@@ -10,7 +10,7 @@ use crate::backend::vm::machine::value::{RECORD, Stop, Value};
 
 /// About how many entries can be copied in the time of one patch.
 const PATCH_COST: usize = 32;
-/// The position of a key whose value is in a patch.
+/// The position of any key of an overlay. A place in its flat table would not last.
 const PATCHED: i64 = 1 << 40;
 const ABSENT: i64 = -1;
 
@@ -74,7 +74,8 @@ impl Heap {
         Ok(match self.patch_of(overlay, key)? {
             Some(patch) if self.field(patch, IS_PRESENT)?.is_zero() => ABSENT,
             Some(_) => PATCHED,
-            None => self.find_flat(self.flat(self.field(overlay, FLAT)?)?, key),
+            None if self.flat(self.field(overlay, FLAT)?)?.find(key, self).is_none() => ABSENT,
+            None => PATCHED,
         })
     }
 
@@ -100,15 +101,16 @@ impl Heap {
     pub fn table_value(&self, table: Value, key: Value, position: Value) -> Result<Value, Stop> {
         match self.flat(table) {
             Ok(flat) => flat.value(position.bits as usize).ok_or(Stop::Damaged),
-            Err(_) => self.value_in_overlay(table, key, position),
+            Err(_) => self.value_in_overlay(table, key),
         }
     }
 
     #[inline(never)]
-    fn value_in_overlay(&self, overlay: Value, key: Value, position: Value) -> Result<Value, Stop> {
-        match self.flat(self.field(overlay, FLAT)?)?.value(position.bits as usize) {
-            Some(value) => Ok(value),
-            None => self.field(self.patch_of(overlay, key)?.ok_or(Stop::Damaged)?, VALUE),
+    fn value_in_overlay(&self, overlay: Value, key: Value) -> Result<Value, Stop> {
+        let flat = self.flat(self.field(overlay, FLAT)?)?;
+        match self.patch_of(overlay, key)? {
+            Some(patch) => self.field(patch, VALUE),
+            None => flat.find(key, self).and_then(|at| flat.value(at)).ok_or(Stop::Damaged),
         }
     }
 
@@ -146,6 +148,18 @@ impl Heap {
         let is_own = self.is_unique(table) && self.is_unique(flat);
         if is_own && flat == table {
             return self.change_flat(table, key, position, value);
+        }
+        // Adding to a set what it has, or removing what it lacks.
+        let is_same = |new: Value| !new.is_counted() && self.table_value(table, key, at) == Ok(new);
+        if value.map_or(position < 0, |new| position >= 0 && is_same(new)) {
+            self.release(key);
+            return Ok(table);
+        }
+        if !is_own && self.is_unique(flat) {
+            let patches = self.field(table, PATCHES)?;
+            self.initialise(table, PATCHES, Value::ZERO);
+            self.apply_patches(flat, patches)?;
+            return self.add_patch(table, key, position >= 0, value);
         }
         let account = self.flat_mut(flat)?;
         account.credit += PATCH_COST;
@@ -198,13 +212,18 @@ impl Heap {
             self.drop_owner(flat);
             flat = self.add(Object::Table(copy));
         }
+        self.apply_patches(flat, patches).map(|()| flat)
+    }
+
+    /// Takes the patches. No key is in two of them, so their order does not matter.
+    fn apply_patches(&mut self, flat: Value, patches: Value) -> Result<(), Stop> {
         for patch in self.all_patches(patches)? {
             let (key, value) = (self.share(self.field(patch, KEY)?), self.share(self.field(patch, VALUE)?));
             let is_present = !self.field(patch, IS_PRESENT)?.is_zero();
             self.change_flat(flat, key, self.find_key(flat, key)?, is_present.then_some(value))?;
         }
         self.release(patches);
-        Ok(flat)
+        Ok(())
     }
 
     fn all_patches(&self, root: Value) -> Result<Vec<Value>, Stop> {
