@@ -32,13 +32,11 @@ pub use steps::Step;
 pub use toolchain::{Found, Tool};
 
 use crate::backend::{Refusal, Unit};
+use crate::cores;
 use crate::frontend::{self, Request};
 use crate::ir::Program;
 use crate::passes::{self, Level};
 use crate::source::{Diagnostic, Sources};
-
-/// Enough for the deepest nesting that a front end accepts. Only the pages in use cost memory.
-const COMPILER_STACK: usize = 512 << 20;
 
 /// What a front end made of a file. There is a program exactly when no diagnostic is an error.
 pub struct Checked {
@@ -49,7 +47,7 @@ pub struct Checked {
 
 /// Runs `work` on a stack that holds any accepted program. Everything that walks the IR needs one.
 pub fn on_big_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, work)
+    stacker::maybe_grow(cores::STACK / 2, cores::STACK, work)
 }
 
 pub fn check(request: &Request) -> Checked {
@@ -68,7 +66,12 @@ pub fn emit(program: Program, target: Target, level: Level) -> Result<Vec<Unit>,
     let _step = Step::new(format!("generating code for {}", target.name()));
     externs::require_bindable(&program, target)?;
     let program = prepare(program, target, level);
-    target.host().backend().emit(&program).map_err(|refusal| refused(&program, refusal))
+    let units = target.host().backend().emit(&program).map_err(|refusal| refused(&program, refusal));
+    // Nobody need wait while a large program is freed.
+    if program.functions.len() > 1000 {
+        _ = std::thread::Builder::new().stack_size(cores::STACK).spawn(|| drop(program));
+    }
+    units
 }
 
 pub fn listing(program: Program, target: Target, level: Level) -> Result<String, Error> {

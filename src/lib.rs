@@ -2,6 +2,7 @@
 
 mod backend;
 mod cli;
+mod cores;
 mod differential;
 mod driver;
 mod frontend;

@@ -19,6 +19,7 @@ mod tables;
 pub use header::{module_name, renamed};
 
 use super::{Backend, Refusal, Unit};
+use crate::cores;
 use crate::ir::{Expression, FunctionId, GlobalId, Limits, Primitive, Program, TypeId};
 use function::Emitter;
 use index_vec::IndexVec;
@@ -27,16 +28,11 @@ use link::{Definition, DefinitionId, Kind, MAIN, Mention};
 use roots::Cells;
 use rustc_hash::FxHashSet;
 use std::hash::BuildHasher;
-use std::panic::resume_unwind;
-use std::thread;
 use syntax::{Writer, commas};
 
 /// As [`Limits::function_size`] counts: about a megabyte of Core Erlang. A smaller program is one module, as erlc
 /// optimises calls only within a module.
 const LARGE_PROGRAM: usize = 40_000;
-const MAX_THREADS: usize = 4;
-/// Ample for the nesting of a function that is within the limits.
-const STACK: usize = 64 << 20;
 
 pub struct Beam;
 
@@ -92,14 +88,16 @@ impl Backend for Beam {
     }
 }
 
-fn uses(program: &Program, wanted: Primitive) -> bool {
-    let mut found = false;
+fn used_primitives(program: &Program) -> FxHashSet<Primitive> {
+    let mut used = FxHashSet::default();
     for function in &program.functions {
         function.body.each_expression(&mut |value| {
-            found |= matches!(value, Expression::Primitive { primitive, .. } if *primitive == wanted);
+            if let Expression::Primitive { primitive, .. } = value {
+                used.insert(*primitive);
+            }
         });
     }
-    found
+    used
 }
 
 /// What every function needs to know about the program.
@@ -109,19 +107,22 @@ struct Context<'a> {
     cells: Cells,
     grows_stack: IndexVec<FunctionId, bool>,
     is_distributed: bool,
+    spawns: bool,
     tree_types: FxHashSet<TypeId>,
 }
 
 impl<'a> Context<'a> {
     fn new(program: &'a Program) -> Self {
-        let (layouts, cells) = (Layouts::new(&program.types), Cells::new(program));
-        let is_distributed = uses(program, Primitive::SpawnOn);
+        let used = used_primitives(program);
+        let (layouts, cells) = (Layouts::new(&program.types), Cells::new(program, used.contains(&Primitive::CellNew)));
+        let is_distributed = used.contains(&Primitive::SpawnOn);
         Self {
             program,
             layouts,
             cells,
             grows_stack: recursion::stack_growers(program),
             is_distributed,
+            spawns: is_distributed || used.contains(&Primitive::Spawn),
             tree_types: arrays::tree_types(program),
         }
     }
@@ -153,23 +154,14 @@ impl<'a> Context<'a> {
     /// Each is written without regard to the others, so those of a large program are shared among the cores.
     fn functions(&self, is_large: bool) -> Vec<Definition<'a>> {
         let ids: Vec<FunctionId> = self.program.functions.indices().collect();
-        let write = |ids: &[FunctionId]| ids.iter().map(|&id| self.function(id)).collect::<Vec<_>>();
-        if !is_large {
-            return write(&ids);
-        }
-        let share = ids.len().div_ceil(thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS));
-        thread::scope(|scope| {
-            let start = |ids| scope.spawn(move || stacker::grow(STACK, || write(ids)));
-            let threads: Vec<_> = ids.chunks(share).map(start).collect();
-            threads.into_iter().flat_map(|it| it.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
-        })
+        cores::map(&ids, if is_large { 2 } else { usize::MAX }, |&id| self.function(id))
     }
 
     /// The functions, then a getter for each global, and last `start`.
     fn definitions(&self, is_large: bool) -> IndexVec<DefinitionId, Definition<'a>> {
         let program = self.program;
         // A cell belongs to one process, so a constant that may hold one is not shared.
-        let shared = !self.cells.exist() && (uses(program, Primitive::Spawn) || uses(program, Primitive::SpawnOn));
+        let shared = !self.cells.exist() && self.spawns;
         let getters = program.globals.iter_enumerated().map(|(id, global)| Definition {
             kind: Kind::Getter,
             name: &global.name,

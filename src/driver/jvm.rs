@@ -38,8 +38,8 @@ const SOURCES: &[(&str, &str)] = sources! {
     Actor Builder Bytes Callback Cell Characters ClassBinding Closure CommandLine Concatenation Connection Deadline Disk
     DoubleList Doubles Externs Failures FileTree Functions Handles Hashes HostTerm HostType IntList Ints Keys Launcher
     Library LineReader Listener Mailbox Members Native Net Numerals OpenFile Output Patch Positions RefList Run
-    Scheduler Search Server SplitMix Stack StandardInput Standards Stopped Store Subtyping Table TableKeys TableVersions TedError Terms Text
-    Thunk Trace Utf8 Value Vector World WrongValue
+    Scheduler Search Server SplitMix Stack StandardInput Standards Stopped Store Subtyping Table TableKeys
+    TableVersions TedError Terms Text Thunk Trace Utf8 Value Vector World WrongValue
 };
 
 /// Without the last option, joining strings would start up `invokedynamic`.

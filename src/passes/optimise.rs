@@ -2,6 +2,7 @@
 
 use super::specialise::Specialisations;
 use super::{cursors, hoist, inline, jump_threading, prune, ranges, simplify, tail_loops, unbox};
+use crate::cores;
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -32,12 +33,10 @@ pub struct Optimiser<'a> {
 pub fn run(program: &mut Program, limits: Limits) {
     let mut optimiser = Optimiser::new(program, limits);
     optimiser.optimise(optimiser.program.entry);
-    for id in cursors::run(optimiser.program) {
-        optimiser.program.functions[id] = optimiser.clean_up(optimiser.program.functions[id].clone());
-    }
-    for id in ranges::run(optimiser.program, limits) {
-        optimiser.program.functions[id] = optimiser.clean_up(optimiser.program.functions[id].clone());
-    }
+    let changed = cursors::run(optimiser.program);
+    optimiser.clean_up_all(changed);
+    let changed = ranges::run(optimiser.program, limits);
+    optimiser.clean_up_all(changed);
 }
 
 /// Roughly the work that a block does. [`Block::size`] is the room that it takes on a host.
@@ -113,6 +112,11 @@ impl<'a> Optimiser<'a> {
         });
         // A chain of calls is as deep as the program is long.
         stacker::maybe_grow(64 << 20, 256 << 20, || callees.into_iter().for_each(|callee| self.optimise(callee)));
+    }
+
+    fn clean_up_all(&mut self, ids: Vec<FunctionId>) {
+        let cleaned = cores::map(&ids, 200, |&id| self.clean_up(self.program.functions[id].clone()));
+        ids.into_iter().zip(cleaned).for_each(|(id, function)| self.program.functions[id] = function);
     }
 
     fn clean_up(&self, mut function: Function) -> Function {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 const LARGEST: usize = 300;
 const MOST_CAPTURES: usize = 8;
 /// A function that wraps its closure in another as it recurs would be copied without end.
-const DEEPEST: usize = 2;
+const DEEPEST: usize = 3;
 /// The size of all copies together, so that the program stays linear in its source.
 const BUDGET: usize = 60_000;
 

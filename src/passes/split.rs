@@ -7,6 +7,7 @@ mod cut;
 mod link;
 mod routes;
 
+use crate::cores;
 use crate::ir::*;
 use std::cell::Cell;
 
@@ -22,16 +23,15 @@ struct Piece {
 }
 
 pub fn run(program: &mut Program, limits: Limits) {
-    for id in program.functions.indices() {
-        let function = &program.functions[id];
+    let exceeded = cores::map(&program.functions.raw, 2000, |function| {
         // Most statements that define a variable have a size of two or more.
-        let limit = if has_more_live(function, limits.live_values) {
-            limits.function_size.min(2 * limits.live_values)
-        } else if function.body.size() > limits.function_size {
-            limits.function_size
-        } else {
-            continue;
-        };
+        if has_more_live(function, limits.live_values) {
+            return Some(limits.function_size.min(2 * limits.live_values));
+        }
+        (function.body.size() > limits.function_size).then_some(limits.function_size)
+    });
+    for (id, limit) in program.functions.indices().zip(exceeded) {
+        let (function, Some(limit)) = (&program.functions[id], limit) else { continue };
         let mut functions = Vec::new();
         for (size, parameters) in TRIES {
             let pieces = cut::cut(function, limit / 8 * size);

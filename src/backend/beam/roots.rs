@@ -14,8 +14,7 @@ pub struct Cells {
 }
 
 impl Cells {
-    pub fn new(program: &Program) -> Self {
-        let exist = super::uses(program, Primitive::CellNew);
+    pub fn new(program: &Program, exist: bool) -> Self {
         let mut cells = Self {
             exist,
             takes_roots: index_vec![false; program.functions.len()],

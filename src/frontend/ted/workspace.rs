@@ -13,6 +13,7 @@ use super::names::Imports;
 use super::types::Head;
 use super::typing::{Declarations, Signatures};
 use super::{library, syntax};
+use crate::cores;
 use crate::frontend::Request;
 use crate::source::{Diagnostic, FileId, Sources};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -130,6 +131,19 @@ impl Workspace {
         if !module.parsed.as_ref().is_some_and(|parsed| *parsed.0 == *name && Arc::ptr_eq(&parsed.1, &source.text)) {
             (module.parsed, module.inputs) = (Some((name.into(), source.text.clone())), None);
             let tree = syntax::parse_file(unit, name, false, module.file, source);
+            self.program.ast.replace(unit, tree);
+        }
+    }
+
+    /// Parses, on all cores, those of these units that are the user's and have never been parsed.
+    fn parse_new(&mut self, mut files: Vec<(UnitId, &str)>, sources: &Sources) {
+        let mut seen = FxHashSet::default();
+        files.retain(|(unit, _)| self.modules.get(unit).is_some_and(|it| it.parsed.is_none()) && seen.insert(*unit));
+        let files: Vec<_> = files.into_iter().map(|(unit, name)| (unit, name, self.modules[&unit].file)).collect();
+        let trees =
+            cores::map(&files, 4, |&(unit, name, file)| syntax::parse_file(unit, name, false, file, &sources[file]));
+        for ((unit, name, file), tree) in files.into_iter().zip(trees) {
+            self.module(unit).parsed = Some((name.into(), sources[file].text.clone()));
             self.program.ast.replace(unit, tree);
         }
     }

@@ -6,6 +6,8 @@ use crate::frontend::imports::{Graph, Loader};
 use crate::frontend::ted::ast::{Name, Path as ImportPath};
 use std::path::{Component, Path};
 
+const MANY_IMPORTS: usize = 8;
+
 #[derive(Default)]
 pub struct Seen {
     located: FxHashMap<PathBuf, Option<PathBuf>>,
@@ -59,6 +61,7 @@ impl Loader for Walk<'_> {
         if !self.workspace.program.is_library(unit) {
             self.workspace.parse(unit, &import.name.text, self.sources);
             self.reached.push(unit);
+            self.parse_imports_ahead(unit);
         }
         Ok(unit)
     }
@@ -71,6 +74,18 @@ impl Loader for Walk<'_> {
         Diagnostic::error(format!("the imports form a cycle: {chain}"))
             .at(import.span())
             .help("move what these files share into a new one that imports none of them")
+    }
+}
+
+impl Walk<'_> {
+    /// The walk would parse them one after another.
+    fn parse_imports_ahead(&mut self, importer: UnitId) {
+        let imports = self.imports(&importer);
+        if imports.len() >= MANY_IMPORTS {
+            let found = imports.iter().filter_map(|it| Some((self.locate(&importer, it).ok()?, &*it.1.name.text)));
+            let files: Vec<_> = found.collect();
+            self.workspace.parse_new(files, self.sources);
+        }
     }
 }
 
@@ -105,6 +120,7 @@ impl Workspace {
         self.parse(entry, name, sources);
         let (mut graph, mut diagnostics) = (Graph::new(), Vec::new());
         let mut walk = Walk { workspace: self, request, sources, reached: vec![entry] };
+        walk.parse_imports_ahead(entry);
         let order = graph.load(&mut walk, Some(entry), entry, &mut diagnostics);
         let (reached, mut ordered) = (walk.reached, Vec::new());
         for id in order.into_iter().filter(|&id| !self.program.is_library(graph[id])) {
