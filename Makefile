@@ -52,6 +52,7 @@ lint: ## Run every language's linter and type checker, with warnings as errors
 bench: setup build ## Time each target beside Java, Erlang, Lua and Python (needs python3 and lua5.4)
 	benches/run --ted $(TED) --dir benches/apps
 	benches/run --ted $(TED)
+	benches/growth/run --ted $(TED)
 	benches/compiler --ted $(TED)
 	benches/project --ted $(TED)
 	benches/ulan/run --ted $(TED)

@@ -23,7 +23,7 @@ pub fn run(program: &mut Program) -> Built {
 }
 
 /// Whether a value may be of a variant that no arm names.
-fn needs_default(arms: &[(VariantId, Block)], types: &Types, built: &Built) -> bool {
+fn needs_default(arms: &Arms, types: &Types, built: &Built) -> bool {
     let Some((first, _)) = arms.first() else { return true };
     let count = types[types[*first].data].variants.iter().filter(|&&variant| built[variant]).count();
     count > arms.iter().filter(|(variant, _)| built[*variant]).count()
@@ -32,6 +32,8 @@ fn needs_default(arms: &[(VariantId, Block)], types: &Types, built: &Built) -> b
 /// What is left of a block after some of its statements.
 type Rest<'a> = (FunctionId, &'a Block, usize);
 
+type Arms = [(VariantId, Block)];
+
 struct Search<'a> {
     program: &'a Program,
     reached: IndexVec<FunctionId, bool>,
@@ -39,7 +41,7 @@ struct Search<'a> {
     pending: Vec<Rest<'a>>,
     /// The arms that wait for their variant, the defaults that wait for any but some, and what waits for a jump.
     arms: FxHashMap<VariantId, Vec<Rest<'a>>>,
-    defaults: FxHashMap<DataId, Vec<(&'a [(VariantId, Block)], Rest<'a>)>>,
+    defaults: FxHashMap<DataId, Vec<(&'a Arms, Rest<'a>)>>,
     joins: FxHashMap<(FunctionId, Label), Rest<'a>>,
 }
 
@@ -103,7 +105,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn switch(&mut self, id: FunctionId, arms: &'a [(VariantId, Block)], default: Option<&'a Block>) {
+    fn switch(&mut self, id: FunctionId, arms: &'a Arms, default: Option<&'a Block>) {
         for (variant, arm) in arms {
             if self.built[*variant] { &mut self.pending } else { self.arms.entry(*variant).or_default() }
                 .push((id, arm, 0));
