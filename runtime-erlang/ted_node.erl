@@ -4,10 +4,10 @@
 -export([join/1, spawn_on/3, supervisor_on/2, byte_at/2, code_at/2]).
 
 %% All that a process of a program can call.
--define(RUNTIME, [ted_array, ted_bytes, ted_cell, ted_deadlock, ted_environment, ted_error, ted_failures, ted_file,
-                  ted_hash, ted_host, ted_input, ted_io, ted_mailbox, ted_memory, ted_net, ted_node, ted_number,
-                  ted_output, ted_positions, ted_process, ted_run, ted_sha, ted_socket, ted_stash, ted_supervisor,
-                  ted_text, ted_token, ted_turns, ted_world]).
+-define(RUNTIME, [ted_array, ted_bytes, ted_cell, ted_deadlock, ted_environment, ted_error, ted_extern, ted_failures,
+                  ted_file, ted_hash, ted_host, ted_input, ted_io, ted_mailbox, ted_memory, ted_native, ted_net,
+                  ted_node, ted_number, ted_output, ted_positions, ted_process, ted_run, ted_sha, ted_socket, ted_stash,
+                  ted_supervisor, ted_text, ted_token, ted_turns, ted_world]).
 
 %% Makes this node part of a cluster. A host with a dot in it means long names, as with `erl -name`.
 -spec join(string()) -> ok.
