@@ -3,13 +3,14 @@
 %% A path leads to a value, its last step first: a field, a position, `{key, Key}`, and at the end a parameter.
 -module(ted_native).
 
--export([wrong/3, broken/2, text/2, decimal/3, date/3, instant/3, uuid/2, elements/3, field/3, no_strays/3]).
+-export([wrong/3, broken/2, text/3, decimal/3, date/3, instant/3, uuid/2, elements/3, field/3, no_strays/3]).
 -export([to_decimal/3, to_date/4, to_instant/2, to_uuid/1, to_set/2, struct/2, raise/4, write_error_line/1]).
 -export([hold/1, implementation/4, changed/3, message/3]).
 -export_type([language/0]).
 
 -type language() :: erlang | elixir.
--type path() :: [atom() | integer() | {key, term()}].
+-type step() :: atom() | integer() | {key, term()}.
+-type path() :: [step()].
 -type stack() :: [tuple()].
 
 %% A library defines these: its module in each language, and `{File, FirstLine, LastLine, Name, Arity}` for each function.
@@ -18,8 +19,9 @@
 -define(TED_FUNCTIONS, [{"", 0, 0, none, 0}]).
 -endif.
 
-%% Beyond so many bytes, OTP's own check of UTF-8 is the faster.
--define(SHORT, 48).
+%% The bytes that a small integer holds, and the top bit of each.
+-define(WORD, 7).
+-define(HIGH_BITS, 16#80808080808080).
 -define(MICROSECONDS, 1000000).
 %% The seconds from the year 0 to 1970.
 -define(EPOCH, 62167219200).
@@ -33,23 +35,26 @@ wrong(Expected, Value, Path) ->
 broken(Reason, Path) ->
     throw({wrong_value, Path, Reason}).
 
--spec text(term(), path()) -> binary().
-text(Text, Path) ->
-    case is_binary(Text) andalso is_utf8(Text) of
-        true -> Text;
-        false -> wrong("a binary of UTF-8", Text, Path)
+%% Most text is short and ASCII, which one match shows.
+-spec text(term(), step(), path()) -> binary().
+text(Text, Step, Outer) when is_binary(Text), byte_size(Text) > 2 * ?WORD ->
+    other_text(Text, [Step | Outer]);
+text(Text, Step, Outer) when is_binary(Text) ->
+    Half = byte_size(Text) bsr 1,
+    Rest = byte_size(Text) - Half,
+    case Text of
+        <<First:Half/unit:8, Second:Rest/unit:8>> when (First bor Second) band ?HIGH_BITS =:= 0 -> Text;
+        _ -> other_text(Text, [Step | Outer])
+    end;
+text(Other, Step, Outer) ->
+    wrong("a binary of UTF-8", Other, [Step | Outer]).
+
+-spec other_text(binary(), path()) -> binary().
+other_text(Text, Path) ->
+    case unicode:characters_to_binary(Text, utf8) of
+        Text -> Text;
+        _ -> wrong("a binary of UTF-8", Text, Path)
     end.
-
--spec is_utf8(binary()) -> boolean().
-is_utf8(Text) when byte_size(Text) > ?SHORT -> unicode:characters_to_binary(Text) =:= Text;
-is_utf8(Text) -> is_short_utf8(Text).
-
--spec is_short_utf8(binary()) -> boolean().
-is_short_utf8(<<Word:32, Rest/binary>>) when Word band 16#80808080 =:= 0 -> is_short_utf8(Rest);
-is_short_utf8(<<Byte, Rest/binary>>) when Byte < 128 -> is_short_utf8(Rest);
-is_short_utf8(<<_/utf8, Rest/binary>>) -> is_short_utf8(Rest);
-is_short_utf8(<<>>) -> true;
-is_short_utf8(<<_/binary>>) -> false.
 
 -spec decimal(language(), term(), path()) -> {Units :: integer(), Scale :: integer()}.
 decimal(erlang, {Units, Scale} = Decimal, _) when is_integer(Units), is_integer(Scale) ->

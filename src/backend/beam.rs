@@ -4,6 +4,7 @@
 mod arrays;
 mod control;
 mod doubles;
+mod entries;
 mod fingerprint;
 mod function;
 mod header;
@@ -71,7 +72,7 @@ impl Backend for Beam {
                 // Several programs may send their code to one worker node.
                 header::main_unit(&format!("{name}_{:016x}", rustc_hash::FxBuildHasher.hash_one(body)), body)
             } else if program.boundary.native.is_some() {
-                header::native_unit(name, context.entries(&plan), body)
+                entries::module(&context, &plan, body)
             } else if is_library {
                 header::part_unit(name, &["'start'/0".into()].into(), body)
             } else if id == MAIN {
@@ -80,7 +81,7 @@ impl Backend for Beam {
                 header::part_unit(name, &linked.exports, body)
             }
         });
-        Ok(units.collect())
+        Ok(units.chain(program.boundary.native.as_ref().map(|_| entries::header(&context))).collect())
     }
 
     fn listing(&self, program: &Program) -> Result<String, Refusal> {
@@ -173,14 +174,6 @@ impl<'a> Context<'a> {
         let text = paragraph(|out| out.line(format!("'start'/0 = fun () -> {entry}")));
         let start = Definition { kind: Kind::Start, name: "start", arity: 0, types: Vec::new(), text };
         self.functions(is_large).into_iter().chain(getters).chain([start]).collect()
-    }
-
-    /// The arity of each entry of a native library, and the function that it calls.
-    fn entries(&self, plan: &link::Plan) -> Vec<(usize, String)> {
-        let entry = |&id: &FunctionId| {
-            (self.program.functions[id].parameters.len(), plan.symbols[DefinitionId::new(id.index())].name.clone())
-        };
-        self.program.boundary.entries.iter().map(entry).collect()
     }
 
     /// A function that finds the constant in the process dictionary, or computes it and puts it there.

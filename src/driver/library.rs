@@ -122,7 +122,7 @@ pub fn build_library(
     if target == Target::Jvm {
         jvm::library::package(&name, &boundary, &units, naming, cache)
     } else {
-        beam::library::package(&name, &boundary, &units[0], naming, cache)
+        beam::library::package(&name, &boundary, &units, naming, cache)
     }
 }
 

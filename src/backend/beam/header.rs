@@ -1,6 +1,6 @@
 //! The names of a program's modules, and the start of each.
 
-use super::syntax::{commas, identifier};
+use super::syntax::identifier;
 use crate::backend::Unit;
 use std::collections::BTreeSet;
 
@@ -28,17 +28,6 @@ fn main_header(name: &str) -> String {
 /// No other module calls this one.
 pub(super) fn main_unit(name: &str, body: &str) -> Unit {
     Unit { name: format!("{name}.core"), bytes: (main_header(name) + body).into() }
-}
-
-/// `'e3'/1 = fun (A0) -> apply 'total#12'/1(A0)`, for each entry with its arity.
-pub(super) fn native_unit(name: &str, entries: Vec<(usize, String)>, body: &str) -> Unit {
-    let (mut exports, mut text) = (BTreeSet::new(), String::new());
-    for (number, (arity, function)) in entries.into_iter().enumerate() {
-        let arguments = commas((0..arity).map(|position| format!("A{position}")));
-        text += &format!("'e{number}'/{arity} = fun ({arguments}) -> apply '{function}'/{arity}({arguments})\n");
-        exports.insert(format!("'e{number}'/{arity}"));
-    }
-    part_unit(name, &exports, &(text + body))
 }
 
 pub(super) fn part_unit(name: &str, exports: &BTreeSet<String>, body: &str) -> Unit {

@@ -32,11 +32,11 @@ const BUILT_IN_TYPES: &str = "maybe_improper_list/0 maybe_improper_list/2 neg_in
 pub fn package(
     name: &str,
     boundary: &Boundary,
-    program: &Unit,
+    units: &[Unit],
     naming: &Naming,
     cache: &Cache,
 ) -> Result<BuiltLibrary, Error> {
-    let name = &name.to_snake_case();
+    let (name, program) = (&name.to_snake_case(), &units[0]);
     let used = OPTIONAL.into_iter().filter(|group| calls(std::slice::from_ref(program), group[0]));
     let needed: Vec<&str> = NEEDED.iter().chain(used.flatten()).copied().collect();
     let own = |text: &[u8], patterns: &[&str]| {
@@ -60,7 +60,13 @@ pub fn package(
         sources.push((format!("{name}.erl"), wrapper(module_name(program), &types, &header)));
         return application::package(name, &sources, Some(&header), naming, cache);
     };
-    let modules = native::modules(name, boundary, native, crc32fast::hash(&program.bytes))?;
+    let modules = native::modules(
+        name,
+        boundary,
+        native,
+        &String::from_utf8_lossy(&units[1].bytes),
+        crc32fast::hash(&program.bytes),
+    )?;
     sources.extend(
         modules.iter().map(|it| (it.source.0.clone(), own(it.source.1.as_bytes(), &[" @:", "(@:", "[@:", "{@:"]))),
     );

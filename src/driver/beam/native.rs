@@ -49,7 +49,14 @@ pub struct Module {
 }
 
 /// The modules call the program as `ted_program` and the runtime by its own names, for the caller to rename.
-pub fn modules(library: &str, boundary: &Boundary, native: &Native, stamp: u32) -> Result<Vec<Module>, Error> {
+/// `entries` is the backend's Erlang for those.
+pub fn modules(
+    library: &str,
+    boundary: &Boundary,
+    native: &Native,
+    entries: &str,
+    stamp: u32,
+) -> Result<Vec<Module>, Error> {
     if OF_ELIXIR.split_whitespace().any(|name| name == library.to_upper_camel_case()) {
         let (name, help) = (library.to_upper_camel_case(), "give the library another name with `--module`");
         return Err(Error::Other(format!(
@@ -60,7 +67,10 @@ pub fn modules(library: &str, boundary: &Boundary, native: &Native, stamp: u32) 
     for language in [Language::Erlang, Language::Elixir] {
         let generator = Generator { boundary, native, language, library, stamp };
         generator.check()?;
-        modules.push(Module { source: (format!("{}.erl", generator.bridge_name()), generator.bridge()), docs: None });
+        modules.push(Module {
+            source: (format!("{}.erl", generator.bridge_name()), generator.bridge(entries)),
+            docs: None,
+        });
         modules.extend(generator.public_modules());
     }
     Ok(modules)

@@ -285,8 +285,12 @@ impl Checked {
     pub fn literal_given_to(&self, wanted: LibraryFunction, used: &Use) -> Option<(ExprId, &str)> {
         let (Callee::Function(id), &[(argument, _)]) = (used.callee, &used.arguments[..]) else { return None };
         let ExprKind::Literal(Literal::Str(text)) = &self.ast[argument].kind else { return None };
+        self.is_library_function(id, wanted).then_some((argument, text))
+    }
+
+    pub fn is_library_function(&self, id: FunctionId, wanted: LibraryFunction) -> bool {
         let ((module, name), function) = (wanted.path(), &self.ast[id]);
-        (*function.name.text == *name && self.library_scope(module) == Some(function.scope)).then_some((argument, text))
+        *function.name.text == *name && self.library_scope(module) == Some(function.scope)
     }
 
     pub fn is_library_type(&self, head: Head, wanted: LibraryType) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! ```erlang
 //! call12(P0, P1) ->
-//!     try A0 = in4(P0, [invoice]), A1 = in9(P1, [days]), out7(ted_program:e3(A0, A1))
+//!     try A0 = in4(P0, invoice, []), A1 = in9(P1, days, []), out7(e3(A0, A1))
 //!     catch Class:Reason:Stack -> ted_native:raise(erlang, Class, Reason, Stack) end.
 //! ```
 
@@ -11,7 +11,7 @@ use crate::ir::{EntryId, FieldAccess, Invocation, MAX_ENTRY_PARAMETERS, Part};
 
 pub fn entry(id: EntryId, arguments: &[String]) -> String {
     let (open, close) = if arguments.len() > MAX_ENTRY_PARAMETERS { ("[", "]") } else { ("", "") };
-    format!("ted_program:e{}({open}{}{close})", id.index(), arguments.join(", "))
+    format!("e{}({open}{}{close})", id.index(), arguments.join(", "))
 }
 
 /// `A0 = …, A1 = …, `: Erlang promises no order among the arguments of a call.
@@ -21,7 +21,7 @@ pub fn in_order(values: &[String]) -> (String, Vec<String>) {
 }
 
 impl Generator<'_> {
-    pub(super) fn bridge(&self) -> String {
+    pub(super) fn bridge(&self, entries: &str) -> String {
         let (mut exports, mut functions) = (Vec::new(), Vec::new());
         for export in self.native.exports() {
             let (number, arity) = (export.heading.index(), self.ty(export.heading).parameters().len());
@@ -47,7 +47,7 @@ impl Generator<'_> {
         functions.extend(self.conversions());
         format!(
             "%% Written by ted.\n-module({}).\n\n-export([{}]).\n-compile([nowarn_unused_function, nowarn_unused_vars, nowarn_nomatch]).\n\
-             -dialyzer([no_match, no_return, no_unused]).\n\n{}",
+             -dialyzer([no_match, no_return, no_unused]).\n{entries}\n{}",
             atom(&self.bridge_name()),
             exports.join(", "),
             functions.join("\n")
@@ -82,7 +82,7 @@ impl Generator<'_> {
         let argument = |(position, part): (usize, &Part)| {
             let label =
                 if signature.name.is_empty() { format!("argument {}", position + 1) } else { part.label.clone() };
-            self.incoming(part.ty, &format!("P{position}"), &format!("[{}]", self.root(&label, part.ty)))
+            self.incoming(part.ty, &format!("P{position}"), (&self.root(&label, part.ty), "[]"))
         };
         let (steps, names) = in_order(&Vec::from_iter(signature.parameters().iter().enumerate().map(argument)));
         let arguments = Vec::from_iter(first.map(String::from).into_iter().chain(names));

@@ -1,5 +1,6 @@
-//! Writes a bridge's two functions for each type: `in4(Value, Path)` checks a value of the host and gives the
-//! program's, and `out4(Value)` goes back. `ted_native` describes paths.
+//! Writes a bridge's two functions for each type: `in4(Value, Step, Outer)` checks a value of the host and gives the
+//! program's, and `out4(Value)` goes back. The value's path, as `ted_native` describes it, is `[Step | Outer]`. It comes
+//! in two, so that no cell is built for a value without parts.
 
 use super::bridge::{entry, in_order};
 use super::*;
@@ -15,6 +16,9 @@ struct Conversion {
     outgoing: String,
     functions: String,
 }
+
+/// The path of `V`.
+const HERE: (&str, &str) = ("Step", "Outer");
 
 fn clause(pattern: &str, guard: &str, body: String) -> [String; 3] {
     [pattern.into(), guard.into(), body]
@@ -37,19 +41,21 @@ fn string(text: &str) -> String {
 
 impl Generator<'_> {
     /// `value` is a variable. A scalar is tested in place, so that its path is built only for an error.
-    pub(super) fn incoming(&self, id: HostTypeId, value: &str, path: &str) -> String {
+    pub(super) fn incoming(&self, id: HostTypeId, value: &str, (step, outer): (&str, &str)) -> String {
         let (test, expected, result) = match self.ty(id).kind {
             HostKind::Void => return "nil".into(),
             HostKind::Parameter => return value.into(),
-            HostKind::Str => return format!("ted_native:text({value}, {path})"),
+            HostKind::Str => return format!("ted_native:text({value}, {step}, {outer})"),
             HostKind::Bool => ("is_boolean", "a boolean", value.into()),
             HostKind::Int => ("is_integer", "an integer", value.into()),
             HostKind::Double => ("is_float", "a float", value.into()),
             HostKind::Bytes => ("is_binary", "a binary", value.into()),
             HostKind::Atom => ("is_atom", "an atom", format!("atom_to_binary({value})")),
-            _ => return format!("in{}({value}, {path})", id.index()),
+            _ => return format!("in{}({value}, {step}, {outer})", id.index()),
         };
-        format!("if {test}({value}) -> {result}; true -> ted_native:wrong(\"{expected}\", {value}, {path}) end")
+        format!(
+            "if {test}({value}) -> {result}; true -> ted_native:wrong(\"{expected}\", {value}, [{step} | {outer}]) end"
+        )
     }
 
     pub(super) fn outgoing(&self, id: HostTypeId, value: &str) -> String {
@@ -91,7 +97,8 @@ impl Generator<'_> {
             clauses.extend(expected.map(|it| clause("_", "", format!("ted_native:wrong({}, V, Path)", string(&it)))));
             let clauses = clauses.iter().map(|[pattern, guard, body]| {
                 let guard = if guard.is_empty() { String::new() } else { format!(" when {guard}") };
-                format!("in{number}({pattern} = V, Path){guard} ->\n    {body}")
+                let path = if body.contains("Path") { "Path = [Step | Outer],\n    " } else { "" };
+                format!("in{number}({pattern} = V, Step, Outer){guard} ->\n    {path}{body}")
             });
             format!("{}.\n\nout{number}(V) ->\n    {outgoing}.\n{functions}", Vec::from_iter(clauses).join(";\n"))
         };
@@ -103,7 +110,7 @@ impl Generator<'_> {
         let functions = format!(
             "\nitems{number}([Item | Items], Position, Path) ->\n    First = {},\n    [First | items{number}(Items, Position + 1, Path)];\n\
              items{number}([], _, _) ->\n    [];\nitems{number}(Other, _, Path) ->\n    ted_native:wrong(\"a list\", Other, Path).\n",
-            self.incoming(item, "Item", "[Position | Path]")
+            self.incoming(item, "Item", ("Position", "Path"))
         );
         let outgoing = format!("[{} || Item <- V]", self.outgoing(item, "Item"));
         Conversion {
@@ -118,7 +125,7 @@ impl Generator<'_> {
         let (language, listed) = (self.language.name(), call(to_list, "V"));
         let (guard, items, outgoing) = match ty.kind {
             HostKind::Dict => {
-                let (pair, path) = (&self.native.cases(self.ty(list).arguments[0])[0], "[{key, Key} | Path]");
+                let (pair, path) = (&self.native.cases(self.ty(list).arguments[0])[0], ("{key, Key}", "Path"));
                 let made = entry(
                     pair.make,
                     &[self.incoming(ty.arguments[0], "Key", path), self.incoming(ty.arguments[1], "Item", path)],
@@ -128,10 +135,10 @@ impl Generator<'_> {
                 ("is_map(V)", format!("[{made} || {{Key, Item}} <- maps:to_list(V)]"), outgoing)
             }
             HostKind::Set => {
-                let items = self.incoming(list, &format!("ted_native:elements({language}, V, Path)"), "Path");
+                let items = self.incoming(list, &format!("ted_native:elements({language}, V, Path)"), HERE);
                 ("", items, format!("ted_native:to_set({language}, {})", self.outgoing(list, &listed)))
             }
-            _ => ("", self.incoming(list, "V", "Path"), self.outgoing(list, &listed)),
+            _ => ("", self.incoming(list, "V", HERE), self.outgoing(list, &listed)),
         };
         let expected = (ty.kind == HostKind::Dict).then(|| "a map".into());
         Conversion {
@@ -169,7 +176,7 @@ impl Generator<'_> {
     fn option(&self, ty: &HostType, position: Option<EntryId>, cases: &[CaseAccess]) -> Conversion {
         let (payload, nothing, is_tagged) = (ty.arguments[0], self.language.nothing(), self.is_tagged(ty));
         let form = |value: &str| if is_tagged { format!("{{some, {value}}}") } else { value.into() };
-        let some = clause(&form("Inner"), "", call(cases[0].make, &self.incoming(payload, "Inner", "Path")));
+        let some = clause(&form("Inner"), "", call(cases[0].make, &self.incoming(payload, "Inner", HERE)));
         let arms = vec![form(&self.outgoing(payload, &call(cases[0].fields[0].get, "V"))), nothing.into()];
         Conversion {
             clauses: vec![clause(nothing, "", entry(cases[1].make, &[])), some],
@@ -208,8 +215,7 @@ impl Generator<'_> {
                 None => format!("{{{}}}", fields.join(", ")),
             };
             let step = |at: usize| if variant.is_some() { atom(&parts[at].label) } else { at.to_string() };
-            let made =
-                self.making(case, |at, name| self.incoming(parts[at].ty, name, &format!("[{} | Path]", step(at))));
+            let made = self.making(case, |at, name| self.incoming(parts[at].ty, name, (&step(at), "Path")));
             clauses.push(clause(&form(variables('F', parts.len())), "", made));
             arms.push(form(self.values(case, parts)));
             let spelled = form(parts.iter().map(|_| "_".into()).collect());
@@ -237,7 +243,7 @@ impl Generator<'_> {
                 commas(keys.iter().zip(values).map(|(key, value)| format!("{key} {arrow} {value}")))
             };
             let field = |at: usize, value: &str| {
-                let converted = self.incoming(parts[at].ty, value, &format!("[{} | Path]", keys[at]));
+                let converted = self.incoming(parts[at].ty, value, (&keys[at], "Path"));
                 match case.fields[at].default.filter(|_| self.is_left_unset(parts[at].ty, &case.fields[at])) {
                     Some(default) => format!("case {value} of nil -> {}; _ -> {converted} end", entry(default, &[])),
                     None => converted,
@@ -316,7 +322,7 @@ impl Generator<'_> {
     }
 
     fn function(&self, ty: &HostType, wrap: EntryId, apply: EntryId) -> Conversion {
-        let (arity, result) = (ty.parameters().len(), self.incoming(ty.result().ty, "Result", "[result]"));
+        let (arity, result) = (ty.parameters().len(), self.incoming(ty.result().ty, "Result", ("result", "[]")));
         let names = variables('P', arity);
         let arguments = commas(ty.parameters().iter().zip(&names).map(|(part, name)| self.outgoing(part.ty, name)));
         let callback = format!(
@@ -360,7 +366,7 @@ impl Generator<'_> {
         let (taking, hidden) = self.holding(ty, 0);
         let (mut clauses, mut arms) = (vec![taking], Vec::new());
         for &(implementer, wrapper) in &access.implementers {
-            let wrapped = call(wrapper.wrap, &self.incoming(implementer, "V", "Path"));
+            let wrapped = call(wrapper.wrap, &self.incoming(implementer, "V", HERE));
             clauses.extend(self.patterns(implementer).iter().map(|pattern| clause(pattern, "", wrapped.clone())));
             arms.push(self.outgoing(implementer, &call(wrapper.unwrap, "V")));
         }
@@ -402,7 +408,7 @@ impl Generator<'_> {
         if requirement.changes_this {
             answer = format!("ted_native:changed(V, {}, {answer})", self.ty(result).kind == HostKind::Tuple);
         }
-        let mut body = format!("Result = {answer},\n    {}", self.incoming(result, "Result", "[result]"));
+        let mut body = format!("Result = {answer},\n    {}", self.incoming(result, "Result", ("result", "[]")));
         if let Some(default) = requirement.default {
             let test = format!("erlang:function_exported(Module, {name}, {})", names.len());
             body = format!("case {test} of\n    true -> {body};\n    false -> {}\n    end", entry(default, &names));

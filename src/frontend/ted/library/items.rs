@@ -52,6 +52,8 @@ table!(LibraryFunction {
     BytesAt = Bytes._at,
     DecimalFromInt = Decimal.from_int,
     DecimalLiteral = Decimal._literal,
+    DecimalProduct = Decimal._product,
+    DecimalRound = Decimal.round,
     DecimalToDouble = Decimal.to_double,
     DecimalToInt = Decimal.to_int,
     DictAt = Dict._at,

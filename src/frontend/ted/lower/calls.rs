@@ -97,7 +97,10 @@ impl Body<'_, '_> {
         // A place that the call changes is read after the other arguments.
         let (late, early) =
             used.arguments.split_at(usize::from(self.lowerer.changes.changed_variable(self.program, expr).is_some()));
-        early.iter().chain(late).for_each(|&(argument, position)| values[position] = Some(self.value(argument)));
+        let rounds = matches!(used.callee, Callee::Function(it) if self.program.is_library_function(it, LibraryFunction::DecimalRound));
+        for &(argument, position) in early.iter().chain(late) {
+            values[position] = Some(if rounds { self.unnormalised(argument) } else { self.value(argument) });
+        }
         values
     }
 

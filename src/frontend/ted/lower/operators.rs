@@ -54,7 +54,10 @@ impl Body<'_, '_> {
     }
 
     pub fn binary(&mut self, expr: ExprId, operator: Operator, at: Span, left: ExprId, right: ExprId) -> Operand {
-        let (mut a, mut b, at) = (self.value(left), self.value(right), self.at(at));
+        let is_product = self.is_decimal_product(expr);
+        let [mut a, mut b] =
+            [left, right].map(|side| if is_product { self.unnormalised(side) } else { self.value(side) });
+        let at = self.at(at);
         let (mut ty, mut other) = (self.type_of(left), self.type_of(right));
         match (ty, other) {
             _ if self.program.typing(expr.unit).operators.contains_key(&expr) => {}
@@ -79,6 +82,27 @@ impl Body<'_, '_> {
                 self.call_operator(interface, [ty, other], vec![a, b], at)
             }
         }
+    }
+
+    fn is_decimal_product(&mut self, expr: ExprId) -> bool {
+        let ty = self.erase(self.program.type_of(expr));
+        matches!(self.program.ast[expr].kind, ExprKind::Binary { operator: Operator::Multiply, .. })
+            && self.lowerer.is_library_type(ty, LibraryType::Decimal)
+    }
+
+    /// As `value`, but a product of decimals may keep zeros at its end, which would cost a division to find. Only
+    /// `Decimal.multiply` and `Decimal.round` may be given it.
+    pub fn unnormalised(&mut self, expr: ExprId) -> Operand {
+        let ExprKind::Binary { left, right, .. } = self.program.ast[expr].kind else { return self.value(expr) };
+        if self.is_widened(expr) || !self.is_decimal_product(expr) {
+            return self.value(expr);
+        }
+        let decimal = self.type_of(expr);
+        let factors = [left, right].map(|side| {
+            let (value, ty) = (deeper(|| self.unnormalised(side)), self.type_of(side));
+            if ty == decimal { value } else { self.convert(value, ty, decimal, None) }
+        });
+        self.call_library(LibraryFunction::DecimalProduct, &[], factors.into(), None)
     }
 
     /// `x == []` and `x == None` look only at the form of `x`.
