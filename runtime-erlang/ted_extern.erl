@@ -15,7 +15,9 @@ function(Form, Module, Name, Types) ->
     {function, _, Parts} = element(1, Types),
     {Parameters, [Result]} = lists:split(length(Parts) - 1, Parts),
     Context = {case Form of plain -> language(Module); _ -> Form end, Types},
-    Native = fun(Arguments) -> from(Result, apply(Module, Name, all(fun to/3, Parameters, Arguments, Context)), Context) end,
+    Native = fun(Arguments) ->
+        from(Result, apply(Module, Name, all(fun to/3, Parameters, Arguments, Context)), Context)
+    end,
     load(Module),
     case Form of
         plain -> fun(Arguments) -> plain_first({Module, Name, Arguments}, Native, Parameters, Result, Context) end;
@@ -125,18 +127,23 @@ from({_, Position} = Part, Value, {Language, Types} = Context) ->
     end.
 
 %% Converts the parts of a value whose own form is the same either way. A function's arguments go back.
--spec inside(Convert, Convert, part(), term(), context()) -> term() when Convert :: fun((part(), term(), context()) -> term()).
+-spec inside(Convert, Convert, part(), term(), context()) -> term()
+    when Convert :: fun((part(), term(), context()) -> term()).
 inside(Convert, Back, {_, Position}, Value, {_, Types} = Context) ->
-    Fields = fun(Cases, Name) -> [Parts || {_, Case} <- Cases, {_, Own, Parts} <- [element(Case, Types)], Own =:= Name] end,
+    Fields = fun(Cases, Name) ->
+        [Parts || {_, Case} <- Cases, {_, Own, Parts} <- [element(Case, Types)], Own =:= Name]
+    end,
     case element(Position, Types) of
         {list, _, [Item]} when length(Value) >= 0 -> [Convert(Item, Each, Context) || Each <- Value];
         {dict, _, Parts} when is_map(Value) ->
-            maps:from_list([list_to_tuple(all(Convert, Parts, [Key, Each], Context)) || {Key, Each} <- maps:to_list(Value)]);
+            maps:from_list([list_to_tuple(all(Convert, Parts, [Key, Each], Context))
+                            || {Key, Each} <- maps:to_list(Value)]);
         {tuple, _, Parts} when tuple_size(Value) =:= length(Parts) ->
             list_to_tuple(all(Convert, Parts, tuple_to_list(Value), Context));
         {enum, _, Cases} when tuple_size(Value) > 1 ->
             [Name | Values] = tuple_to_list(Value),
-            Fitting = [all(Convert, Parts, Values, Context) || Parts <- Fields(Cases, Name), length(Parts) =:= length(Values)],
+            Fitting = [all(Convert, Parts, Values, Context)
+                       || Parts <- Fields(Cases, Name), length(Parts) =:= length(Values)],
             list_to_tuple([Name | hd(Fitting ++ [Values])]);
         {class, _, Cases} when is_map_key('__class__', Value) ->
             Parts = lists:append(Fields(Cases, map_get('__class__', Value))),
@@ -144,7 +151,9 @@ inside(Convert, Back, {_, Position}, Value, {_, Types} = Context) ->
             maps:merge(Value, maps:from_list(Known));
         {function, _, Parts} when is_function(Value, length(Parts) - 1) ->
             {Parameters, [Result]} = lists:split(length(Parts) - 1, Parts),
-            Call = fun(Arguments) -> Convert(Result, apply(Value, all(Back, Parameters, Arguments, Context)), Context) end,
+            Call = fun(Arguments) ->
+                Convert(Result, apply(Value, all(Back, Parameters, Arguments, Context)), Context)
+            end,
             ted_host:make_fun(length(Parameters), Call);
         _ -> Value
     end.

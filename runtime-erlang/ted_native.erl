@@ -13,7 +13,7 @@
 -type path() :: [step()].
 -type stack() :: [tuple()].
 
-%% A library defines these: its module in each language, and `{File, FirstLine, LastLine, Name, Arity}` for each function.
+%% A library defines these: its module in each language, and each function's `{File, FirstLine, LastLine, Name, Arity}`.
 -ifndef(TED_FUNCTIONS).
 -define(TED_MODULES, #{erlang => ted_program, elixir => ted_program}).
 -define(TED_FUNCTIONS, [{"", 0, 0, none, 0}]).
@@ -76,7 +76,8 @@ to_decimal(elixir, Units, Scale) ->
 -spec date(language(), term(), path()) -> {integer(), integer(), integer()}.
 date(erlang, {Year, Month, Day} = Date, _) when is_integer(Year), is_integer(Month), is_integer(Day) ->
     Date;
-date(elixir, #{'__struct__' := 'Elixir.Date', calendar := 'Elixir.Calendar.ISO', year := Year, month := Month, day := Day}, _)
+date(elixir, #{'__struct__' := 'Elixir.Date', calendar := 'Elixir.Calendar.ISO',
+               year := Year, month := Month, day := Day}, _)
         when is_integer(Year), is_integer(Month), is_integer(Day) ->
     {Year, Month, Day};
 date(erlang, Other, Path) ->
@@ -97,7 +98,8 @@ instant(erlang, Other, Path) ->
     wrong("an instant as microseconds since 1970", Other, Path);
 instant(elixir, Value, Path) ->
     try
-        #{'__struct__' := 'Elixir.DateTime', calendar := 'Elixir.Calendar.ISO', year := Year, month := Month, day := Day,
+        #{'__struct__' := 'Elixir.DateTime', calendar := 'Elixir.Calendar.ISO',
+          year := Year, month := Month, day := Day,
           hour := Hour, minute := Minute, second := Second, microsecond := {Fraction, _},
           utc_offset := Offset, std_offset := Saving} = Value,
         Seconds = calendar:datetime_to_gregorian_seconds({{Year, Month, Day}, {Hour, Minute, Second}}),
@@ -130,7 +132,8 @@ uuid(Text, Path) ->
 
 -spec to_uuid(binary()) -> binary().
 to_uuid(Bytes) ->
-    <<A:8/binary, B:4/binary, C:4/binary, D:4/binary, E:12/binary>> = << <<(Digit bor 32)>> || <<Digit>> <= binary:encode_hex(Bytes) >>,
+    <<A:8/binary, B:4/binary, C:4/binary, D:4/binary, E:12/binary>> =
+        << <<(Digit bor 32)>> || <<Digit>> <= binary:encode_hex(Bytes) >>,
     <<A/binary, $-, B/binary, $-, C/binary, $-, D/binary, $-, E/binary>>.
 
 %% Those of a set.
@@ -174,7 +177,8 @@ implementation(Value, Behaviour, Callbacks, Path) ->
         _ -> {Value, Value}
     end,
     Has = fun({Name, Arity}) -> erlang:function_exported(Module, Name, Arity) end,
-    IsLoaded = is_atom(Module) andalso (erlang:module_loaded(Module) orelse code:ensure_loaded(Module) =:= {module, Module}),
+    IsLoaded = is_atom(Module)
+        andalso (erlang:module_loaded(Module) orelse code:ensure_loaded(Module) =:= {module, Module}),
     case IsLoaded andalso lists:all(Has, Callbacks) of
         true -> Found;
         false -> wrong("a value whose module implements " ++ Behaviour, Value, Path)
@@ -196,7 +200,8 @@ struct(Defaults, Fields) -> lists:foldl(fun({Key, Value}, Struct) -> Struct#{Key
 %% A device in Latin-1 passes each byte on as it is.
 -spec write_error_line(binary()) -> nil.
 write_error_line(Text) ->
-    Encoding = case io:getopts(standard_error) of {error, _} -> unicode; Options -> proplists:get_value(encoding, Options) end,
+    Encoding =
+        case io:getopts(standard_error) of {error, _} -> unicode; Options -> proplists:get_value(encoding, Options) end,
     io:format(standard_error, case Encoding of latin1 -> "~s~n"; _ -> "~ts~n" end, [Text]),
     nil.
 
@@ -205,7 +210,8 @@ write_error_line(Text) ->
 raise(erlang, throw, {wrong_value, Path, Reason}, _) ->
     erlang:raise(error, {badarg, message(erlang, Path, Reason)}, callers());
 raise(elixir, throw, {wrong_value, Path, Reason}, _) ->
-    Exception = #{'__struct__' => 'Elixir.ArgumentError', '__exception__' => true, message => message(elixir, Path, Reason)},
+    Exception = #{'__struct__' => 'Elixir.ArgumentError', '__exception__' => true,
+                  message => message(elixir, Path, Reason)},
     erlang:raise(error, Exception, callers());
 raise(Language, error, {ted_error, Message, Site}, Stack) ->
     Places = [{File, Line} || {_, _, _, Place} <- Stack, {file, File} <- Place, {line, Line} <- Place, is_ted(File)],
@@ -226,14 +232,16 @@ is_ted(File) ->
 
 -spec place(binary()) -> [{string(), integer()}].
 place(Site) ->
-    [{unicode:characters_to_list(File), binary_to_integer(Line)} || [File, Line] <- [string:split(Site, ":", trailing)]].
+    [{unicode:characters_to_list(File), binary_to_integer(Line)}
+     || [File, Line] <- [string:split(Site, ":", trailing)]].
 
 %% A line names its own function, also where that was inlined into another.
 -spec frames(language(), [{string(), integer()}]) -> stack().
 frames(Language, [Place, Place | Places]) ->
     frames(Language, [Place | Places]);
 frames(Language, [{File, Line} | Places]) ->
-    Around = [{Name, Arity} || {Own, First, Last, Name, Arity} <- ?TED_FUNCTIONS, Own =:= File, First =< Line, Line =< Last],
+    Around =
+        [{Name, Arity} || {Own, First, Last, Name, Arity} <- ?TED_FUNCTIONS, Own =:= File, First =< Line, Line =< Last],
     {Name, Arity} = hd(Around ++ [{'top level', 0}]),
     [{map_get(Language, ?TED_MODULES), Name, Arity, [{file, File}, {line, Line}]} | frames(Language, Places)];
 frames(_, []) ->

@@ -46,7 +46,8 @@ public final class Bench {
             }
             Table table = Rules.table(cents);
             for (int threads : size == 10 ? new int[] {1} : new int[] {1, THREADS}) {
-                compare("a handle of " + size, threads, 2_000_000, i -> table.cents(i & 7), i -> cents.getOrDefault(i & 7L, 0L));
+                compare("a handle of " + size, threads, 2_000_000,
+                    i -> table.cents(i & 7), i -> cents.getOrDefault(i & 7L, 0L));
             }
         }
         List<Line> lines = new ArrayList<>();

@@ -61,7 +61,8 @@ due(#{due := Due}) ->
 main([Rules, Tables]) ->
     [Shipping, Cents, Price] = [fun Rules:shipping/2, fun Tables:cents/2, fun Rules:price/2],
     [OwnShipping, OwnCents, OwnPrice] = [fun ?MODULE:shipping/2, fun ?MODULE:cents/2, fun ?MODULE:price/2],
-    compare("scalars", 1, 4000000, fun(I) -> Shipping(I, I band 1 =:= 0) end, fun(I) -> OwnShipping(I, I band 1 =:= 0) end),
+    compare("scalars", 1, 4000000,
+            fun(I) -> Shipping(I, I band 1 =:= 0) end, fun(I) -> OwnShipping(I, I band 1 =:= 0) end),
     lists:foreach(fun({Size, Processes}) ->
         Map = maps:from_list([{Item, 3 * Item} || Item <- lists:seq(0, Size - 1)]),
         %% As a service would keep them, so that no process copies one.
@@ -85,7 +86,8 @@ compare(Name, Processes, Calls, Ours, Peer) ->
         {PeerTime, Sum} = measure(Processes, Calls, Peer),
         {OurTime, PeerTime}
     end,
-    Best = [lists:min(Times) * 1.0e6 / Calls || Times <- tuple_to_list(lists:unzip(lists:map(Round, lists:seq(1, ?ROUNDS))))],
+    Best = [lists:min(Times) * 1.0e6 / Calls
+            || Times <- tuple_to_list(lists:unzip(lists:map(Round, lists:seq(1, ?ROUNDS))))],
     Title = [Name | [[", on ", integer_to_list(Processes), " threads"] || Processes > 1]],
     io:format("~s\t~f\t~f~n", [Title | Best]).
 
@@ -93,7 +95,8 @@ compare(Name, Processes, Calls, Ours, Peer) ->
 -spec measure(pos_integer(), pos_integer(), call()) -> {integer(), integer()}.
 measure(Processes, Calls, Call) ->
     {Parent, {Start, _}} = {self(), statistics(runtime)},
-    Workers = [spawn_link(fun() -> Parent ! {self(), sum(Calls div Processes, Call, 0)} end) || _ <- lists:seq(1, Processes)],
+    Workers = [spawn_link(fun() -> Parent ! {self(), sum(Calls div Processes, Call, 0)} end)
+               || _ <- lists:seq(1, Processes)],
     Sum = lists:sum([receive {Worker, Part} -> Part end || Worker <- Workers]),
     {element(1, statistics(runtime)) - Start, Sum}.
 

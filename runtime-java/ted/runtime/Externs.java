@@ -53,7 +53,8 @@ public final class Externs {
             List<HostTerm> terms = Terms.items(arguments);
             Object[] values = new Object[terms.size()];
             for (int i = 0; i < values.length; i++) {
-                values[i] = Terms.argument(foreign.hostType.parts.get(i), terms.get(i), foreign.candidate.types().get(i), foreign.functions);
+                values[i] =
+                    Terms.argument(foreign.hostType.parts.get(i), terms.get(i), foreign.candidate.types().get(i), foreign.functions);
             }
             fault = " gave a wrong result: ";
             Object result = foreign.call(values);

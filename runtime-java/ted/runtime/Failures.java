@@ -22,7 +22,8 @@ public final class Failures {
         if (fault instanceof WrongValue) {
             return withFrames(new IllegalArgumentException(fault.getMessage()), List.of());
         }
-        if (!(fault instanceof TedError || fault instanceof StackOverflowError || fault instanceof ArithmeticException)) {
+        if (!(fault instanceof TedError || fault instanceof StackOverflowError
+            || fault instanceof ArithmeticException)) {
             return (RuntimeException) fault;
         }
         List<StackTraceElement> frames = new ArrayList<>();

@@ -9,7 +9,7 @@ import java.lang.invoke.VarHandle;
 public final class Handles {
     private Handles() {}
 
-    /** Marks a value that Java keeps, so that no thread changes it in place. A handle's final field publishes the mark. */
+    /** Marks a value that Java keeps, so that no thread changes it in place. A final field publishes the mark. */
     public static Object shared(Object value) {
         Value.shareAny(value);
         return value;

@@ -64,7 +64,8 @@ final class Members {
         List<Candidate> named = all.stream().filter(candidate -> candidate.name().equals(name)).toList();
         ReflectiveOperationException unbound = null;
         for (Candidate candidate : named) {
-            if (!isInstance && !signature.contains("\nforeign ") && Externs.match(plain.get(0).parts, candidate.types)) {
+            if (!isInstance && !signature.contains("\nforeign ")
+                && Externs.match(plain.get(0).parts, candidate.types)) {
                 try {
                     ClassBinding.assign(plain, candidate.types);
                     return new Found(candidate, plain.get(0));
@@ -89,7 +90,8 @@ final class Members {
         }
         String kind = isInstance ? "instance method" : name.equals("new") ? "constructor" : "static method";
         String wanted = heading(hostTypes.get(0).parts.stream().map(HostType::unboxed), name);
-        List<String> others = (named.isEmpty() ? all : named).stream().map(Candidate::toString).distinct().sorted().toList();
+        List<String> others =
+            (named.isEmpty() ? all : named).stream().map(Candidate::toString).distinct().sorted().toList();
         throw new NoSuchMethodException("there is no public " + kind + " `" + wanted + "`"
             + (others.isEmpty() ? "" : "\n  candidates:\n    " + String.join("\n    ", others)));
     }
@@ -100,7 +102,8 @@ final class Members {
         int least = Subtyping.NO;
         for (Candidate candidate : candidates) {
             int cost = Subtyping.cost(function, candidate.types);
-            if (cost < least || cost == least && best != null && !best.isAsSpecificAs(candidate) && candidate.isAsSpecificAs(best)) {
+            if (cost < least
+                || cost == least && best != null && !best.isAsSpecificAs(candidate) && candidate.isAsSpecificAs(best)) {
                 best = candidate;
                 least = cost;
             }
@@ -119,7 +122,8 @@ final class Members {
             } catch (ClassNotFoundException missing) {
                 int dot = binary.lastIndexOf('.');
                 if (dot < 0) {
-                    throw new ClassNotFoundException("there is no class `" + name + "` on the class path (`--classpath`)");
+                    throw new ClassNotFoundException(
+                        "there is no class `" + name + "` on the class path (`--classpath`)");
                 }
                 binary = binary.substring(0, dot) + "$" + binary.substring(dot + 1);
                 continue;
@@ -143,7 +147,8 @@ final class Members {
             for (Constructor<?> constructor : owner.getConstructors()) {
                 found.add(candidate(constructor, List.of(), constructor.getGenericParameterTypes(), owner));
             }
-            Stream<Field> fields = Arrays.stream(owner.getFields()).filter(field -> Modifier.isStatic(field.getModifiers()));
+            Stream<Field> fields =
+                Arrays.stream(owner.getFields()).filter(field -> Modifier.isStatic(field.getModifiers()));
             fields.forEach(field -> found.add(new Candidate(field, List.of(field.getGenericType()))));
         }
         found.sort(Comparator.comparing((Candidate it) -> it.member.isSynthetic() || it.member instanceof Field)
@@ -152,7 +157,8 @@ final class Members {
     }
 
     private static Candidate candidate(Member member, List<Type> object, Type[] parameters, Type result) {
-        return new Candidate(member, Stream.of(object, List.of(parameters), List.of(result)).flatMap(List::stream).toList());
+        return new Candidate(member,
+            Stream.of(object, List.of(parameters), List.of(result)).flatMap(List::stream).toList());
     }
 
     /** The last type is the result. */

@@ -128,7 +128,7 @@ public final class Native {
 
     public static WrongValue wrongHandle(Object value, Class<?> wanted, String at) {
         return wanted.isInstance(value)
-            ? new WrongValue("this " + wanted.getSimpleName() + " was made at type arguments that the call cannot take", at)
+            ? new WrongValue("this " + wanted.getSimpleName() + " has type arguments that the call cannot take", at)
             : WrongValue.of(wanted, value, at);
     }
 

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.UUID;
 
 /**
- * Between the JDK's classes and the fields of {@code Decimal}, {@code Date}, {@code Instant} and {@code Uuid}. An int is
- * a {@code long} as a method of the program returns it. The program checks the ranges.
+ * Between the JDK's classes and the fields of {@code Decimal}, {@code Date}, {@code Instant} and {@code Uuid}. An int
+ * is a {@code long} as a method of the program returns it. The program checks the ranges.
  */
 public final class Standards {
     private static final int MOST_SMALL_DIGITS = 18;

@@ -18,7 +18,8 @@ final class Subtyping {
     /** The cost of a type that does not fit. Sums of many do not overflow. */
     static final int NO = 1 << 20;
 
-    private static final List<Class<?>> WHOLE = List.of(Long.class, BigInteger.class, Integer.class, Short.class, Byte.class);
+    private static final List<Class<?>> WHOLE =
+        List.of(Long.class, BigInteger.class, Integer.class, Short.class, Byte.class);
     private static final int SUPERTYPE = 1;
     private static final int CONVERTED = 2;
     /** Java itself passes a {@code long} as an {@code Object} only when nothing else fits. */
@@ -48,7 +49,8 @@ final class Subtyping {
         if (function.parts.size() != types.size()) {
             return NO;
         }
-        int total = function.result().kind.equals("void") ? 0 : cost(function.result(), types.get(function.arity()), true);
+        int total =
+            function.result().kind.equals("void") ? 0 : cost(function.result(), types.get(function.arity()), true);
         for (int i = 0; i < function.arity(); i++) {
             total = Math.min(NO, total + 2 * BOXED * cost(function.parts.get(i), types.get(i), false));
         }
@@ -65,7 +67,8 @@ final class Subtyping {
         if (own == Long.class && WHOLE.contains(declared)) {
             return CONVERTED + WHOLE.indexOf(declared);
         }
-        if (own == Double.class && declared == Float.class || own == String.class && declared == Character.class && isResult) {
+        if (own == Double.class && declared == Float.class
+            || own == String.class && declared == Character.class && isResult) {
             return CONVERTED;
         }
         if (own == List.class && declared.isArray()) {
@@ -113,7 +116,8 @@ final class Subtyping {
             }
             return array;
         }
-        if (value instanceof List<?> items && type instanceof ParameterizedType generic && Iterable.class.isAssignableFrom(declared)) {
+        if (value instanceof List<?> items && type instanceof ParameterizedType generic
+            && Iterable.class.isAssignableFrom(declared)) {
             List<Object> converted = new ArrayList<>();
             for (Object item : items) {
                 converted.add(argument(item, generic.getActualTypeArguments()[0]));

@@ -1,6 +1,6 @@
 package ted.runtime;
 
-/** A Java value that is not of the type that it crosses as. It gathers the path to the value as it leaves each level. */
+/** A Java value that is not of the type that it crosses as. It gathers its path as it leaves each level. */
 public final class WrongValue extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -15,11 +15,11 @@ use crate::ir::{Boundary, Declaration, Export, HostKind, HostType, HostTypeId, N
 use heck::{ToSnakeCase, ToUpperCamelCase};
 
 /// The modules at the top level of Elixir 1.18 and of the tools that come with it, less its exceptions.
-const OF_ELIXIR: &str = "Access Agent Application Atom Base Behaviour Bitwise Calendar Code Collectable Config Date DateTime \
-    Dict Duration DynamicSupervisor EEx Enum Enumerable ExUnit Exception File Float Function GenEvent GenServer HashDict \
-    HashSet IEx IO Inspect Integer JSON Kernel Keyword List Logger Macro Map MapSet Mix Module NaiveDateTime Node \
-    OptionParser PartitionSupervisor Path Port Process Protocol Range Record Regex Registry Set Stream String StringIO \
-    Supervisor System Task Time Tuple URI Version";
+const OF_ELIXIR: &str = "Access Agent Application Atom Base Behaviour Bitwise Calendar Code Collectable Config Date \
+    DateTime Dict Duration DynamicSupervisor EEx Enum Enumerable ExUnit Exception File Float Function GenEvent \
+    GenServer HashDict HashSet IEx IO Inspect Integer JSON Kernel Keyword List Logger Macro Map MapSet Mix Module \
+    NaiveDateTime Node OptionParser PartitionSupervisor Path Port Process Protocol Range Record Regex Registry Set \
+    Stream String StringIO Supervisor System Task Time Tuple URI Version";
 
 /// The functions that a module has of its own.
 const GENERATED: [(&str, usize); 4] =

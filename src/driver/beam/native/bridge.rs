@@ -47,7 +47,7 @@ impl Generator<'_> {
         functions.extend(self.conversions());
         format!(
             "%% Written by ted.\n-module({}).\n\n-export([{}]).\n-compile([nowarn_unused_function, nowarn_unused_vars, nowarn_nomatch]).\n\
-             -dialyzer([no_match, no_return, no_unused]).\n{entries}\n{}",
+             -dialyzer([no_fail_call, no_match, no_return, no_unused]).\n{entries}\n{}",
             atom(&self.bridge_name()),
             exports.join(", "),
             functions.join("\n")

@@ -1,6 +1,6 @@
 //! Writes a bridge's two functions for each type: `in4(Value, Step, Outer)` checks a value of the host and gives the
-//! program's, and `out4(Value)` goes back. The value's path, as `ted_native` describes it, is `[Step | Outer]`. It comes
-//! in two, so that no cell is built for a value without parts.
+//! program's, and `out4(Value)` goes back. The value's path, as `ted_native` describes it, is `[Step | Outer]`. It
+//! comes in two, so that no cell is built for a value without parts.
 
 use super::bridge::{entry, in_order};
 use super::*;

@@ -5,10 +5,10 @@ use crate::driver::conventions::first_free;
 use crate::ir::{Access, Standard};
 
 /// Erlang's own types, which a module cannot define.
-const BUILT_IN: &str = "any arity atom binary bitstring bool boolean byte char dynamic float fun function identifier integer \
-    iodata iolist list map maybe_improper_list mfa module neg_integer nil no_return node non_neg_integer none \
-    nonempty_binary nonempty_bitstring nonempty_improper_list nonempty_list nonempty_maybe_improper_list nonempty_string \
-    number pid port pos_integer record reference string term timeout tuple";
+const BUILT_IN: &str = "any arity atom binary bitstring bool boolean byte char dynamic float fun function identifier \
+    integer iodata iolist list map maybe_improper_list mfa module neg_integer nil no_return node non_neg_integer none \
+    nonempty_binary nonempty_bitstring nonempty_improper_list nonempty_list nonempty_maybe_improper_list \
+    nonempty_string number pid port pos_integer record reference string term timeout tuple";
 
 /// Which way a value goes. An argument may leave things out that a result never does.
 #[derive(Clone, Copy, PartialEq, Eq)]
