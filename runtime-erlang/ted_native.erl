@@ -18,6 +18,7 @@
 -define(TED_MODULES, #{erlang => ted_program, elixir => ted_program}).
 -define(TED_FUNCTIONS, [{"", 0, 0, none, 0}]).
 -endif.
+-dialyzer({no_match, frames/2}).
 
 %% The bytes that a small integer holds, and the top bit of each.
 -define(WORD, 7).
