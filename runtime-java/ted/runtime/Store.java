@@ -111,8 +111,20 @@ final class Store {
         return kind == FLAGS ? flags[index] : kind == WORDS ? words[index] : 0;
     }
 
-    boolean isWritable(int at) {
-        return version == at && owner == Thread.currentThread();
+    /** Whether the newest version has the elements of this one, or now has them again, and this thread may write. */
+    boolean makeWritable(int at) {
+        return owner == Thread.currentThread() && (version == at || version - at <= SHORT_LOG && undoTo(at));
+    }
+
+    /** After a change that was only tried. Undoing is logged as any change is, so that every version stays readable. */
+    private boolean undoTo(int at) {
+        for (int position = version - firstVersion - 1; position >= at - firstVersion; position--) {
+            Element old = logged(position);
+            if (!overwrite(loggedIndexes[position], old.word, old.ref)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     boolean append(int index, long word, Object ref) {

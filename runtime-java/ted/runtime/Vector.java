@@ -280,7 +280,7 @@ public final class Vector extends Value {
 
     private Vector set(int index, long word, Object ref) {
         Store store = this.store;
-        if (store.isWritable(version) && store.overwrite(index, word, ref)) {
+        if (store.makeWritable(version) && store.overwrite(index, word, ref)) {
             return nextVersion(store, length);
         }
         return branch(index, word, ref, length, length);
@@ -311,7 +311,7 @@ public final class Vector extends Value {
             length++;
             return this;
         }
-        if (store.isWritable(version) && (store.append(length, word, ref) || store.overwrite(length, word, ref))) {
+        if (store.makeWritable(version) && (store.append(length, word, ref) || store.overwrite(length, word, ref))) {
             return nextVersion(store, length + 1);
         }
         return branch(length, word, ref, length + 1, roomAfter(length));
