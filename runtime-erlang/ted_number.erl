@@ -131,9 +131,10 @@ split_mix_output(State, Bits) ->
     {High2, Low2} = times(High1 bxor (High1 bsr 27), Low1 bxor (Low1 bsr 27) bxor ((High1 band 16#7FFFFFF) bsl 5),
                           16#94D049BB, 16#133111EB),
     High = High2 bxor (High2 bsr 31),
+    Low = Low2 bxor (Low2 bsr 31) bxor ((High2 band 16#7FFFFFFF) bsl 1),
     if
         Bits =< 32 -> High bsr (32 - Bits);
-        true -> (High bsl (Bits - 32)) + ((Low2 bxor (Low2 bsr 31) bxor ((High2 band 16#7FFFFFFF) bsl 1)) bsr (64 - Bits))
+        true -> (High bsl (Bits - 32)) + (Low bsr (64 - Bits))
     end.
 
 %% The two halves of a product, modulo 2^64.

@@ -1,7 +1,8 @@
 %% Strings, which are binaries of well-formed UTF-8. `ted_positions` counts their characters.
 -module(ted_text).
 
--export([concat/2, concat/3, concat/4, append_code/2, append/2, held/1, join/2, find/2, split/2, search/3, piece_end/3]).
+-export([concat/2, concat/3, concat/4, append_code/2, append/2, held/1, join/2]).
+-export([find/2, split/2, search/3, piece_end/3]).
 -export([code/1, from_code/1, to_chars/1, to_codes/1, from_codes/1]).
 -export([is_utf8/1, after_utf8/1, lenient/1, from_host/1]).
 -compile({inline, [from_code/1, grown/3, watched/2]}).

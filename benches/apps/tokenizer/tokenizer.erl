@@ -4,10 +4,12 @@
 
 -record(lexer, {kind = nothing, word = [], output = <<>>, tokens = 0, total = 0}).
 
+-spec main([string()]) -> ok.
 main([Arg]) ->
     #lexer{tokens = Tokens, total = Total, output = Output} = scan(script(list_to_integer(Arg), 42, <<>>), #lexer{}),
     io:format("~b ~b ~b ~s~n", [Tokens, Total, count(Output, 0), binary_part(Output, 0, 30)]).
 
+-spec script(integer(), integer(), binary()) -> binary().
 script(0, _, Text) ->
     Text;
 script(Left, Seed, Text) ->
@@ -16,12 +18,15 @@ script(Left, Seed, Text) ->
              (integer_to_binary(Seed div 7 rem 1000))/binary, ") * rate(\"café no. "/utf8,
              (integer_to_binary(Seed div 11 rem 50))/binary, "\");\n">>).
 
+-spec count(binary(), integer()) -> integer().
 count(<<_/utf8, Rest/binary>>, Seen) -> count(Rest, Seen + 1);
 count(<<>>, Seen) -> Seen.
 
+-spec scan(binary(), #lexer{}) -> #lexer{}.
 scan(<<C/utf8, Rest/binary>>, Lexer) -> scan(Rest, read(C, Lexer));
 scan(<<>>, Lexer) -> Lexer.
 
+-spec read(char(), #lexer{}) -> #lexer{}.
 read($", #lexer{kind = quoted} = Lexer) -> finish(Lexer);
 read(C, #lexer{kind = quoted, word = Word} = Lexer) -> Lexer#lexer{word = [C | Word]};
 read($", Lexer) -> (finish(Lexer))#lexer{kind = quoted};
@@ -31,9 +36,11 @@ read(C, Lexer) when C >= $0, C =< $9 -> extend(numeral, C, Lexer);
 read(C, Lexer) when C >= $a, C =< $z; C =:= $_ -> extend(name, C, Lexer);
 read(C, Lexer) -> extend(sign, C, Lexer).
 
+-spec extend(atom(), char(), #lexer{}) -> #lexer{}.
 extend(Kind, C, #lexer{kind = Kind, word = Word} = Lexer) when Kind =/= sign -> Lexer#lexer{word = [C | Word]};
 extend(Kind, C, Lexer) -> (finish(Lexer))#lexer{kind = Kind, word = [C]}.
 
+-spec finish(#lexer{}) -> #lexer{}.
 finish(#lexer{kind = nothing} = Lexer) ->
     Lexer;
 finish(#lexer{kind = Kind, word = Backwards, output = Output, tokens = Tokens, total = Total}) ->

@@ -30,7 +30,8 @@ end
 
 local lines, seed = {}, 42
 for i = 1, tonumber(arg[1]) do
-  lines[i] = ('let total_%d = (price + %d) * rate("café no. %d");\n'):format(seed % 97, seed // 7 % 1000, seed // 11 % 50)
+  lines[i] = ('let total_%d = (price + %d) * rate("café no. %d");\n')
+    :format(seed % 97, seed // 7 % 1000, seed // 11 % 50)
   seed = seed * 48271 % 2147483647
 end
 for c in table.concat(lines):gmatch(utf8.charpattern) do Lexer:read(c) end

@@ -71,7 +71,8 @@ public final class Characters {
         if (position < 0 || position >= text.length) {
             return -1;
         }
-        return text.size == text.length ? text.array[text.start + (int) position] : Positions.code(text, (int) position);
+        int at = (int) position;
+        return text.size == text.length ? text.array[text.start + at] : Positions.code(text, at);
     }
 
     public static Text slice(Text text, long from, long to) {

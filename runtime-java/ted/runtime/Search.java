@@ -51,7 +51,7 @@ public final class Search {
 
     public static long find(Text text, Text part) {
         int offset = (int) find(text, 0, part);
-        return offset < 0 || text.size == text.length ? offset : Utf8.count(text.array, text.start, text.start + offset);
+        return offset < 0 ? -1 : Characters.count(text, 0, offset);
     }
 
     public static long pieceEnd(Bytes bytes, long from, Bytes separator) {
