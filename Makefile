@@ -57,5 +57,6 @@ bench: setup build ## Time each target beside Java, Erlang, Lua and Python (need
 	benches/project --ted $(TED)
 	benches/ulan/run --ted $(TED)
 	benches/library/run --ted $(TED)
+	benches/library/run --ted $(TED) --growth --megabytes 5
 	benches/native/run $(TED)
 	for target in vm jvm beam; do echo $$target && $(TED) run -t $$target benches/forms.ted || exit; done
