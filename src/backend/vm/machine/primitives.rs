@@ -71,7 +71,7 @@ fn evaluate(
         DoubleFromWords => Ok(Value::double(f64::from_bits(a.bits << 32 | b.bits))),
 
         SearchIsCheap => Ok(Value::bool(false)),
-        StrJoin => heap.join(a, &heap.bytes(b)?.to_vec()),
+        StrJoin => heap.join(a, b),
         StrPrefix => Ok(Value::int(heap.text_prefix(a)?)),
         StrLength => Ok(Value::int(heap.text_length(a)? as i64)),
         StrSlice => heap.slice(a, b.as_number()?, c.as_number()?),
@@ -100,7 +100,7 @@ fn evaluate(
             let (left, right) = (heap.share(a), heap.share(b));
             heap.concatenate(left, right)
         }
-        BytesJoin => heap.join(a, b""),
+        BytesJoin => heap.join(a, Value::from_packed(0, 0)),
         BytesEqual => Ok(Value::bool(*heap.bytes(a)? == *heap.bytes(b)?)),
         BytesCompare => Ok(Value::int(heap.bytes(a)?.cmp(&heap.bytes(b)?) as i64)),
         BytesHasAt => heap.has_at(a, b, c),

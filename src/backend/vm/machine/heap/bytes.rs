@@ -190,7 +190,8 @@ impl Heap {
         Ok(result)
     }
 
-    pub fn join(&mut self, pieces: Value, separator: &[u8]) -> Result<Value, Stop> {
+    pub fn join(&mut self, pieces: Value, separator: Value) -> Result<Value, Stop> {
+        let separator = self.bytes(separator)?;
         let sizes = self.elements(pieces).map(|piece| Ok(self.bytes(piece)?.len() + separator.len()));
         let size = sizes.sum::<Result<usize, _>>()?;
         self.make_room(size)?;
