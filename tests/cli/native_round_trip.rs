@@ -43,7 +43,9 @@ struct Generator {
 impl Generator {
     fn scalar(&mut self) -> Type {
         Type::Scalar(
-            self.random.choice(["int", "double", "bool", "str", "atom", "Decimal", "Date", "Instant", "Uuid"]).unwrap(),
+            self.random
+                .choice(["int", "double", "bool", "str", "atom", "Decimal", "Date", "Instant", "Uuid"])
+                .expect("a choice"),
         )
     }
 
@@ -52,7 +54,7 @@ impl Generator {
         match self.random.usize(..if depth == 0 { 4 } else { 12 }) {
             0 | 1 if !self.declarations.is_empty() => Type::Declared(self.random.usize(..self.declarations.len())),
             0..4 => self.scalar(),
-            4 => Type::Applied(self.random.choice(["List", "Array"]).unwrap(), inner(self, 1)),
+            4 => Type::Applied(self.random.choice(["List", "Array"]).expect("a choice"), inner(self, 1)),
             5 => Type::Applied("Set", inner(self, 1)),
             6 | 7 => Type::Applied("Option", inner(self, 1)),
             8 => Type::Applied("Dict", inner(self, 2)),
@@ -151,7 +153,7 @@ impl Generator {
                 );
             }
         };
-        texts(*self.random.choice(choices).unwrap())
+        texts(*self.random.choice(choices).expect("a choice"))
     }
 
     fn values(&mut self, types: &[Type]) -> Vec<Texts> {
