@@ -5,6 +5,7 @@
 //!
 //! A range of numbers is walked in the same way. Its cursor is its head, and its end stands for the string.
 
+use super::hoist;
 use super::optimise::size;
 use crate::ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -131,21 +132,6 @@ impl Walk {
     }
 }
 
-/// Moves a definition out of the joins that it starts, as it does where the function that made the list was inlined.
-fn hoist(function: &mut Function, root: Var) {
-    function.body.each_block_inside_out(&mut |block| {
-        for at in 0..block.statements.len() {
-            let Statement::Join { body, .. } = &mut block.statements[at] else { continue };
-            let mut definitions = body.statements.iter().take_while(|it| matches!(it, Statement::Let { .. }));
-            if let Some(last) = definitions.position(|it| it.defined() == [root]) {
-                let moved: Vec<Statement> = body.statements.drain(..=last).collect();
-                block.statements.splice(at..at, moved);
-                return;
-            }
-        }
-    });
-}
-
 fn part_of(value: &Expression) -> Option<(Primitive, Var)> {
     use Primitive::*;
     let Expression::Primitive { primitive: part @ (ListIsEmpty | ListHead | ListTail), arguments } = value else {
@@ -211,9 +197,10 @@ impl Cursors<'_> {
             return false;
         }
         let (mut function, mut changed) = (function.clone(), false);
+        // Where the function that made a list was inlined, the list starts in a join.
+        hoist::run(&mut function);
         for (root, items) in roots {
             let Some(walk) = Walk::of(&function, root, items) else { continue };
-            hoist(&mut function, root);
             if walk.stays_in_scope(&function, root) && self.can_copy(&walk.passed, items, &mut FxHashSet::default(), 0)
             {
                 let source = open_source(&mut function, root, items);
