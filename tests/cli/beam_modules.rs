@@ -50,7 +50,7 @@ fn it_runs_as_one_program_and_an_edit_recompiles_one_file() {
         ended(1, &format!("{sum}\n"), "error: result is not a finite number\n  at F3.ted:2\n")
     };
     let cold = build();
-    assert!((0..FILES).all(|file| cold.contains(&format!("F{file}"))) && cold.contains("Dict"), "{cold:?}");
+    assert!((0..FILES).all(|file| cold.contains(&format!("F{file}"))) && cold.contains("List"), "{cold:?}");
     assert_eq!(folder.command("build/main.escript").finish(), expected(0));
     let traced = folder.command("build/main.escript").env("TED_TRACE", "1").finish();
     traced.assert_says(1, "\n  in square (F3.ted:2)");

@@ -65,10 +65,20 @@ fn every_form_names_the_users_function() {
 }
 
 #[test]
-fn the_vm_runs_ahead_of_a_search_in_a_dict() {
-    let folder = Folder::with("print({'a': 1}.put(str(args()), 2))");
-    for instruction in ["Descend", "Detach"] {
-        folder.ted("emit bytecode main.ted").finish().assert_says(0, instruction);
+fn a_dict_is_a_hash_table_unless_its_order_is_asked_for() {
+    let is_hashed = |source| Folder::with(source).ted("emit ir main.ted").finish().output.contains("table_put");
+    assert!(is_hashed("print({'a': 1}.put(str(args()), 2))"));
+    assert!(is_hashed("print({(1, ['a']): 1}.put((2, args()), 2))"));
+    assert!(!is_hashed("print({'a': 1}.put(str(args()), 2).first())"));
+    assert!(!is_hashed("print({0.5: 1}.put(1.5, 2))"));
+}
+
+#[test]
+fn a_stored_file_has_what_is_no_longer_compiled() {
+    let folder = Folder::with("");
+    folder.write("trees.tbc", include_bytes!("../programs/format-1/trees.tbc"));
+    for instruction in ["Descend", "Detach", "Graft", "str_lead"] {
+        folder.ted("emit bytecode trees.tbc").finish().assert_says(0, instruction);
     }
 }
 

@@ -69,6 +69,8 @@ fn cells_are_freed_unless_a_caller_holds_them() {
 fn the_whole_runtime_is_embedded() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime-erlang");
     let mut files: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name()).collect();
+    // The compiler runs this one itself, and no program carries it.
+    files.retain(|name| name != "ted_source.erl");
     files.sort();
     assert_eq!(files, RUNTIME.iter().map(|source| source.0).collect::<Vec<_>>());
 }
