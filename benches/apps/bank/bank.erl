@@ -6,6 +6,7 @@
 -record(bank, {accounts, fees = #{}}).
 -define(KINDS, {<<"card">>, <<"wire">>, <<"cheque">>, <<"standing order">>}).
 
+-spec main([string()]) -> term().
 main([Arg]) ->
     Start = #bank{accounts = maps:from_list([{Number, #account{}} || Number <- lists:seq(0, 4999)])},
     {#bank{accounts = Accounts, fees = Fees}, Refused} = run(Start, list_to_integer(Arg), 42, 0),
@@ -13,6 +14,7 @@ main([Arg]) ->
     Payees = lists:sum([map_size(Own) || #account{payees = Own} <- maps:values(Accounts)]),
     io:format("~b ~b ~b ~b~n", [Refused, Money, Payees, map_get(<<"wire">>, Fees)]).
 
+-spec run(#bank{}, non_neg_integer(), integer(), integer()) -> {#bank{}, integer()}.
 run(Bank, 0, _, Refused) ->
     {Bank, Refused};
 run(Bank, Left, Last, Refused) ->
@@ -22,6 +24,7 @@ run(Bank, Left, Last, Refused) ->
         {error, _} -> run(Bank, Left - 1, Seed, Refused + 1)
     end.
 
+-spec transfer(#bank{}, integer(), integer(), integer(), binary()) -> {ok, #bank{}} | {error, atom()}.
 transfer(#bank{accounts = Accounts, fees = Fees}, From, To, Amount, Kind) ->
     case Accounts of
         #{From := _} when From =:= To ->

@@ -5,6 +5,7 @@
 -record(item, {price, stock, sold = 0}).
 -record(warehouse, {items = #{}, spent = #{}, bought = #{}, refused = 0}).
 
+-spec main([string()]) -> term().
 main([Arg]) ->
     #warehouse{items = Items, spent = Spent, bought = Bought, refused = Refused} =
         run(#warehouse{}, list_to_integer(Arg), 42),
@@ -12,11 +13,14 @@ main([Arg]) ->
     [io:format("~s ~b ~b~n", [Customer, Total, map_size(map_get(Customer, Bought))])
      || {Customer, Total} <- lists:sublist(lists:sort(maps:to_list(Spent)), 5)].
 
+-spec run(#warehouse{}, non_neg_integer(), integer()) -> #warehouse{}.
 run(Warehouse, 0, _) -> Warehouse;
 run(Warehouse, Left, Seed) -> run(handle(event(Seed), Warehouse), Left - 1, Seed * 48271 rem 2147483647).
 
+-spec name(binary(), integer()) -> binary().
 name(Start, Number) -> iolist_to_binary([Start, integer_to_binary(Number)]).
 
+-spec event(integer()) -> tuple().
 event(Seed) ->
     Sku = name(<<"sku-">>, Seed div 100 rem 2000),
     case Seed rem 100 of
@@ -25,6 +29,7 @@ event(Seed) ->
         _ -> {retire, Sku}
     end.
 
+-spec handle(tuple(), #warehouse{}) -> #warehouse{}.
 handle({restock, Sku, Count}, W = #warehouse{items = Items}) ->
     Item = maps:get(Sku, Items, #item{price = 100 + Count, stock = 0}),
     W#warehouse{items = Items#{Sku => Item#item{stock = Item#item.stock + Count}}};
