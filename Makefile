@@ -52,7 +52,6 @@ lint: ## Run every language's linter and type checker, with warnings as errors
 bench: setup build ## Time each target beside Java, Erlang, Lua and Python (needs python3 and lua5.4)
 	benches/run --ted $(TED) --dir benches/apps
 	benches/run --ted $(TED)
-	benches/growth/run --ted $(TED)
 	benches/compiler --ted $(TED)
 	benches/project --ted $(TED)
 	benches/ulan/run --ted $(TED)
@@ -60,3 +59,4 @@ bench: setup build ## Time each target beside Java, Erlang, Lua and Python (need
 	benches/library/run --ted $(TED) --growth --megabytes 5
 	benches/native/run $(TED)
 	for target in vm jvm beam; do echo $$target && $(TED) run -t $$target benches/forms.ted || exit; done
+	benches/growth/run --ted $(TED)
