@@ -69,9 +69,9 @@ fn a_class_path_gives_a_program_what_it_gives_java() {
 fn an_application_keeps_its_resource_file_and_its_private_files() {
     let folder = Folder::with("extern fun look() str: beam 'legacy:look' endfun\nprint(look())");
     folder.write("libs/legacy/ebin/legacy.app", "{application, legacy, [{vsn, \"7.1\"}, {env, [{rate, \"21\"}]}]}.");
-    let program = folder.write("shared/bin/motto", "#!/bin/sh\nprintf hello");
+    let program = folder.write("assets/bin/motto", "#!/bin/sh\nprintf hello");
     fs::set_permissions(program, fs::Permissions::from_mode(0o755)).unwrap();
-    std::os::unix::fs::symlink("../../shared", folder.path("libs/legacy/priv")).unwrap();
+    std::os::unix::fs::symlink("../../assets", folder.path("libs/legacy/priv")).unwrap();
     folder.write(
         "legacy.erl",
         "-module(legacy). -export([look/0]).
